@@ -1,0 +1,1 @@
+"""The engine, and all that works on any mechanism."""
