@@ -1,0 +1,1 @@
+"""Functions of one variable that the engine can follow exactly: load tables, motion laws and cams."""
