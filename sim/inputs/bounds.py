@@ -1,0 +1,50 @@
+"""The range that a field's numbers must lie in."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic_core import core_schema
+
+from sim.inputs.display import show
+
+
+class OutOfRangeError(ValueError):
+    """Put into words further out, where the field's unit is known."""
+
+    def __init__(self, bounds: Bounds, value: float) -> None:
+        super().__init__(bounds, value)
+        self.bounds = bounds
+        self.value = value
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Limits in SI, which hold for a number and for each number in a list."""
+
+    gt: float = -math.inf
+    ge: float = -math.inf
+    lt: float = math.inf
+    le: float = math.inf
+
+    def text(self, unit: str) -> str:
+        limits = {"greater than": self.gt, "at least": self.ge, "less than": self.lt, "at most": self.le}
+        return " and ".join(
+            f"{words} {show(limit, unit, 6) if limit else 0}"
+            for words, limit in limits.items()
+            if math.isfinite(limit)
+        )
+
+    def validate(self, value: Any) -> Any:
+        if isinstance(value, (float, int)):
+            if not (self.gt < value < self.lt and self.ge <= value <= self.le):
+                raise OutOfRangeError(self, value)
+        elif isinstance(value, (tuple, list)):
+            for item in value:
+                self.validate(item)
+        return value
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_after_validator_function(self.validate, handler(source))

@@ -1,0 +1,135 @@
+"""The base of every set of parameters: declared once, checked on construction, and never changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from sim.errors import InputError
+from sim.inputs import hints
+from sim.inputs.bounds import Bounds
+from sim.inputs.complaints import explain, join_key
+from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
+from sim.inputs.quantities import kind_of
+
+D = TypeVar("D", bound="Declared")
+
+
+class Declared(BaseModel):
+    """Takes SI floats or texts with units, and raises `InputError` for anything that it cannot use.
+
+    A field may be a plain union, such as `Load | Harmonic | Table`: the value's shape and keys pick the branch.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False, populate_by_name=True
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            self.__pydantic_validator__.validate_python(values, self_instance=self)
+        except ValidationError as error:
+            raise explain(type(self), error) from None
+
+    # Unmarked, pydantic would build nested tables through __init__, and forget that they came from a file.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some values changed. What was left to its default still is."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**given | changes)
+
+    def table(self, side: Side = "linear") -> dict[str, Any]:
+        """Every value that is not None, as data for a TOML file."""
+        exponent = getattr(self, "exponent", None)
+        return {
+            key: _written(getattr(self, name), info.rebuild_annotation(), side, exponent)
+            for key, (name, info) in hints.fields_of(type(self)).items()
+            if getattr(self, name) is not None
+        }
+
+
+def field(
+    default: Any = ...,
+    help: str = "",
+    *,
+    gt: float | None = None,
+    ge: float | None = None,
+    lt: float | None = None,
+    le: float | None = None,
+) -> Any:
+    """Declare a parameter. The default may be written with its unit; the limits are in SI."""
+    info = Field(default, description=help or None, validate_default=_holds_text(default))
+    limits = {name: limit for name, limit in dict(gt=gt, ge=ge, lt=lt, le=le).items() if limit is not None}  # noqa: C408
+    if limits:
+        info.metadata.append(Bounds(**limits))
+    return info
+
+
+def parse(cls: type[D], table: Mapping[str, Any], *, prefix: str = "", source: str = "") -> D:
+    """Build from what a file or the command line gave, where a quantity must carry its unit."""
+    try:
+        return cls.model_validate(table, context=FROM_FILE)
+    except ValidationError as error:
+        raise explain(cls, error).within(prefix, source) from None
+
+
+def to_table(declared: Declared, side: Side = "linear") -> dict[str, Any]:
+    """Data that `parse` turns back into the same values. `side` is for those that remember none."""
+    return declared.table(side)
+
+
+def check_sides(declared: Declared, side: Side | tuple[Side, ...], prefix: str = "") -> None:
+    """Refuse a value that was written for another side, such as a force where a torque acts.
+
+    With several sides, any of them will do. A field that has none of them to offer is passed over.
+    """
+    sides = (side,) if isinstance(side, str) else side
+    for key, value, unit in _sided_values(declared, type(declared), prefix):
+        given = side_of(value)
+        allowed = [unit.on(side) for side in sides if side in unit.sides]
+        if given is not None and given not in sides and allowed:
+            wanted = " or ".join(f"{kind_of(si)} ({si})" if si else kind_of(si) for si in allowed)
+            raise InputError(f"is {kind_of(unit.on(given))}, but here it must be {wanted}", key)
+
+
+def _sided_values(value: Any, annotation: Any, key: str) -> Iterator[tuple[str, float, Unit]]:
+    if isinstance(value, Declared):
+        for name, item in value.__dict__.items():
+            info = type(value).model_fields.get(name) if _may_hold_sides(item) else None
+            if info is not None:
+                yield from _sided_values(item, info.rebuild_annotation(), join_key(key, info.alias or name))
+    elif isinstance(value, (tuple, list, dict)):
+        for place, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if _may_hold_sides(item):
+                yield from _sided_values(item, hints.item_type(annotation, place), join_key(key, place))
+    elif unit := hints.unit_in(annotation):
+        yield key, value, unit
+
+
+def _may_hold_sides(value: Any) -> bool:
+    return not (value is None or type(value) in (float, str, int, bool))
+
+
+def _holds_text(default: Any) -> bool:
+    if isinstance(default, (tuple, list, dict)):
+        return any(map(_holds_text, default.values() if isinstance(default, dict) else default))
+    return isinstance(default, str)
+
+
+def _written(value: Any, annotation: Any, side: Side, exponent: float | None) -> Any:
+    if isinstance(value, Declared):
+        return value.table(side)
+    if isinstance(value, Mapping):
+        return {k: _written(v, hints.item_type(annotation, k), side, exponent) for k, v in value.items()}
+    if isinstance(value, (tuple, list)):
+        return [_written(v, hints.item_type(annotation, i), side, exponent) for i, v in enumerate(value)]
+    unit = hints.unit_in(annotation)
+    if unit is None or isinstance(value, bool) or not isinstance(value, (float, int)):
+        return value
+    si = unit.on(side_of(value) or side, exponent)
+    if not si or (value == 0 and len(unit.sides) > 1 and side_of(value) is None):
+        return float(value)
+    return f"{float(value)!r} {si}"

@@ -1,0 +1,16 @@
+"""The stated limits on input. Each is far above real use, so that passing one means a slip."""
+
+SCENARIO_BYTES = 10_000_000
+TABLE_BYTES = 200_000_000
+TABLE_POINTS = 100_000
+"""Points in a load table or a motion table of a scenario."""
+QUANTITY_LENGTH = 100
+"""Characters in one quantity, number and unit together."""
+NESTING = 20
+"""Tables and lists within one another in a scenario."""
+PARTS = 2_000
+ELEMENTS = 6_000
+STORED_VALUES_ON_DISK = 2_000_000_000
+"""Samples times signals, in a run that streams to its trace."""
+STORED_VALUES_IN_MEMORY = 200_000_000
+SWEEP_CASES = 10_000_000
