@@ -1,1 +1,1 @@
-"""Everything that a person types or saves, turned into checked SI values: quantities, parameters and files."""
+"""What a person types or saves, turned into checked SI values: quantities, parameters and files."""

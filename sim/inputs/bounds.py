@@ -1,4 +1,4 @@
-"""The range that a field's numbers must lie in."""
+"""What a field's numbers must be, beyond having the right unit."""
 
 from __future__ import annotations
 
@@ -48,3 +48,20 @@ class Bounds:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_after_validator_function(self.validate, handler(source))
+
+
+@dataclass(frozen=True)
+class NoBooleans:
+    """Keeps pydantic from taking `true` for a count of 1."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        schema = handler(source)
+        if source not in (int, int | None):
+            return schema
+        return core_schema.no_info_before_validator_function(_not_boolean, schema)
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a whole number")
+    return value

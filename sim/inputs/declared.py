@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from sim.errors import InputError
 from sim.inputs import hints
-from sim.inputs.bounds import Bounds
+from sim.inputs.bounds import Bounds, NoBooleans
 from sim.inputs.complaints import explain, join_key
 from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
 from sim.inputs.quantities import kind_of
@@ -20,7 +20,7 @@ D = TypeVar("D", bound="Declared")
 class Declared(BaseModel):
     """Takes SI floats or texts with units, and raises `InputError` for anything that it cannot use.
 
-    A field may be a plain union, such as `Load | Harmonic | Table`: the value's shape and keys pick the branch.
+    A field may be a plain union, such as `Load | Harmonic | Table`: the value's keys pick the branch.
     """
 
     model_config = ConfigDict(
@@ -62,7 +62,9 @@ def field(
 ) -> Any:
     """Declare a parameter. The default may be written with its unit; the limits are in SI."""
     info = Field(default, description=help or None, validate_default=_holds_text(default))
-    limits = {name: limit for name, limit in dict(gt=gt, ge=ge, lt=lt, le=le).items() if limit is not None}  # noqa: C408
+    given = {"gt": gt, "ge": ge, "lt": lt, "le": le}
+    limits = {name: limit for name, limit in given.items() if limit is not None}
+    info.metadata.append(NoBooleans())
     if limits:
         info.metadata.append(Bounds(**limits))
     return info

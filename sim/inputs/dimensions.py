@@ -95,6 +95,14 @@ class Unit:
         return value if isinstance(value, Sided) and len(self.sides) > 1 else float(value)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return self._in_place_of_float(handler(source))
+
+    def _in_place_of_float(self, schema: Any) -> Any:
+        """Pydantic may apply a field's limits before its unit, and they must stay around it."""
+        if "schema" in schema:
+            return schema | {"schema": self._in_place_of_float(schema["schema"])}
+        if schema.keys() & {"gt", "ge", "lt", "le"}:
+            raise TypeError("declare the limits of a quantity with field()")
         return core_schema.with_info_plain_validator_function(self.validate)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
