@@ -1,0 +1,159 @@
+"""Writing output files so that a kill or a full disk never damages an earlier one.
+
+Every file is first written as a draft beside its place, and moved there in one step once it is whole.
+"""
+
+from __future__ import annotations
+
+import csv
+import errno
+import glob
+import math
+import os
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from sim.errors import InputError, SimulationError
+
+PathName = str | os.PathLike[str]
+
+ABANDONED_AFTER = 24 * 3600.0
+"""Seconds after which an untouched draft is removed, where its writer cannot be asked after."""
+CSV_BLOCK = 10_000
+"""Rows turned into text at a time."""
+FORMULA_MARKS = ("=", "+", "-", "@")
+
+
+@contextmanager
+def writing(path: PathName) -> Iterator[None]:
+    """Turn what the system says about a failed write to `path` into an error with a remedy."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            raise SimulationError(
+                f"{path}: the disk is full, or the file is too large for it. Earlier results are untouched; "
+                "free some space or write elsewhere"
+            ) from error
+        if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+            problem = "close it if another program such as Excel has it open, or choose a writable folder"
+        elif isinstance(error, FileExistsError | NotADirectoryError):
+            problem = "a file stands where a folder is needed; choose another name"
+        else:
+            problem = f"{error.strerror or error}; choose another place"
+        raise InputError(f"cannot be written: {problem}", source=str(path)) from error
+
+
+class Draft:
+    """An empty file beside `target`, which takes its place on `commit`. Missing folders are made."""
+
+    def __init__(self, target: PathName) -> None:
+        self.target = Path(target)
+        with writing(target):
+            if self.target.exists() and not self.target.is_file():
+                raise InputError("is not an ordinary file; choose another name", source=str(target))
+            place = self.target.resolve()
+            place.parent.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned_drafts(place)
+            self.path = place.with_name(f".{place.name}.{os.getpid()}.{os.urandom(4).hex()}.tmp")
+            self.path.touch(exist_ok=False)
+
+    def commit(self) -> None:
+        with writing(self.target):
+            with self.path.open("r+b") as file:
+                os.fsync(file.fileno())
+            self.path.replace(self.target.resolve())
+
+    def discard(self) -> None:
+        """Remove the draft, unless it has been committed."""
+        with suppress(OSError):
+            self.path.unlink()
+
+
+def _remove_abandoned_drafts(target: Path) -> None:
+    for draft in target.parent.glob(f".{glob.escape(target.name)}.*.*.tmp"):
+        with suppress(OSError, ValueError, OverflowError):
+            writer = int(draft.name.split(".")[-3])
+            if _has_ended(writer) or time.time() - draft.stat().st_mtime > ABANDONED_AFTER:
+                draft.unlink()
+
+
+def _has_ended(process: int) -> bool:
+    if os.name != "posix":  # on Windows, signal 0 is Ctrl-C and not a question
+        return False
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+@contextmanager
+def replacing(path: PathName) -> Iterator[Path]:
+    """Give a temporary path to write to, which replaces `path` if the block ends without an error."""
+    draft = Draft(path)
+    try:
+        with writing(path):
+            yield draft.path
+        draft.commit()
+    finally:
+        draft.discard()
+
+
+def write_bytes(path: PathName, content: bytes) -> Path:
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+    return Path(path)
+
+
+def write_text(path: PathName, text: str) -> Path:
+    """Write UTF-8 with the same line ends on every system."""
+    return write_bytes(path, text.encode("utf-8"))
+
+
+def heading(name: str, unit: str) -> str:
+    """A column's or an axis's name with its unit: "stroke (mm)"."""
+    return f"{name} ({unit})" if unit else name
+
+
+def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool = False) -> Path:
+    """Write equally long lists or arrays under their headings, for a spreadsheet.
+
+    Numbers keep every digit; NaN and None are empty cells. Text never reads as a formula. With
+    `decimal_comma`, semicolons part the cells. Text beyond ASCII gets the byte-order mark that Excel needs.
+    """
+    plain = all(map(_is_ascii, [list(columns), *columns.values()]))
+    length = max(map(len, columns.values()), default=0)
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="ascii" if plain else "utf-8-sig", newline="") as file,
+    ):
+        writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
+        writer.writerow(_cell(name, decimal_comma) for name in columns)
+        for start in range(0, length, CSV_BLOCK):
+            block = [_cells(values[start : start + CSV_BLOCK], decimal_comma) for values in columns.values()]
+            writer.writerows(zip(*block, strict=True))
+    return Path(path)
+
+
+def _is_ascii(values: Any) -> bool:
+    if hasattr(values, "dtype") and values.dtype.kind in "fiub":
+        return True
+    return all(value.isascii() for value in values if isinstance(value, str))
+
+
+def _cells(values: Sequence[Any], decimal_comma: bool) -> list[str]:
+    values = values.tolist() if hasattr(values, "tolist") else values
+    return [_cell(value, decimal_comma) for value in values]
+
+
+def _cell(value: Any, decimal_comma: bool) -> str:
+    if isinstance(value, float):
+        text = "" if math.isnan(value) else float.__repr__(value)
+        return text.replace(".", ",") if decimal_comma else text
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(FORMULA_MARKS) else value
+    return "" if value is None else str(value)

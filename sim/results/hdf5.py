@@ -1,0 +1,161 @@
+"""The HDF5 habits that traces and study files share: safe opening, format versions, and tables.
+
+Every array has a checksum and a named dimension, so that damage is noticed and xarray opens the file.
+"""
+
+from __future__ import annotations
+
+import io
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.errors import InputError
+from sim.files import PathName
+
+CHUNK = 65_536
+"""The most rows stored, and checksummed, together."""
+LIBRARY_VERSIONS = ("v108", "v110")
+"""HDF5 1.8 brought checksums on the file's structure; nothing later than 1.10 keeps older readers working."""
+
+
+class _ForgivingFile(io.FileIO):
+    """Keeps a failed write to itself: HDF5 cannot close a file after one, and may crash when Python exits."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return self.tell()
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C until the block has ended."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    held: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if held:
+        handler(*held[0])
+
+
+@contextmanager
+def editing(draft: Path) -> Iterator[h5py.File]:
+    """Open a draft, empty or begun, for writing. A failed write raises `OSError` once the file is closed."""
+    mode = "r+" if draft.stat().st_size else "w"
+    with uninterrupted(), _ForgivingFile(draft, "r+") as raw:
+        try:
+            with h5py.File(raw, mode, libver=LIBRARY_VERSIONS, track_order=True, rdcc_nbytes=0) as file:
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure
+
+
+def stamp(file: h5py.File, content: str, format_version: int) -> None:
+    """Say in the root attributes what the file holds, and what wrote it."""
+    from importlib.metadata import version
+
+    file.attrs.update(format_version=format_version, content=content, program_version=version("cyclodyn"))
+
+
+@contextmanager
+def reading(path: PathName, content: str, format_version: int) -> Iterator[h5py.File]:
+    """Open a stamped file. Whatever is wrong with it, now or within the block, raises `InputError`."""
+    try:
+        raw = Path(path).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", source=str(path)) from error
+    try:
+        with raw, h5py.File(raw, "r") as file:
+            _check_stamp(file.attrs, content, format_version)
+            yield file
+    except InputError as error:
+        raise error.within(source=str(path)) from None
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError) as error:
+        problem = f"is damaged, or is not a cyclodyn {content} file. Run its scenario again to make a new one"
+        raise InputError(problem, source=str(path)) from error
+
+
+def _check_stamp(attributes: Mapping[str, Any], content: str, format_version: int) -> None:
+    if (found := int(attributes["format_version"])) > format_version:
+        raise InputError(
+            f"has format version {found}, from a newer cyclodyn; this one reads up to {format_version}. "
+            "Upgrade cyclodyn to open it"
+        )
+    if attributes["content"] != content:
+        raise InputError(f"holds a {attributes['content']}, and a {content} is needed here")
+
+
+def write_column(group: h5py.Group, name: str, values: Any, unit: str | None = None) -> h5py.Dataset:
+    """Store numbers or text as a column that can grow."""
+    data = np.asarray(values)
+    if data.dtype.kind in "UO":
+        data = _encoded(data)
+    chunks = (min(max(len(data), 1), CHUNK),)
+    column = group.create_dataset(name, data=data, chunks=chunks, maxshape=(None,), fletcher32=True)
+    if unit is not None:
+        column.attrs["units"] = unit
+    return column
+
+
+def _encoded(texts: NDArray[Any]) -> NDArray[Any]:
+    """As UTF-8 of a fixed width, because text of varying length can have no checksum."""
+    words, places = np.unique(texts.astype(str), return_inverse=True)
+    encoded = np.array([word.encode("utf-8", "replace") for word in words], dtype=bytes)
+    return encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 2)))[places]
+
+
+def read_column(column: h5py.Dataset) -> NDArray[Any]:
+    if h5py.check_string_dtype(column.dtype) is None:
+        return column[()]
+    words, places = np.unique(column[()], return_inverse=True)
+    return np.array([word.decode("utf-8") for word in words], dtype=str)[places]
+
+
+def write_table(
+    parent: h5py.Group,
+    name: str,
+    columns: Mapping[str, Any],
+    row: str,
+    units: Mapping[str, str] | None = None,
+) -> h5py.Group:
+    """Store a group of equally long columns. Their dimension is the further column `row`, counted from 0."""
+    group = parent.create_group(name, track_order=True)
+    rows = write_column(group, row, np.arange(max(map(len, columns.values()), default=0)))
+    rows.make_scale(row)
+    for key, values in columns.items():
+        write_column(group, key, values, (units or {}).get(key)).dims[0].attach_scale(rows)
+    return group
+
+
+def read_table(group: h5py.Group) -> dict[str, NDArray[Any]]:
+    """The columns that `write_table` was given."""
+    return {name: read_column(column) for name, column in group.items() if not column.is_scale}

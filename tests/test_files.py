@@ -1,0 +1,78 @@
+import errno
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sim.errors import InputError, SimulationError
+from sim.files import Draft, replacing, write_csv, write_text
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    return write_text(tmp_path / "нова тека" / "result [1].txt", "earlier")
+
+
+def assert_untouched(earlier):
+    assert earlier.read_text() == "earlier"
+    assert list(earlier.parent.iterdir()) == [earlier]
+
+
+def test_a_full_disk_leaves_the_earlier_file(earlier):
+    with pytest.raises(SimulationError, match="disk is full"), replacing(earlier) as draft:
+        draft.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+    assert_untouched(earlier)
+
+
+def test_a_file_held_open_elsewhere_gives_the_remedy(earlier, monkeypatch):
+    def refuse(*paths):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match=r"result \[1\].txt: .*Excel"):
+        write_text(earlier, "later")
+    assert_untouched(earlier)
+
+
+def test_files_and_folders_are_not_taken_for_each_other(earlier):
+    with pytest.raises(InputError, match="not an ordinary file"):
+        write_text(earlier.parent, "later")
+    with pytest.raises(InputError, match="where a folder is needed"):
+        write_text(earlier / "inside.txt", "later")
+    assert_untouched(earlier)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="elsewhere drafts are removed by age")
+def test_the_draft_of_a_dead_process_is_removed_and_a_live_one_kept(earlier):
+    abandon = "import sys; from sim.files import Draft; Draft(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", abandon, earlier], check=True)
+    assert len(list(earlier.parent.iterdir())) == 2
+    live = Draft(earlier)
+    write_text(earlier, "later")
+    assert set(earlier.parent.iterdir()) == {earlier, live.path}
+
+
+def test_an_old_draft_is_removed(earlier):
+    os.utime(Draft(earlier).path, (0, 0))
+    write_text(earlier, "earlier")
+    assert_untouched(earlier)
+
+
+def test_csv_keeps_numbers_as_numbers_and_text_as_text(tmp_path):
+    columns = {
+        "=name": ["=1+1", " @x", "a,b"],
+        "value": np.array([-0.1, math.nan, 1e-20]),
+        "n": [-1, None, 3],
+    }
+    content = write_csv(tmp_path / "a.csv", columns).read_bytes()
+    assert content == b"'=name,value,n\r\n'=1+1,-0.1,-1\r\n' @x,,\r\n\"a,b\",1e-20,3\r\n"
+
+
+def test_csv_for_a_decimal_comma_spreadsheet(tmp_path):
+    path = write_csv(tmp_path / "a.csv", {"a.b": ["удар.1"], "x": [np.float64(1.5)]}, decimal_comma=True)
+    assert path.read_bytes() == "a.b;x\r\nудар.1;1,5\r\n".encode("utf-8-sig")
