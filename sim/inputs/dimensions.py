@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import numbers
+import sys
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -88,7 +89,7 @@ class Unit:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             wanted = " or ".join(kind_of(self.on(side, exponent)) for side in self.sides)
             raise NotAQuantityError(f"must be {wanted}")
-        if not abs(value) < 1.79e308:
+        if not abs(value) <= sys.float_info.max:  # type: ignore[operator]
             raise InputError("must be a finite number")
         if info.context == FROM_FILE:
             return _read(str(value), self.si, self.angular, self.plain, exponent)

@@ -1,7 +1,7 @@
 """The stated limits on input. Each is far above real use, so that passing one means a slip."""
 
 SCENARIO_BYTES = 10_000_000
-TABLE_BYTES = 200_000_000
+TABLE_BYTES = 100_000_000
 TABLE_POINTS = 100_000
 """Points in a load table or a motion table of a scenario."""
 QUANTITY_LENGTH = 100

@@ -1,0 +1,66 @@
+"""The names and units of a table's columns, from the rows above its numbers."""
+
+from __future__ import annotations
+
+import re
+
+from sim.errors import InputError
+from sim.inputs.cells import Row
+from sim.inputs.units import read_unit
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+_TRAILING = re.compile(r"(.+?)(?:, ?| / | in |_)([^,_]+)")
+_NO_UNIT = ("-", "1", "—", "–")
+
+
+def read_headings(above: list[Row], width: int) -> list[tuple[str, str | None]]:
+    """A name and a unit for each column that has a heading. The unit is None where none is given."""
+    rows = [[_tidy(cell) for cell in row.cells] for row in above if len(row.cells) > 1]
+    if not rows:
+        return []
+    if len(rows) > 1 and len(rows[-2]) >= max(width, len(rows[-1])) and _is_row_of_units(rows[-1]):
+        units = [_unbracketed(cell) for cell in rows[-1]] + [""] * len(rows[-2])
+        return [
+            (name, _unit(unit)) if unit else _split(name) for name, unit in zip(rows[-2], units, strict=False)
+        ]
+    return [_split(cell) for cell in rows[-1]]
+
+
+def dimension_of(unit: str | None) -> tuple[float, ...] | None:
+    """The powers of length, mass, time and angle; None for what is not a mechanical unit."""
+    try:
+        return None if unit is None else read_unit(unit).dimension
+    except InputError:
+        return None
+
+
+def _tidy(cell: str) -> str:
+    """Without a comment's mark, or the apostrophe that keeps a spreadsheet from running a name."""
+    return " ".join(re.sub(r"^(?:# ?|% (?=\w)|'(?=[-=+@]))", "", cell[:300]).split())
+
+
+def _split(heading: str) -> tuple[str, str | None]:
+    if found := _BRACKETED.fullmatch(heading):
+        return found[1], _unit(found[2] or found[3] or "")
+    found = _TRAILING.fullmatch(heading)
+    # After an underscore, one letter is more often an axis or an index than a unit.
+    if found and (len(found[2]) > 1 or found[2] in "sN" or "_" not in heading) and dimension_of(found[2]):
+        return (heading if heading[-len(found[2]) - 1] == "_" else found[1]), found[2]
+    return heading, None
+
+
+def _unit(written: str) -> str:
+    return "" if written.strip() in _NO_UNIT else written.strip()
+
+
+def _unbracketed(cell: str) -> str:
+    found = _BRACKETED.fullmatch(cell)
+    return (found[2] or found[3] or "-") if found and not found[1] else cell
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if all(_unbracketed(cell) != cell for cell in filled):
+        return True
+    dimensions = [dimension_of(_unit(_unbracketed(cell))) for cell in filled]
+    return dimension_of("s") in dimensions and 2 * dimensions.count(None) <= len(dimensions)
