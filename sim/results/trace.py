@@ -115,7 +115,7 @@ def _read_metric(metric: h5py.Dataset) -> float | str:
 def _write_checks(file: h5py.File, checks: list[Check]) -> None:
     kinds = dict.fromkeys(("name", "kind", "unit", "formula", "note"), str)
     numbers = dict.fromkeys(("simulated", "expected", "relative_error", "tolerance", "passed"), float)
-    columns = {
+    columns: dict[str, Any] = {
         key: np.array([getattr(check, key) for check in checks], kind)  # None becomes NaN
         for key, kind in {**kinds, **numbers}.items()
     }

@@ -1,0 +1,159 @@
+"""Plots of a result's signals: over time, over a turn, and over one another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sim.figures.series import Span, last_cycles, paired, series, thinned, whole_run
+from sim.figures.style import GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
+from sim.inputs.display import show
+from sim.results.result import Floats, Result
+
+Signals = str | Sequence[str] | Mapping[str, str]
+"""One signal, several of one unit, or several with the label of each."""
+
+MOST_MARKS = 200
+"""More events than this would merge into a bar, and are not marked."""
+MOST_PATH_SAMPLES = 50_000
+"""A signal over another cannot be thinned, so a long run shows only its end."""
+
+
+def time_figure(
+    result: Result, title: str, panels: Mapping[str, Signals], *, span: Span | None = None
+) -> tuple[Figure, list[Axes]]:
+    """Panels one above the other, by the name of their quantity, with each first signal's peaks labelled."""
+    figure, all_axes = new_figure(title, rows=len(panels))
+    for axes, (quantity, signals) in zip(all_axes, panels.items(), strict=True):
+        plot_signals(axes, result, signals, quantity, span=span, peaks=list(_labelled(signals))[:1])
+        axes.label_outer()
+    figure.align_ylabels()
+    return figure, all_axes
+
+
+def plot_signals(
+    axes: Axes,
+    result: Result,
+    signals: Signals,
+    quantity: str,
+    *,
+    span: Span | None = None,
+    peaks: Sequence[str] = (),
+) -> None:
+    """Draw signals over time, the whole run by default, with axis labels and legend.
+
+    What lies before the measured window is shaded. The signals in `peaks` get their extremes labelled.
+    """
+    labels = _labelled(signals)
+    start, end = span or whole_run(result)
+    if end > start:
+        axes.set_xlim(start, end)
+    for order, (signal, label) in enumerate(labels.items()):
+        time, values = thinned(*series(result, signal, span))
+        (line,) = axes.plot(time, values, label=label, linewidth=LINE, zorder=3 - order / 100)
+        if signal in peaks:
+            seen = (time >= max(start, result.window[0])) & (time <= end)
+            label_peaks(axes, time[seen], values[seen], result.signals[signal].unit, line.get_color())
+    shade_unmeasured(axes, result)
+    label_axis(axes.xaxis, "Time", "s")
+    label_axis(axes.yaxis, quantity, result.signals[next(iter(labels))].unit)
+    add_legend(axes)
+
+
+def _labelled(signals: Signals) -> Mapping[str, str]:
+    if isinstance(signals, str):
+        return {signals: ""}
+    return signals if isinstance(signals, Mapping) else {signal: signal for signal in signals}
+
+
+def label_peaks(axes: Axes, x: Floats, y: Floats, unit: str, colour: object = INK) -> None:
+    """Label the highest and the lowest of the points, leaving out one that is only the zero line."""
+    if not np.isfinite(y).any():
+        return
+    highest, lowest = np.nanargmax(y), np.nanargmin(y)
+    noise = 1e-7 * max(abs(y[highest]), abs(y[lowest]))
+    for index in (highest, lowest) if y[highest] - y[lowest] > noise else (highest,):
+        if abs(y[index]) > noise:
+            label_point(axes, x[index], y[index], show(y[index], unit), below=index != highest, colour=colour)
+
+
+def shade_unmeasured(axes: Axes, result: Result) -> None:
+    """Shade the part of a time axis that the metrics do not cover."""
+    start, end = axes.get_xlim()
+    if result.window[0] > start:
+        label = "not measured" if axes is axes.figure.axes[0] else ""
+        axes.axvspan(start, min(result.window[0], end), color=SHADE, linewidth=0, zorder=0, label=label)
+
+
+def mark_events(axes: Axes, result: Result, element: str, kind: str = "touch", label: str = "blow") -> None:
+    """Mark an element's events along the top of a time axis."""
+    start, end = axes.get_xlim()
+    times = result.events_of(element, kind, since=start)["time"]
+    times = times[times <= end]
+    if 0 < len(times) <= MOST_MARKS:
+        top = axes.get_xaxis_transform()
+        axes.plot(
+            times, np.full(len(times), 0.985), "v", color=INK, markersize=3.5, transform=top, label=label
+        )
+        add_legend(axes)
+
+
+def mark_level(axes: Axes, level: float, label: str) -> None:
+    """A dashed line across the axes at an SI value, such as a rock face or a limit."""
+    axes.axhline(level, color=GREY, linestyle="--", linewidth=0.9, label=label)
+    add_legend(axes)
+
+
+def plot_over(
+    axes: Axes,
+    result: Result,
+    x: str,
+    signals: Signals,
+    quantities: tuple[str, str],
+    *,
+    span: Span | None = None,
+    peaks: Sequence[str] = (),
+) -> None:
+    """Draw signals over the signal `x`, for the last cycle by default. `quantities` names the two axes.
+
+    Whole turns that an angle has made before the span are taken off it.
+    """
+    labels = _labelled(signals)
+    span = _drawable(result, span or last_cycles(result))
+    unit = result.signals[x].unit
+    paths = {signal: paired(result, x, signal, span) for signal in labels}
+    for signal, (across, values) in paths.items():
+        if unit == "rad" and len(across):
+            across -= math.tau * math.trunc(across[0] / math.tau * (1 + 1e-9) + 1e-9)
+        (line,) = axes.plot(across, values, label=labels[signal], linewidth=LINE)
+        axes.set_xmargin(0)
+        if signal in peaks:
+            label_peaks(axes, across, values, result.signals[signal].unit, line.get_color())
+    label_axis(axes.xaxis, quantities[0], unit)
+    label_axis(axes.yaxis, quantities[1], result.signals[next(iter(labels))].unit)
+    add_legend(axes)
+
+
+def phase_portrait(axes: Axes, result: Result, position: str, velocity: str) -> None:
+    """Velocity over position: the whole run faintly, and the last cycle, or the measured window, in full."""
+    run, last = _drawable(result, whole_run(result)), _drawable(result, last_cycles(result))
+    label = "last cycle" if len(result.cycles.get("start", ())) else "measured"
+    if run[0] < last[0]:
+        before = paired(result, position, velocity, (run[0], last[0]))
+        axes.plot(*before, color="#bbbbbb", linewidth=0.6, label="before it")
+    axes.plot(
+        *paired(result, position, velocity, last), linewidth=LINE, label=label if run[0] < last[0] else ""
+    )
+    turning = result.signals[position].unit == "rad"
+    label_axis(axes.xaxis, "Angle" if turning else "Position", result.signals[position].unit)
+    label_axis(axes.yaxis, "Speed" if turning else "Velocity", result.signals[velocity].unit)
+    add_legend(axes)
+
+
+def _drawable(result: Result, span: Span) -> Span:
+    first = int(np.searchsorted(result.time, span[1])) - MOST_PATH_SAMPLES
+    return (max(span[0], float(result.time[first])), span[1]) if first > 0 else span

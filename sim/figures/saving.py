@@ -1,0 +1,31 @@
+"""Turning figures into PNG, SVG or PDF."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from sim.files import PathName, write_bytes
+
+DOTS_PER_INCH = 200
+UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""The formats, each with the metadata that makes one figure give the same bytes every time."""
+
+
+def render(figure: Figure, format: str = "png") -> bytes:
+    """The figure as a file's content. A PDF embeds TrueType fonts, as publishers ask."""
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "cyclodyn"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(buffer, format=format, dpi=DOTS_PER_INCH, metadata=UNDATED[format])
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: PathName) -> Path:
+    """Write a figure in the format that the ending of `path` names."""
+    return write_bytes(path, render(figure, Path(path).suffix.removeprefix(".").lower()))

@@ -1,0 +1,70 @@
+"""The points to draw for a signal: its samples together with its true peaks, thinned when there are many."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sim.results.result import Floats, Result
+
+Span = tuple[float, float]
+
+MOST_POINTS = 8000
+"""Several times what a page can show side by side."""
+
+
+def whole_run(result: Result) -> Span:
+    start = float(result.time[0]) if len(result.time) else 0.0
+    return start, max(result.window[1], float(result.time[-1]) if len(result.time) else 0.0)
+
+
+def last_cycles(result: Result, count: int = 1) -> Span:
+    """The span of the last `count` complete cycles, or the measured window if there are none."""
+    starts = result.cycles.get("start", ())
+    if not len(starts):
+        return result.window
+    return float(starts[-min(count, len(starts))]), float(result.cycles["end"][-1])
+
+
+def series(result: Result, signal: str, span: Span | None = None) -> tuple[Floats, Floats]:
+    """Times and values of the samples and true peaks within `span`, and the nearest sample on either side."""
+    start, end = span or whole_run(result)
+    first = max(int(np.searchsorted(result.time, start, "right")) - 1, 0)
+    last = int(np.searchsorted(result.time, end)) + 1
+    time = result.time[first:last]
+    values = result[signal][first:last] if len(time) else time
+    peaks = _true_peaks(result, signal)
+    peaks = peaks[(peaks[:, 0] >= start) & (peaks[:, 0] <= end)]
+    places = np.searchsorted(time, peaks[:, 0])
+    return np.insert(time, places, peaks[:, 0]), np.insert(values, places, peaks[:, 1])
+
+
+def _true_peaks(result: Result, signal: str) -> Floats:
+    summary = result.signals[signal]
+    extremes = [(summary.time_of_min, summary.min), (summary.time_of_max, summary.max)]
+    peaks = np.vstack([np.reshape(result.peaks.get(signal, ()), (-1, 2)), extremes])
+    peaks = peaks[np.isfinite(peaks).all(axis=1)]
+    return peaks[np.argsort(peaks[:, 0], kind="stable")]
+
+
+def thinned(time: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """At most about `MOST_POINTS` points with the same outline: the lowest and highest of each stretch."""
+    if len(time) <= MOST_POINTS:
+        return time, values
+    edges = np.linspace(0, len(time), MOST_POINTS // 2 + 1).astype(int)
+    kept = {0, len(time) - 1}
+    for start, stretch in zip(edges, np.split(values, edges[1:-1]), strict=False):
+        kept.update((start + stretch.argmin(), start + stretch.argmax()))
+    order = sorted(kept)
+    return time[order], values[order]
+
+
+def paired(result: Result, x: str, y: str, span: Span) -> tuple[Floats, Floats]:
+    """Two signals at the same times within `span`: the samples, the two ends, and the peaks of either."""
+    (x_time, x_values), (y_time, y_values) = series(result, x, span), series(result, y, span)
+    if not (len(x_time) and len(y_time)):
+        return np.empty(0), np.empty(0)
+    time = np.concatenate([y_time, np.setdiff1d(np.append(x_time, span), y_time)])
+    values = np.concatenate([y_values, np.interp(time[len(y_time) :], y_time, y_values)])
+    order = np.argsort(time, kind="stable")  # a jump in y has two values at one time
+    order = order[(time[order] >= span[0]) & (time[order] <= span[1])]
+    return np.interp(time[order], x_time, x_values), values[order]
