@@ -76,7 +76,7 @@ def _explain_union(
     tried = list(zip(members, groups.values(), strict=True))
     fitting = [(member, errors) for member, errors in tried if not _wrong_shape(errors[0], depth)]
     if fitting:
-        member, errors = min(fitting, key=lambda branch: _misfit(branch[1], depth))
+        member, errors = min(fitting, key=lambda branch: _misfit(*branch, depth))
         return _explain(member, errors, depth, key, owner)
     problems = (_explain(member, errors, depth, key, owner).problem for member, errors in tried)
     return InputError(", or ".join(dict.fromkeys(problems)).replace(", or must be", ", or"), key)
@@ -100,9 +100,14 @@ def _wrong_shape(error: ErrorDetails, depth: int) -> bool:
     )
 
 
-def _misfit(errors: list[ErrorDetails], depth: int) -> tuple[int, ...]:
-    own = [error["type"] for error in errors if len(error["loc"]) <= depth + 1]
-    return own.count("literal_error"), own.count("extra_forbidden"), own.count("missing")
+def _misfit(member: Any, errors: list[ErrorDetails], depth: int) -> tuple[int, ...]:
+    """Wrong words count most, then keys unlike any of the branch's, misspelt keys and missing ones."""
+    own = [error for error in errors if len(error["loc"]) <= depth + 1]
+    kinds = [error["type"] for error in own]
+    known = hints.fields_of(model) if (model := hints.model_in(member)) else {}
+    extra = [str(error["loc"][-1]) for error in own if error["type"] == "extra_forbidden"]
+    foreign = sum(not difflib.get_close_matches(key, known) for key in extra)
+    return kinds.count("literal_error"), foreign, len(extra), kinds.count("missing")
 
 
 def _word(error: ErrorDetails, annotation: Any, key: str, owner: Any) -> InputError:

@@ -17,6 +17,14 @@ from sim.inputs.quantities import kind_of
 D = TypeVar("D", bound="Declared")
 
 
+def _defaults_as_in_a_file(schema: dict[str, Any], cls: type[Declared]) -> None:
+    """Pydantic would put a default that was declared in SI into the JSON Schema without its unit."""
+    for key, (_, info) in hints.fields_of(cls).items():
+        entry = schema["properties"][key]
+        if entry.pop("default", None) is not None:
+            entry["default"] = _written(info.default, info.rebuild_annotation(), "linear", None)
+
+
 class Declared(BaseModel):
     """Takes SI floats or texts with units, and raises `InputError` for anything that it cannot use.
 
@@ -24,7 +32,12 @@ class Declared(BaseModel):
     """
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False, populate_by_name=True
+        frozen=True,
+        extra="forbid",
+        defer_build=True,
+        allow_inf_nan=False,
+        populate_by_name=True,
+        json_schema_extra=_defaults_as_in_a_file,
     )
 
     def __init__(self, /, **values: Any) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import zip_longest
 
 from sim.errors import InputError
 from sim.inputs.cells import Row
@@ -10,6 +11,7 @@ from sim.inputs.units import read_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _TRAILING = re.compile(r"(.+?)(?:, ?| / | in |_)([^,_]+)")
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _NO_UNIT = ("-", "1", "—", "–")
 
 
@@ -19,10 +21,7 @@ def read_headings(above: list[Row], width: int) -> list[tuple[str, str | None]]:
     if not rows:
         return []
     if len(rows) > 1 and len(rows[-2]) >= max(width, len(rows[-1])) and _is_row_of_units(rows[-1]):
-        units = [_unbracketed(cell) for cell in rows[-1]] + [""] * len(rows[-2])
-        return [
-            (name, _unit(unit)) if unit else _split(name) for name, unit in zip(rows[-2], units, strict=False)
-        ]
+        return [_with_unit(*pair) for pair in zip_longest(rows[-2], rows[-1], fillvalue="")]
     return [_split(cell) for cell in rows[-1]]
 
 
@@ -36,7 +35,15 @@ def dimension_of(unit: str | None) -> tuple[float, ...] | None:
 
 def _tidy(cell: str) -> str:
     """Without a comment's mark, or the apostrophe that keeps a spreadsheet from running a name."""
-    return " ".join(re.sub(r"^(?:# ?|% (?=\w)|'(?=[-=+@]))", "", cell[:300]).split())
+    return " ".join(re.sub(r"^(?:# ?|% (?=\w)|'(?=[-=+@]))", "", cell[:300].translate(_BRACKETS)).split())
+
+
+def _with_unit(heading: str, cell: str) -> tuple[str, str | None]:
+    unit = _unit(_unbracketed(cell))
+    name, own_unit = _split(heading)
+    if unit:
+        return name if own_unit == unit else heading, unit
+    return name, "" if cell and own_unit is None else own_unit
 
 
 def _split(heading: str) -> tuple[str, str | None]:
@@ -60,7 +67,7 @@ def _unbracketed(cell: str) -> str:
 
 def _is_row_of_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    if all(_unbracketed(cell) != cell for cell in filled):
+    if all(cell in _NO_UNIT or _unbracketed(cell) != cell for cell in filled):
         return True
     dimensions = [dimension_of(_unit(_unbracketed(cell))) for cell in filled]
     return dimension_of("s") in dimensions and 2 * dimensions.count(None) <= len(dimensions)

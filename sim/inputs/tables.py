@@ -95,8 +95,8 @@ def _loose(name: str) -> str:
 
 
 def _columns(rows: list[Row], delimiter: str, decimal: str | None, notes: list[str]) -> list[Column]:
-    places = _numeric_places(rows)
-    above, body = _split_body(rows, places, notes)
+    above, body = _split_body(rows, _numeric_places(rows), notes)
+    places = _numeric_places(body)
     headings = read_headings(above, places[-1] + 1)
     _check_widths(body, len(headings), delimiter)
     lines = [row.line for row in body]
@@ -146,26 +146,36 @@ def _numeric_places(rows: list[Row]) -> list[int]:
 
 def _split_body(rows: list[Row], places: list[int], notes: list[str]) -> tuple[list[Row], list[Row]]:
     """The rows above the numbers, and the numbers without the comments among them and the text below."""
-
-    def is_data(row: Row) -> bool:
-        cells = [_cell(row, place) for place in places]
-        return is_number(cells[0]) or (is_missing(cells[0]) and any(map(is_number, cells)))
-
-    start = next(
-        index
-        for index, row in enumerate(rows)
-        if is_data(row) and _is_not_title(row, rows[index + 1 : index + 2], places)
-    )
-    end = next(index for index in range(len(rows), start, -1) if is_data(rows[index - 1]))
+    start = _first_data(rows, places)
+    end = next(index for index in range(len(rows), start, -1) if _is_data(rows[index - 1], places))
     if end < len(rows):
         notes.append(f"The text from line {rows[end].line} on is not part of the table, and is left out.")
-    body = [row for row in rows[start:end] if not row.cells[0].startswith("#") or is_data(row)]
+    body = [row for row in rows[start:end] if not row.cells[0].startswith("#") or _has_number(row, places)]
     return rows[:start], body
 
 
-def _is_not_title(row: Row, following: list[Row], places: list[int]) -> bool:
-    """A title may be a bare number, such as that of a test; headings then follow it."""
-    return len(row.cells) > 1 or all(is_number(_cell(after, places[0])) for after in following)
+def _first_data(rows: list[Row], places: list[int]) -> int:
+    # One number alone, before any row of numbers, is a title.
+    starts = (index for index, row in enumerate(rows) if _is_data(row, places) and len(row.cells) > 1)
+    start = next(starts, None)
+    if start is None:
+        raise InputError(f"has no row that starts with a number in column {places[0] + 1}")
+    # Rows with numbers between the headings and here are data with a damaged first cell, not more headings.
+    earlier = start
+    while (
+        earlier and _has_number(rows[earlier - 1], places) and not rows[earlier - 1].cells[0].startswith("# ")
+    ):
+        earlier -= 1
+    return earlier if earlier and len(rows[earlier - 1].cells) > places[-1] else start
+
+
+def _is_data(row: Row, places: list[int]) -> bool:
+    first = _cell(row, places[0])
+    return is_number(first) or (is_missing(first) and _has_number(row, places))
+
+
+def _has_number(row: Row, places: list[int]) -> bool:
+    return any(is_number(_cell(row, place)) for place in places)
 
 
 def _check_widths(body: list[Row], headings: int, delimiter: str) -> None:
@@ -174,7 +184,7 @@ def _check_widths(body: list[Row], headings: int, delimiter: str) -> None:
     for row in body:
         if len(row.cells) > width or (len(row.cells) < width and delimiter == " "):
             remedy = {
-                ",": "if commas mark both decimals and columns, save it again with semicolons or decimal points",
+                ",": "if commas mark both decimals and columns, save it with semicolons or decimal points",
                 " ": "put quotes around a heading with spaces in it, and NaN for a missing number",
             }.get(delimiter, "give every column a heading")
             expected = f"there are {width} headings" if headings else f"the first row has {width}"
@@ -189,6 +199,6 @@ def _decimal_mark(cells: list[str], known: set[str], delimiter: str) -> str:
     doubtful = _first_with(cells, ",") or (_first_with(cells, ".") if delimiter == ";" else "")
     if doubtful and not own:
         raise InputError(
-            f"{doubtful} is ambiguous, as its mark may be for thousands or decimals; give the decimal mark"
+            f"{doubtful} is ambiguous, as it may have thousands or decimals; give the decimal mark"
         )
     return "."

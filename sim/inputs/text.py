@@ -1,4 +1,4 @@
-"""Text files as Windows programs save them: any Unicode form, a Cyrillic or Western code page, any line end."""
+"""Text as Windows programs save it: any Unicode form, a Cyrillic or Western code page, any line end."""
 
 from __future__ import annotations
 

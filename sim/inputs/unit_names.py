@@ -35,6 +35,7 @@ _ROWS = (
     ("1", "s", "sec second с сек"),
     ("1e-3", "s", "ms msec millisecond мс"),
     ("1e-6", "s", "us μs usec мкс"),
+    ("1e-9", "s", "ns"),
     ("60", "s", "min minute хв мин"),
     ("3600", "s", "h hr hour год ч час"),
     ("1", "rad", "radian рад"),
@@ -92,8 +93,10 @@ _AMBIGUOUS = {
     "ton": "t for 1000 kg, or kg",
     "grad": "deg, or gon for a 400th of a turn",
     "gal": "L",
+    "c": "s for seconds",
 }
 _EXACT = (*BASES, *DEFINITIONS, *RUN_TOGETHER)
+_PURE_NUMBERS = ("pi", "ppm", "permille")
 _PINT_BASES = {"meter": "m", "kilogram": "kg", "second": "s", "radian": "rad"}
 
 
@@ -122,7 +125,7 @@ def _case_matters(name: str) -> bool:
 
 def rare_unit(name: str) -> tuple[float, dict[str, float]]:
     """The size and the powers of the bases of a unit that is not an everyday one, from Pint."""
-    if remedy := _AMBIGUOUS.get(name.lower().removesuffix("s")):
+    if remedy := _AMBIGUOUS.get(name.lower().removesuffix("s") if len(name) > 2 else name):
         raise InputError(f'"{name}" has more than one meaning: write {remedy}')
     if meant := other_cases(name):
         raise InputError(f'capitals matter in a unit: for "{name}", did you mean {" or ".join(meant)}?')
@@ -134,7 +137,12 @@ def rare_unit(name: str) -> tuple[float, dict[str, float]]:
         except (pint.PintError, ValueError):
             pass
         else:
-            if size > 0 and all(base in _PINT_BASES for base, _ in powers):
+            # Pint's pure numbers include constants of physics and the decibel, which is no plain factor.
+            if (
+                size > 0
+                and (powers or name in _PURE_NUMBERS)
+                and all(base in _PINT_BASES for base, _ in powers)
+            ):
                 return float(size), {_PINT_BASES[base]: power for base, power in powers}
     raise InputError(f'"{name}" is not a known mechanical unit')
 

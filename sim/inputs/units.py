@@ -43,9 +43,12 @@ class Scale(NamedTuple):
         powers = tuple(mine + power * theirs for mine, theirs in zip(self.powers, other.powers, strict=True))
         return Scale(self.size * size, powers)
 
+    def power_of(self, base: str) -> float:
+        return self.powers[unit_names.BASES.index(base)]
+
     @property
     def in_si(self) -> Fraction:
-        return self.size * TURN ** round(self.powers[4])
+        return self.times(Scale(TURN), self.power_of("rev")).size
 
     @property
     def dimension(self) -> tuple[float, ...]:
@@ -66,10 +69,10 @@ def factor(written: str, unit: str) -> Fraction | None:
         if given.dimension == wanted.dimension:
             return given.in_si / wanted.in_si
         if (given.dimension, wanted.dimension) == (_FREQUENCY, _ANGULAR_SPEED):
-            if given.size == 1 and not given.powers[5]:
+            if given.size >= 1 and not given.power_of("Hz"):
                 raise InputError(f"{written} may mean radians or turns a second: write rad/s, Hz or rpm")
             return given.in_si * TURN / wanted.in_si
-        counts_turns = given.powers[4] == 1 and not re.search("deg|°|град", written, re.IGNORECASE)
+        counts_turns = given.power_of("rev") == 1 and not re.search("deg|°|град", written, re.IGNORECASE)
         if (given.dimension, wanted.dimension) == (_ANGULAR_SPEED, _FREQUENCY) and counts_turns:
             return given.size / wanted.in_si
     return None
