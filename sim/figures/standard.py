@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sim.errors import InputError
 from sim.figures.plots import mark_events, phase_portrait, time_figure
+from sim.figures.series import whole_run
 from sim.figures.style import new_figure
+from sim.results.export import require_signals
 from sim.results.result import Result
 
 SHEETS = {
@@ -36,6 +39,22 @@ def standard_figures(result: Result) -> Iterator[tuple[str, Figure]]:
             yield stem, figure
     if swinging := _swinging(result)[:MOST_PORTRAITS]:
         yield "phase", _portraits(result, swinging)
+
+
+def chosen_figure(result: Result, signals: Sequence[str], start: float | None, end: float | None) -> Figure:
+    """The user's choice of signals between two times, in one panel for each unit."""
+    require_signals(result, signals)
+    first, last = whole_run(result)
+    span = (first if start is None else max(start, first), last if end is None else min(end, last))
+    if span[0] >= span[1]:
+        raise InputError(f"there is nothing to draw between those times; the run lasts {last:g} s")
+    by_unit: dict[str, list[str]] = {}
+    for signal in signals:
+        by_unit.setdefault(result.signals[signal].unit, []).append(signal)
+    names = {unit: name for _, units in SHEETS.values() for name, unit in units.items()}
+    names["rad/s^2"] = "Angular acceleration"
+    panels = {names.get(unit, group[0]): group for unit, group in by_unit.items()}
+    return time_figure(result, result.title, panels, span=span)[0]
 
 
 def _liveliest(result: Result, unit: str) -> list[str]:
@@ -79,7 +98,7 @@ def _portraits(result: Result, pairs: list[tuple[str, str]]) -> Figure:
     figure, all_axes = new_figure("Phase portrait", (len(pairs) + 1) // 2, columns, height=4.6, share_x=False)
     for axes, (position, velocity) in zip(all_axes, pairs, strict=False):
         phase_portrait(axes, result, position, velocity)
-        axes.set_xlabel(f"{axes.get_xlabel()} of {position.rpartition('.')[0]}")
+        axes.xaxis.label.set_text(f"{position.rpartition('.')[0]} {axes.get_xlabel().lower()}")
     for axes in all_axes[len(pairs) :]:
         axes.remove()
     return figure

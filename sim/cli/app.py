@@ -1,0 +1,74 @@
+"""The list of commands, and the way in."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from sim.cli.console import tolerate_any_encoding
+from sim.cli.design import design
+from sim.cli.errors import guarded
+from sim.cli.export import export
+from sim.cli.listing import listing
+from sim.cli.new import new
+from sim.cli.plot import plot
+from sim.cli.report import report
+from sim.cli.run import run
+
+COMMANDS = {
+    "list": listing,
+    "new": new,
+    "run": run,
+    "plot": plot,
+    "report": report,
+    "export": export,
+    "design": design,
+}
+
+
+class _Command(TyperCommand):
+    """Gives the remedy for the commonest slip: `--set gap=8 mm` without quotes."""
+
+    allow_extra_args = True
+
+    def invoke(self, ctx: Any) -> Any:
+        if ctx.args:
+            ctx.fail(
+                f'"{" ".join(ctx.args)}" is left over. Put quotes around whatever has a space: "gap=8 mm"'
+            )
+        return super().invoke(ctx)
+
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for name, command in COMMANDS.items():
+    app.command(name, cls=_Command)(guarded(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"cyclodyn {version('cyclodyn')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cyclodyn(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate machines that work in cycles. Start with: cyclodyn run spring-drill"""
+
+
+def main() -> None:
+    tolerate_any_encoding()
+    app(prog_name="cyclodyn", windows_expand_args=False)  # "N*m" is a unit, not a pattern of file names

@@ -1,0 +1,30 @@
+"""All the figures of a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from sim.errors import InputError
+from sim.figures.standard import standard_figures
+from sim.model import Model
+from sim.results.result import Result
+from sim.scenario.loading import scenario_of
+
+
+def model_of(result: Result) -> Model | None:
+    """The model that gave a result; None if it came from a package that is not installed here."""
+    try:
+        return scenario_of(result).model
+    except InputError:
+        return None
+
+
+def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
+    """The model's own figures, by file stem. A partial run, or an unknown model, gets the standard ones."""
+    model = model_of(result)
+    if model is not None and result.status == "finished":
+        yield from model.figures(result)
+    else:
+        yield from standard_figures(result)

@@ -1,0 +1,83 @@
+"""Reference figures: published or measured values that a scenario carries, to be set beside each run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from sim.errors import InputError
+from sim.inputs.complaints import join_key, unknown
+from sim.inputs.fields import Declared, Number, field, parse
+from sim.inputs.quantities import to_si
+from sim.results.result import Check, Metric, Result
+
+STATISTICS = ("min", "max", "mean", "rms", "final", "peak")
+
+
+class Reference(Declared):
+    """A figure from a publication, a test or another program."""
+
+    value: str | float = field(help="The figure, with its unit")
+    of: str | None = field(
+        None, "A metric, or a signal's .min, .max, .mean, .rms, .final or .peak; else the label"
+    )
+    tolerance: Number | None = field(None, "The relative difference that still counts as agreement", gt=0)
+    source: str | None = field(None, "Where the figure comes from")
+
+    def check(self, label: str, result: Result) -> Check:
+        """The run beside this figure. Only a run tells the metrics and their units, so mistakes show here."""
+        key = join_key("reference", label)
+        try:
+            simulated, unit = measure(result, self.of or label)
+            if isinstance(simulated, str):
+                raise InputError(f'"{self.of or label}" is a word, and only numbers can be compared')
+            expected = to_si(str(self.value), unit)
+        except InputError as error:
+            raise InputError(error.problem, key) from None
+        return Check(label, simulated, expected, unit, "", self.tolerance, self.source or "", "reference")
+
+
+def measure(result: Result, name: str) -> Metric:
+    """A metric such as `stroke`, or a signal's statistic such as `striker.velocity.max`, with its unit."""
+    if name in result.metrics:
+        return Metric(result.metrics[name], result.metric_units.get(name, ""))
+    signal, _, statistic = name.rpartition(".")
+    if signal in result.signals and statistic in STATISTICS:
+        return Metric(getattr(result.signals[signal], statistic), result.signals[signal].unit)
+    if name in result.signals:
+        raise InputError(f'"{name}" is a signal; add one of .{", .".join(STATISTICS)}')
+    statistic = statistic if statistic in STATISTICS else "max"
+    known = [*result.metrics, *(f"{signal}.{statistic}" for signal in result.signals)]
+    raise InputError(unknown(name, known, f'metric "{name}"'))
+
+
+def add_checks(result: Result, references: Mapping[str, Reference]) -> None:
+    """Set a run beside its reference figures. One that cannot be used gives a warning."""
+    for label, reference in references.items():
+        try:
+            result.checks.append(reference.check(label, result))
+        except InputError as error:
+            result.checks.append(Check(label, math.nan, math.nan, note=error.problem, kind="reference"))
+            result.warnings.append(str(error))
+
+
+def reference_tables(table: Mapping[str, Any], prefix: str = "") -> dict[str, Mapping[str, Any]]:
+    """The `[reference]` table, its short forms written out: `stroke = "29 mm"`, `rock.force.max = ...`."""
+    tables: dict[str, Mapping[str, Any]] = {}
+    for key, entry in table.items():
+        label = join_key(prefix, key)
+        if not isinstance(entry, Mapping):
+            tables[label] = {"value": entry}
+        elif entry and all(isinstance(item, Mapping) or name in STATISTICS for name, item in entry.items()):
+            tables |= reference_tables(entry, label)
+        else:
+            tables[label] = entry
+    return tables
+
+
+def read_references(table: Mapping[str, Any]) -> dict[str, Reference]:
+    return {
+        label: parse(Reference, entry, prefix=join_key("reference", label))
+        for label, entry in reference_tables(table).items()
+    }

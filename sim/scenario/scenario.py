@@ -1,0 +1,111 @@
+"""A scenario: one model with its parameters, how to run it, and the figures to compare it with."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import tomli_w
+
+from sim.engine.settings import RunSettings
+from sim.errors import InputError, SimulationError
+from sim.inputs import hints
+from sim.inputs.fields import Declared, side_of, to_table
+from sim.model import Model
+from sim.results.result import Result
+from sim.scenario import keys
+from sim.scenario.layout import FORMAT, full_steps, home_of
+from sim.scenario.references import Reference, add_checks
+
+
+@dataclasses.dataclass(frozen=True)
+class Scenario:
+    """What a scenario file holds. It never changes; `with_values` gives a changed copy."""
+
+    model: Model
+    run_settings: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """The keys of `[run]` that were given. The others follow the model, and its parameters as they change."""
+    title: str = ""
+    references: Mapping[str, Reference] = dataclasses.field(default_factory=dict)
+
+    @cached_property
+    def settings(self) -> RunSettings:
+        """The run settings with the model's defaults filled in."""
+        try:
+            return self.model.settings(**self.run_settings)
+        except InputError as error:
+            raise error.within("run" if error.key in keys.attributes_of(RunSettings) else "") from None
+
+    def run(self) -> Result:
+        """Simulate. A run that cannot finish raises `SimulationError`, whose `result` is what it had."""
+        result = self.simulate()
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        if result.status == "failed":
+            raise SimulationError(result.message, result)
+        return result
+
+    def simulate(self, **options: Any) -> Result:
+        """As `Model.simulate`, with the same options: the result's `status` says whether the run finished."""
+        result = self.model.simulate(self.settings, **options)
+        result.title = self.title
+        result.scenario = self._framed(result.scenario)
+        if result.status == "finished":
+            add_checks(result, self.references)
+        return result
+
+    def to_toml(self) -> str:
+        """The text of a scenario file, with every default filled in and every value exact."""
+        return self._framed(tomli_w.dumps(self.model.scenario_table(self.settings)))
+
+    def _framed(self, body: str) -> str:
+        head = tomli_w.dumps({"format": FORMAT, "title": self.title} if self.title else {"format": FORMAT})
+        tables = {label: to_table(reference) for label, reference in self.references.items()}
+        return head + body + (f"\n{tomli_w.dumps({'reference': tables})}" if tables else "")
+
+    def with_values(self, values: Mapping[str, Any]) -> Scenario:
+        """A checked copy with other values, as SI numbers or as texts with units, by key as in `--set`."""
+        model_changes, run_changes = {}, {}
+        home = home_of(type(self.model))
+        for key, value in values.items():
+            in_run, steps = self._locate(key)
+            (run_changes if in_run else model_changes)[steps] = value
+        model = keys.changed(self.model, model_changes, ".".join(home)) if model_changes else self.model
+        given = keys.changed(self.run_settings, run_changes, "run") if run_changes else self.run_settings
+        scenario = Scenario(model, given, self.title, self.references)
+        if run_changes:
+            _ = scenario.settings  # refuse a bad setting now, and not when it is run
+        return scenario
+
+    def value(self, key: str) -> Any:
+        """The value that a key has, in SI; None for an option that is not in use."""
+        in_run, steps = self._locate(key)
+        return keys.get(self.settings if in_run else self.model, steps, "run" if in_run else "")
+
+    def unit(self, key: str) -> str:
+        """The SI unit of a key's value; "" for a pure number or a word.
+
+        A key that takes a length or an angle has the unit that its value was written in.
+        """
+        value = self.value(key)
+        in_run, steps = self._locate(key)
+        node: Any = self.settings if in_run else self.model
+        annotation, owner = Any, node
+        for step in steps:
+            if isinstance(node, Declared):
+                annotation, owner = hints.fields_of(type(node))[step][1].rebuild_annotation(), node
+            else:
+                annotation = hints.item_type(annotation, step if isinstance(node, Mapping) else int(step))
+            node = keys.get(node, (step,))
+        unit = hints.unit_in(annotation)
+        return unit.on(side_of(value) or "linear", getattr(owner, "exponent", None)) if unit else ""
+
+    def _locate(self, key: str) -> tuple[bool, keys.Steps]:
+        """Whether a key is a run setting, and its steps within the settings or the model."""
+        model = type(self.model)
+        steps = full_steps(key, model, vars(self.model))
+        if steps[0] in ("title", "reference"):
+            raise InputError("is neither a parameter nor a run setting", key)
+        return (True, steps[1:]) if steps[0] == "run" else (False, steps[len(home_of(model)) :])
