@@ -74,9 +74,9 @@ def test_xarray_opens_the_tree_and_each_group(trace):
 
 def test_damage_is_reported(trace):
     whole = trace.read_bytes()
-    sample = whole.index(made_result()["striker.velocity"][100:110].tobytes())
-    flipped = whole[:sample] + bytes([whole[sample] ^ 1]) + whole[sample + 1 :]
-    for content in (b"", b"model = 1", whole[: len(whole) // 2], flipped):
+    stored = (made_result()["striker.velocity"][100:110].tobytes(), b"one blow a turn", b"time_of_max")
+    flipped = [whole.replace(part, bytes([part[0] ^ 1]) + part[1:], 1) for part in stored]
+    for content in (b"", b"model = 1", whole[: len(whole) // 2], *flipped):
         trace.write_bytes(content)
         with pytest.raises(InputError, match=r"trace\.h5: is damaged"):
             load_trace(trace)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
+from sim.cli.compare import compare
 from sim.cli.console import tolerate_any_encoding
 from sim.cli.design import design
 from sim.cli.errors import guarded
@@ -17,7 +19,7 @@ from sim.cli.plot import plot
 from sim.cli.report import report
 from sim.cli.run import run
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "list": listing,
     "new": new,
     "run": run,
@@ -25,6 +27,7 @@ COMMANDS = {
     "report": report,
     "export": export,
     "design": design,
+    "compare": compare,
 }
 
 

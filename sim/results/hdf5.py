@@ -22,8 +22,8 @@ from sim.files import PathName
 
 CHUNK = 65_536
 """The most rows stored, and checksummed, together."""
-LIBRARY_VERSIONS = ("v108", "v110")
-"""HDF5 1.8 brought checksums on the file's structure; nothing later than 1.10 keeps older readers working."""
+LIBRARY_VERSIONS = ("v110", "v110")
+"""HDF5 1.10 is the oldest layout in which the whole structure, the index of chunks too, has checksums."""
 
 
 class _ForgivingFile(io.FileIO):
@@ -126,6 +126,17 @@ def write_column(group: h5py.Group, name: str, values: Any, unit: str | None = N
     return column
 
 
+def write_scalar(group: h5py.Group, name: str, value: float | str, unit: str) -> None:
+    """Store one number or word within the file's structure, whose checksum then covers it."""
+    data = _encoded(np.array([value])) if isinstance(value, str) else np.array([value])
+    layout = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    layout.set_layout(h5py.h5d.COMPACT)
+    kind, space = h5py.h5t.py_create(data.dtype, logical=True), h5py.h5s.create(h5py.h5s.SCALAR)
+    scalar = h5py.Dataset(h5py.h5d.create(group.id, name.encode(), kind, space, dcpl=layout))
+    scalar[()] = data.reshape(())
+    scalar.attrs["units"] = unit
+
+
 def _encoded(texts: NDArray[Any]) -> NDArray[Any]:
     """As UTF-8 of a fixed width, because text of varying length can have no checksum."""
     words, places = np.unique(texts.astype(str), return_inverse=True)
@@ -158,4 +169,9 @@ def write_table(
 
 def read_table(group: h5py.Group) -> dict[str, NDArray[Any]]:
     """The columns that `write_table` was given."""
-    return {name: read_column(column) for name, column in group.items() if not column.is_scale}
+    return {name: read_column(column) for name, column in members(group).items() if not column.is_scale}
+
+
+def members(group: h5py.Group) -> dict[str, Any]:
+    """Unlike `group.items()`, which gives None for a damaged member, this raises."""
+    return {name: group[name] for name in group}

@@ -30,8 +30,8 @@ def save_trace(result: Result, path: PathName) -> None:
 def load_trace(path: PathName) -> Result:
     """Read a trace back, whole. A damaged file, or one from a newer version, raises `InputError`."""
     with hdf5.reading(path, "trace", FORMAT_VERSION) as file:
-        signals = dict(file["signals"].items())
-        metrics = dict(file["metrics"].items())
+        signals = hdf5.members(file["signals"])
+        metrics = hdf5.members(file["metrics"])
         peaks = np.column_stack([file["peaks/time"][()], file["peaks/value"][()]])
         start, end = file.attrs["window"].tolist()
         return Result(
@@ -81,8 +81,7 @@ def write_findings(file: h5py.File, result: Result) -> None:
     hdf5.write_table(file, "cycles", result.cycles, "cycle", cycle_units(result))
     metrics = file.create_group("metrics", track_order=True)
     for name, value in result.metrics.items():
-        stored = metrics.create_dataset(name, data=str(value) if isinstance(value, str) else value)
-        stored.attrs["units"] = result.metric_units.get(name, "")
+        hdf5.write_scalar(metrics, name, value, result.metric_units.get(name, ""))
     _write_checks(file, result.checks)
     _write_energy(file.create_group("energy"), result.energy)
     hdf5.write_table(file, "warnings", {"text": np.array(result.warnings, str)}, "warning")

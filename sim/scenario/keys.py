@@ -30,8 +30,8 @@ def split_key(key: str) -> Steps:
 
 
 @functools.cache
-def attributes_of(cls: type[Declared]) -> dict[str, str]:
-    """For each key of a table, the name of its attribute."""
+def attributes_of(cls: Any) -> dict[str, str]:
+    """For each key of a declared class, the name of its attribute."""
     return {key: name for key, (name, _) in hints.fields_of(cls).items()}
 
 

@@ -67,7 +67,8 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A checked copy with other values, as SI numbers or as texts with units, by key as in `--set`."""
-        model_changes, run_changes = {}, {}
+        model_changes: dict[keys.Steps, Any] = {}
+        run_changes: dict[keys.Steps, Any] = {}
         home = home_of(type(self.model))
         for key, value in values.items():
             in_run, steps = self._locate(key)
