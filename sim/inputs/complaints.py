@@ -76,7 +76,7 @@ def _explain_union(
     tried = list(zip(members, groups.values(), strict=True))
     fitting = [(member, errors) for member, errors in tried if not _wrong_shape(errors[0], depth)]
     if fitting:
-        member, errors = min(fitting, key=lambda branch: _misfit(*branch, depth))
+        member, errors = min(fitting, key=lambda branch: _misfit(branch[0], branch[1], depth))
         return _explain(member, errors, depth, key, owner)
     problems = (_explain(member, errors, depth, key, owner).problem for member, errors in tried)
     return InputError(", or ".join(dict.fromkeys(problems)).replace(", or must be", ", or"), key)

@@ -32,6 +32,13 @@ class Column:
     def heading(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    def suits(self, unit: str) -> bool:
+        """Whether the column says that it measures what `unit` does."""
+        try:
+            return self.unit is not None and factor(self.unit, unit) is not None
+        except InputError:
+            return False
+
     def in_si(self, unit: str) -> NDArray[np.float64]:
         """The values in an SI unit."""
         if unit and self.unit is None:

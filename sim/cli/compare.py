@@ -1,0 +1,198 @@
+"""`cyclodyn compare`."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sim.cli import console, options
+from sim.errors import InputError
+
+if TYPE_CHECKING:
+    from sim.inputs.tables import Column, Table
+    from sim.results.readout import Readout
+    from sim.results.result import Result
+    from sim.studies.compare import Comparison
+
+MOST_SUGGESTIONS = 4
+
+
+def _option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
+def compare(
+    trace: options.TracePath,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A CSV file, an Adams table or another trace.")
+    ],
+    maps: Annotated[
+        list[str] | None,
+        _option("--map", "COLUMN=SIGNAL", "What to compare. May be repeated. Without it, list the columns."),
+    ] = None,
+    signs: Annotated[list[str] | None, _option("--sign", "[COLUMN=]-1", "Turn the file's sign over.")] = None,
+    offsets: Annotated[
+        list[str] | None, _option("--offset", "[COLUMN=]VALUE", "Add to the file's values, after the sign.")
+    ] = None,
+    shift: Annotated[str, _option("--shift", "TIME", "Add to the file's times.")] = "0",
+    magnitudes: Annotated[
+        list[str] | None, _option("--magnitude", "COLUMN", "This column has no sign: drop the signal's too.")
+    ] = None,
+    units: Annotated[
+        list[str] | None, _option("--unit", "COLUMN=UNIT", "The unit of a column whose heading has none.")
+    ] = None,
+    time: Annotated[
+        str | None, _option("--time", "COLUMN", "The column of time, if it is not found.")
+    ] = None,
+    start: Annotated[str | None, _option("--from", "TIME", "Compare from this time of the run.")] = None,
+    end: Annotated[str | None, _option("--to", "TIME", "Compare up to this time of the run.")] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The file's code page, such as cp1251, if in doubt.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _option("--decimal", "MARK", 'The decimal mark, "." or ",", if in doubt.')
+    ] = None,
+    output: options.TraceOutput = None,
+    as_json: options.AsJson = False,
+    no_plots: options.NoPlots = False,
+    format: options.FigureFormat = options.Format.png,
+) -> None:
+    """Set a trace beside an export, a rig's record or another trace."""
+    from sim.studies import compare_sources
+    from sim.studies.compare import compare as compare_with
+
+    result, file = options.open_trace(trace), options.trace_file(file)
+    given_units = _pairs(units, "--unit", "COLUMN=UNIT")
+    if not maps:
+        source = compare_sources.open_source(file, given_units, encoding, decimal)
+        _list_columns(source.table, result, as_json)
+        return
+    mapping = _pairs([pair if "=" in pair else f"{pair}={pair}" for pair in maps], "--map", "COLUMN=SIGNAL")
+    comparison = compare_with(
+        result,
+        file,
+        mapping,
+        sign=_for_columns(signs, mapping, "--sign"),
+        offset=_for_columns(offsets, mapping, "--offset"),
+        shift=shift,
+        magnitude=magnitudes or (),
+        units=given_units,
+        time=time,
+        start=start,
+        end=end,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    written = [] if no_plots else _draw(comparison, trace, output, format)
+    if as_json:
+        console.print_json({**comparison.document(), "files": list(map(str, written))})
+    else:
+        console.print_tables(*_readouts(comparison))
+        console.say("\nA difference is simulated minus file; a share is of the file's peak.")
+        console.print_written(written)
+    console.warn(comparison.warnings)
+
+
+def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+    """Cut at the last equals sign, as a column's name may have one."""
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        column, _, value = (part.strip() for part in text.rpartition("="))
+        if not (column and value):
+            raise InputError(f'write "{form}", in quotes', text, option)
+        if column in pairs:
+            raise InputError("is given twice", column, option)
+        pairs[column] = value
+    return pairs
+
+
+def _for_columns(texts: list[str] | None, mapping: dict[str, str], option: str) -> dict[str, Any]:
+    """A value on its own is for every mapped column."""
+    if texts and len(texts) == 1 and "=" not in texts[0]:
+        return dict.fromkeys(mapping, texts[0])
+    return _pairs(texts, option, "COLUMN=VALUE")
+
+
+def _list_columns(table: Table, result: Result, as_json: bool) -> None:
+    from sim.inputs.display import show_number
+    from sim.results.readout import Readout
+
+    entries = [_entry(column, result) for column in table.columns]
+    console.warn(table.notes)
+    if as_json:
+        signals = {name: summary.unit for name, summary in result.signals.items()}
+        console.print_json(
+            {"status": "finished", "file": table.source, "columns": entries, "signals": signals}
+        )
+        return
+    rows = []
+    for entry in entries:
+        alike = entry["signals"][:MOST_SUGGESTIONS] + ["..."] * (len(entry["signals"]) > MOST_SUGGESTIONS)
+        unit = "not given" if entry["unit"] is None else entry["unit"]
+        extremes = map(show_number, (entry["min"], entry["max"]))
+        rows.append((str(entry["number"]), entry["name"], unit, *extremes, ", ".join(alike)))
+    headings = ("No.", "Column", "Unit", "Min", "Max", "Signals of that kind")
+    title = f"{table.source}: {len(table.columns[0].values)} rows"
+    console.print_tables(Readout(title, headings, "><<>><", rows))
+    example = next((entry for entry in entries if entry["signals"]), entries[1])
+    if not example["signals"]:
+        console.say(f"\nThe trace has: {', '.join(name for name in result.signals if name.count('.') == 1)}")
+    signal = (example["signals"] or ["SIGNAL"])[0]
+    console.say(f'\nChoose what to compare, as in --map "{example["name"]}={signal}"')
+
+
+def _entry(column: Column, result: Result) -> dict[str, Any]:
+    import numpy as np
+
+    return {
+        "number": column.number,
+        "name": column.name,
+        "unit": column.unit,
+        "min": np.fmin.reduce(column.values, initial=np.nan),
+        "max": np.fmax.reduce(column.values, initial=np.nan),
+        "signals": [name for name, summary in result.signals.items() if column.suits(summary.unit)],
+    }
+
+
+def _readouts(comparison: Comparison) -> list[Readout]:
+    from sim.inputs.display import engineering, show_number
+    from sim.results.readout import Readout
+
+    readouts = []
+    for overlay in comparison.overlays:
+        ours, theirs, time = overlay.simulated, overlay.measured, overlay.frames.time
+        label, factor = engineering(overlay.unit, max(ours.peak, theirs.peak))
+        figures = {
+            "max": (ours.values.max(), theirs.values.max(), ours.values.max() - theirs.values.max()),
+            "min": (ours.values.min(), theirs.values.min(), ours.values.min() - theirs.values.min()),
+            "peak": (ours.peak, theirs.peak, overlay.peak_difference),
+            "RMS difference": (None, None, overlay.rms_difference),
+            "largest difference": (None, None, overlay.max_difference),
+        }
+        rows = [
+            (
+                name,
+                *("" if value is None else f"{show_number(value * factor)} {label}" for value in values),
+                f"{100 * overlay.share(values[2]):z.2f} %" if theirs.peak else "",
+            )
+            for name, values in figures.items()
+        ]
+        title = (
+            f'{overlay.signal} beside "{overlay.column}": {len(time)} frames, {time[0]:g} to {time[-1]:g} s'
+        )
+        readouts.append(Readout(title, ("", "Simulated", "File", "Difference", "Share"), "<>>>>", rows))
+    return readouts
+
+
+def _draw(comparison: Comparison, trace: Path, output: Path | None, format: str) -> list[Path]:
+    from sim.figures.saving import save_figure
+
+    stems = [re.sub(r"[^\w.-]", "_", overlay.signal) for overlay in comparison.overlays]
+    stems = [f"{stem}-{place}" if stems.count(stem) > 1 else stem for place, stem in enumerate(stems, 1)]
+    paths = [options.beside_trace(trace, output, f"compare-{stem}.{format}") for stem in stems]
+    if len(set(paths)) < len(paths):
+        raise InputError("there are several figures: name a folder", source="--output")
+    return [save_figure(figure, path) for figure, path in zip(comparison.figures(), paths, strict=True)]
