@@ -1,9 +1,11 @@
 """The shape of a disc cam for a roller follower: pitch curve, profile, pressure angle and undercut.
 
 Points are complex numbers x + iy, with the cam's axis at 0. A sliding follower moves along +y on the line
-x = offset. A swinging one is pivoted at x = centre_distance, with its roller above the x axis. With the roller's
-centre at P and the cam turned through t in the sense s (+1 is counter-clockwise), the pitch curve in the cam's
-own frame is P exp(-ist). Turned back to the fixed frame, its derivatives are P' - isP and P'' - 2isP' - P.
+x = offset. A swinging one is pivoted at x = centre_distance, with its roller above the x axis.
+
+With the roller's centre at P and the cam turned through t in the sense s (+1 is counter-clockwise), the pitch
+curve in the cam's own frame is P exp(-ist). Turned back to the fixed frame, its first and second derivatives
+are P' - isP and P'' - 2isP' - P.
 """
 
 from __future__ import annotations
@@ -110,7 +112,7 @@ class CamShape:
                 "a disc cam cannot advance its follower turn after turn; leave this out", "follower"
             )
         if self.follower.swings:
-            excess = self.follower.lowest + self.curve.peak(lambda s, _, __: s)[1] - self._base - pi
+            excess = self.follower.lowest + self.curve.peak(lambda s, _, __: self.lift(s))[1] - pi
             if excess >= 0:
                 raise InputError(
                     f"the arm would swing {show(excess, 'rad')} past the line of centres; "
@@ -122,18 +124,22 @@ class CamShape:
     def _base(self) -> float:
         return -self.curve.peak(lambda s, _, __: -s)[1]
 
+    def lift(self, position: Array) -> Array:
+        """How far a value of the curve lies above its lowest, which is on the prime circle."""
+        return position - self._base
+
     def _tangent(self, position: Array, slope: Array) -> Points:
-        centre, along, _ = self.follower.path(position - self._base)
+        centre, along, _ = self.follower.path(self.lift(position))
         return along * slope - 1j * self.follower.sense * centre
 
     def pressure_angle(self, position: Array, slope: Array) -> Array:
         """Between the contact normal and the way the roller moves, from the curve's value and slope."""
-        ratio = self._tangent(position, slope) / self.follower.path(position - self._base)[1]
+        ratio = self._tangent(position, slope) / self.follower.path(self.lift(position))[1]
         return np.arctan2(abs(ratio.real), abs(ratio.imag))
 
     def curvature(self, position: Array, slope: Array, bend: Array) -> Array:
         """Of the pitch curve, positive where it is convex."""
-        centre, along, turning = self.follower.path(position - self._base)
+        centre, along, turning = self.follower.path(self.lift(position))
         sense, first = self.follower.sense, self._tangent(position, slope)
         second = turning * slope**2 + along * (bend - 2j * sense * slope) - centre
         return -sense * (first.conjugate() * second).imag / abs(first) ** 3
@@ -145,7 +151,7 @@ class CamShape:
 
     @cached_property
     def sharpest(self) -> tuple[float, float]:
-        """The cam angle at which the pitch curve is most sharply convex, and its radius there; 0 at a corner."""
+        """The cam angle of the pitch curve's least convex radius, and that radius; 0 at a corner."""
         corners = np.flatnonzero((self.curve.jumps(1) < 0) & (self.curve.jumps() == 0))
         if len(corners):
             return float(self.curve.breaks[corners[0] + 1] % tau), 0.0
@@ -174,8 +180,8 @@ class CamShape:
         angle, steepest = self.steepest
         if steepest > usual:
             found.append(
-                f"The pressure angle reaches {show(steepest, 'rad')} at {show(angle, 'rad')}, above the usual "
-                f"limit of {show(usual, 'rad')}. The follower may jam if the cam is driving it there."
+                f"The pressure angle reaches {show(steepest, 'rad')} at {show(angle, 'rad')}, above the "
+                f"usual limit of {show(usual, 'rad')}. The follower may jam if the cam is driving it there."
             )
         if roller and self.curve.jumps().any():
             found.append(
@@ -184,12 +190,12 @@ class CamShape:
         return found
 
     def outline(self) -> Outline:
-        """The cam as a cutter of the roller's size leaves it: points that an undercut removes are left out."""
+        """The cam as a cutter of the roller's size leaves it: without the points that an undercut removes."""
         angle, position, slope, heading = (
             np.concatenate(column) for column in zip(*self._stretches(), strict=True)
         )
         spin = np.exp(-1j * self.follower.sense * angle)
-        pitch = self.follower.path(position - self._base)[0] * spin
+        pitch = self.follower.path(self.lift(position))[0] * spin
         inward = -1j * self.follower.sense * heading / abs(heading) * spin
         profile = pitch + self.follower.roller_radius * inward
         clearance = np.concatenate(
@@ -197,11 +203,11 @@ class CamShape:
         )
         kept = clearance >= self.follower.roller_radius * (1 - 1e-9)
         kept &= abs(profile - np.roll(profile, 1)) > 1e-12 * self.follower.prime_radius
-        columns = (angle, position - self._base, pitch, profile, self.pressure_angle(position, slope))
-        return Outline(*(column[kept] for column in columns))
+        whole = Outline(angle, self.lift(position), pitch, profile, self.pressure_angle(position, slope))
+        return Outline._make(column[kept] for column in whole)
 
     def _stretches(self) -> list[tuple[Array, Array, Array, Points]]:
-        """Cam angle, position, slope and the pitch curve's heading: along each piece, and round each corner."""
+        """Cam angle, position, slope and the pitch curve's heading, for each piece and each corner."""
         stretches = []
         curve = self.curve
         for index, (step, kink) in enumerate(zip(curve.jumps(), curve.jumps(1), strict=True)):
@@ -209,7 +215,7 @@ class CamShape:
             u = np.linspace(0.0, end - start, ceil((end - start) / _STEP - 1e-6) + 1)
             position, slope = curve.on_piece(index, u), curve.on_piece(index, u, 1)
             heading = self._tangent(position, slope)
-            stretches.append(tuple(column[:-1] for column in (start + u, position, slope, heading)))
+            stretches.append((start + u[:-1], position[:-1], slope[:-1], heading[:-1]))
             if step or kink:
                 onward = self._tangent(position[-1] + step, slope[-1] + kink)
                 places, headings = self._corner(position[-1], step, heading[-1], complex(onward))
@@ -221,12 +227,12 @@ class CamShape:
     def _corner(
         self, position: float, step: float, arriving: complex, leaving: complex
     ) -> tuple[Array, Points]:
-        """Positions and headings while the cam stands: the roller pivots, falls by any step, and pivots again."""
+        """Positions and headings at one cam angle: the roller pivots, falls by any step, pivots again."""
         if not step:
             headings = _fan(arriving, leaving)
             return np.full(len(headings), position), headings
         fall = position + np.linspace(0.0, step, _DROP_POINTS)
-        wall = self.follower.path(fall - self._base)[1] * np.sign(step)
+        wall = self.follower.path(self.lift(fall))[1] * np.sign(step)
         before, after = _fan(arriving, wall[0]), _fan(wall[-1], leaving)
         places = np.concatenate([np.full(len(before), position), fall, np.full(len(after), fall[-1])])
         return places, np.concatenate([before, wall, after])
