@@ -91,11 +91,11 @@ def _encodings(data: bytes, stated: str | None) -> list[str]:
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > 4 * min(even, odd) + min(len(data), 4096) / 16:
         return ["utf-16-le" if odd > even else "utf-16-be"]
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_pages(data)
-    return ["utf-8"]
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    # UTF-8 with a few stray bytes is damaged, and would be nonsense in any code page.
+    return ["utf-8"] if sound >= broken or text.encode() == data else _code_pages(data)
 
 
 def _code_pages(data: bytes) -> list[str]:

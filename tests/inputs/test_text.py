@@ -65,6 +65,7 @@ def test_a_code_page_in_doubt_is_asked_for_only_where_it_matters(saved):
         ("a = " + "[" * 30 + "]" * 30, "nested"),
         ("a." * 100_000 + "a = 1", "nested"),
         ("a = " + "9" * 5000, "digits"),
+        (UKRAINIAN.encode() + b"# \xe9", "not valid utf-8"),
         (b"PK\x03\x04", "Excel"),
         (b"a = 1\x00\x00\x00\x00 b", "not plain text"),
         (b"\xef\xbb\xbfa = '\xff'", "not valid utf-8"),
