@@ -1,0 +1,205 @@
+"""All that the kernel reads and writes. Python fills it in; the kernel gets only its address.
+
+Shapes use n coordinates in B blocks of eight, G guards, S signals and P powers. A state is 2B `Lanes`:
+positions, then velocities. A *register* is one `Lanes` in the memory that the tapes address.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+from sim.kernel.lanes import LANES_TYPE
+
+Floats: TypeAlias = Any
+Ints: TypeAlias = Any
+Rows: TypeAlias = Any
+Wide: TypeAlias = Any
+
+# The tapes
+PREPARE = 0  # what depends on parameters and modes alone
+CLOCK = 1  # what the accelerations need that depends on time alone
+SLOPE = 2  # the accelerations; the only narrow tape
+WATCH = 3  # guards, signals and powers
+PROJECT = 4  # one step of Newton's method back to the constraints
+ACT = 5  # the values that switches assign, and the stored energy
+IMPACT = 6  # impulses, the guards that choose which contacts carry them, and the velocities that result
+
+# Why the kernel returned
+RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
+
+# What a switch does beyond its assignments
+PLAIN, JOLT, NEW_CYCLE = range(3)
+
+# `pending`, where it is not a switch
+NOTHING, START = -1, -2
+
+OFF = 1e30
+"""The value of a guard that does not apply in the present modes."""
+
+# Columns of `window`. A row of `peaks` has the first four.
+LOW, LOW_AT, HIGH, HIGH_AT, SUM, SQUARES, FINAL, WINDOW_COLUMNS = range(8)
+
+
+class Data:
+    # Constant: the program
+    coordinates: int
+    blocks: int
+    guards: int
+    impact_guards: int  # their switches follow the G others; then come those that begin and end an impact
+    signals: int
+    powers: int
+    cycle_signals: int  # how many signals, from the first on, are kept for each cycle
+    constrained: int
+    rows: Rows  # all tapes, end to end
+    tapes: Ints  # where each starts in `rows`
+    specialised: Ints  # the address of each tape's own machine code, or 0
+    effects: Ints  # per switch: PLAIN, JOLT or NEW_CYCLE
+    first_move: Ints  # per switch: where its assignments start in `moves`
+    moves: Ints  # pairs of registers: to, from
+    first_note: Ints  # per switch: where its notes start in `notes`
+    notes: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
+    softness: Floats  # (G,) the share of the tolerance by which a guard may be overrun
+    jitter: Wide  # (16B + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
+
+    # Constant: the run
+    tolerance: float
+    detail: float  # how finely signals are resolved, as a share of their size
+    t_window: float
+    t_stop: float
+    cycle_stop: int  # also stop once this many cycles are complete
+    sample_rate: float
+    sample_count: int
+    sample_room: int
+    event_room: int
+    cycle_room: int
+    slices: int
+
+    # The memory of the tapes, and its parts
+    memory: Floats
+    registers: Wide  # the same memory
+    now: Wide  # (1,) the times that the wide tapes see
+    state: Wide  # (16B,) the states that they see
+    stage: Wide  # (2B,) the state that SLOPE sees
+    accelerations: Wide  # (B,) from SLOPE
+    watched: Wide  # (G + S + P,) from WATCH
+    projected: Wide  # (16B + 1,) from PROJECT: the state, and last the greatest misfit before it
+    impact_watched: Wide  # (impact_guards,) from IMPACT
+    energy: Wide  # (1,) from ACT
+    totals: Wide  # (P,) the integral of each power; impacts add their work
+    sums: Wide  # (S,) integrals since the last fold, spread over the lanes; impacts add their impulses
+
+    # Written by the stepper
+    t: float
+    h: float  # the next step to try
+    t_old: float  # where the last step began
+    h_old: float  # its length before any switch cut it short
+    stale: int  # whether the first slope must be evaluated anew
+    y: Wide  # (2B,)
+    y_new: Wide  # (2B,)
+    origin: Wide  # (2B,) the starting positions, and zeros
+    reach: Wide  # (2B,) the size of each coordinate's motion so far, which errors are measured against
+    slopes: Wide  # (16, 2B)
+    dense: Wide  # (8, 2B) the last step's polynomial
+
+    # Written by the watch
+    observed: float  # the share of the last step that `watched` covers
+    shapes: Wide  # (G + S,) each watched value over the step, as a polynomial on -1..1
+    unperturbed: Wide  # (G + S,)
+    sizes: Floats  # (G + S,) the greatest magnitude so far
+    blur: Floats  # (G + S,) how far the tolerance on the state leaves each value uncertain
+
+    # Written by the switches
+    pending: int  # the switch that ended the last step, and has not fired yet
+    slack: Floats  # (G,) how far below zero a guard is still taken for zero
+    due: Ints  # (G,) whether a guard was falling as the last step ended
+    firings: Ints  # (G,)
+    steps_after: Floats  # (G, 2) the step that suited after a switch's last even and odd firing
+    learning: int  # the entry of `steps_after` that the next step fills in, or -1
+    last_fired: int
+    burst_start: float  # when the count of switches last passed a round number
+    events: Floats  # (event_room, 4) time, note, speed, impulse
+    event_count: int
+
+    # Written by the tally
+    squares: Wide  # (S,) as `sums`
+    extremes: Wide  # (S, 4) lane by lane since the last fold, in the columns of `peaks`
+    window: Floats  # (S, WINDOW_COLUMNS)
+    peaks: Floats  # (slices, S, 4) extremes within equal slices of the run
+    slice: int
+    cycles: Floats  # (cycle_room + 1, 2 + 3 cycle_signals) start, end; low, high, integral. The last is open
+    cycle_count: int
+    cycles_done: int
+    samples: Floats  # (S + 1, sample_room), with time last
+    sample_fill: int
+    next_sample: int
+    energy_start: float
+    energy_end: float
+
+    # Written by the loop, but for the first two
+    step_stop: int  # pause at this count of steps
+    closing: int  # take no step; sum up the run as it stands
+    steps: int
+    evaluations: int
+    switchings: int
+
+
+_TYPES = {
+    "int": types.int64,
+    "float": types.float64,
+    "Floats": types.CPointer(types.float64),
+    "Ints": types.CPointer(types.int64),
+    "Rows": types.CPointer(types.int32),
+    "Wide": types.CPointer(LANES_TYPE),
+}
+_FIELDS = Data.__annotations__
+
+HEADER = np.dtype([(name, "f8" if kind == "float" else "i8") for name, kind in _FIELDS.items()])
+"""`Data` as Python sees it: an array is its address."""
+
+
+class _Record(types.Record):
+    """A numba record whose fields may be pointers, which NumPy's cannot be."""
+
+    dtype = HEADER
+
+
+register_model(_Record)(models.RecordModel)
+_RECORD = _Record(
+    [(name, {"type": _TYPES[kind], "offset": 8 * i}) for i, (name, kind) in enumerate(_FIELDS.items())],
+    size=HEADER.itemsize,
+    aligned=True,
+)
+
+
+@intrinsic
+def data_at(context: Any, address: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], context.get_value_type(_RECORD))
+
+    return _RECORD(address), lower
+
+
+@intrinsic
+def flat(context: Any, wide: Any) -> Any:
+    """An array of `Lanes` seen as an array of floats."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(signature.return_type))
+
+    return _TYPES["Floats"](wide), lower
+
+
+@intrinsic
+def lanes_of(context: Any, table: Any, row: Any) -> Any:
+    """A row of a constant table with eight columns."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = context.make_array(signature.args[0])(context, builder, args[0]).data
+        rows = builder.bitcast(start, context.get_value_type(_TYPES["Wide"]))
+        return builder.load(builder.gep(rows, [args[1]]), align=8)
+
+    return LANES_TYPE(table, types.int64), lower

@@ -1,0 +1,167 @@
+"""The main loop. It can return between any two steps, and go on from there as if it had not."""
+
+from __future__ import annotations
+
+import math
+
+from sim.kernel import polynomial, stepper, tally, watch
+from sim.kernel.data import (
+    ACT,
+    CHATTERING,
+    DIVERGED,
+    DONE,
+    NOTHING,
+    PAUSED,
+    PREPARE,
+    RUNNING,
+    STALLED,
+    START,
+    Data,
+    data_at,
+)
+from sim.kernel.interpreter import run
+from sim.kernel.jit import compiled, inlined
+from sim.kernel.lanes import highest, magnitude
+from sim.kernel.switches import probe, settle
+
+_RUNAWAY_SPEED = 1e12
+_BURST = 4096  # so many switches...
+_BURST_SECONDS = 1e-4  # ...in so little time are chatter, and not the end of a run of bounces
+_PROBE_EVERY = 16  # steps, after which the noise of the guards may have changed
+
+
+def advance(address: int) -> int:
+    """The entry of the kernel: integrate until it is time to stop or to pause, and say why it returned."""
+    d = data_at(address)
+    status = DONE if d.closing else RUNNING
+    if d.pending == START:
+        status = _start(d)
+    while status == RUNNING:
+        if d.sample_count and d.steps and not tally.store_samples(d):
+            status = PAUSED
+        elif d.t >= d.t_stop or d.cycles_done >= d.cycle_stop:
+            status = DONE
+        elif d.steps >= d.step_stop or 2 * d.event_count > d.event_room or d.cycle_count == d.cycle_room:
+            status = PAUSED
+        elif d.pending != NOTHING:
+            status = _switch(d)
+        else:
+            status = _step(d)
+    if status != PAUSED:
+        tally.fold(d)
+        tally.note_finals(d)
+        d.energy_end = _energy(d)
+    return status
+
+
+@inlined
+def _energy(d: Data) -> float:
+    stepper.hold(d, d.y, d.t)
+    run(d, ACT)
+    return d.energy[0][0]
+
+
+@inlined
+def _start(d: Data) -> int:
+    run(d, PREPARE)
+    stepper.widen_reach(d)
+    tally.open_cycle(d)
+    tally.open_window(d)
+    d.energy_start = _energy(d)
+    d.pending = NOTHING
+    return settle(d, NOTHING)
+
+
+@inlined
+def _switch(d: Data) -> int:
+    switch, d.pending = d.pending, NOTHING
+    status = settle(d, switch)
+    d.learning = 2 * switch + (d.firings[switch] & 1)
+    d.h = d.steps_after[d.learning] or d.h
+    d.switchings += 1
+    if d.switchings % _BURST == 0:
+        if d.t - d.burst_start < min(_BURST_SECONDS, 1e-3 * d.t_stop):
+            return CHATTERING
+        d.burst_start = d.t
+    return status
+
+
+@inlined
+def _factor(error: float) -> float:
+    """By how much to change a step whose error was this multiple of what is allowed."""
+    return min(0.9 / math.sqrt(math.sqrt(math.sqrt(error))), 10.0) if error < 1e6 else 0.15
+
+
+@inlined
+def _try(d: Data, end: float) -> float:
+    """Integrate up to `end` and observe the guards. Returns the worst error as a multiple of what is allowed."""
+    error = stepper.attempt(d, end - d.t)
+    if not error <= 1:
+        return error
+    if d.constrained:
+        stepper.hold(d, d.y_new, end)
+        if not stepper.project(d):
+            return math.inf
+        stepper.keep(d, d.y_new)
+    stepper.fit_dense(d, end - d.t)
+    watch.observe(d, 1.0)
+    return max(error, watch.roughness(d, 0, d.guards))
+
+
+@inlined
+def _step(d: Data) -> int:
+    """Take one step, up to the first switch if there is one in it."""
+    if d.steps % _PROBE_EVERY == _PROBE_EVERY - 1:
+        probe(d)
+    limit = d.t_window if d.t < d.t_window else d.t_stop
+    most_growth = 10.0
+    while d.h > 16 * stepper.ROUNDING * d.t + 1e-18:
+        end = limit if d.t + 1.01 * d.h >= limit else d.t + d.h
+        h = end - d.t
+        error = _try(d, end)
+        if not error <= 1:
+            d.h, most_growth = h * _factor(error), 1.0
+            continue
+        switch, share = watch.first_crossing(d)
+        level = slope = 0.0
+        if switch != NOTHING:
+            values = d.watched[switch]
+            if 0 < share < 0.02 and watch.FIT_ROUNDING * highest(magnitude(values)) > d.slack[switch]:
+                d.h = 0.04 * h  # the guard's later values would drown its root in their rounding
+                continue
+            rise, slope = polynomial.value_and_slope(d.shapes[switch], 2 * share - 1)
+            level = values[0] + rise
+            watch.observe(d, share)
+        rough = watch.roughness(d, d.guards, d.guards + d.signals)
+        if rough > 1:
+            d.h, most_growth = share * h * _factor(rough), 1.0
+            continue
+        if end < limit or h > d.h:
+            d.h = h * min(_factor(max(error, rough)), most_growth)
+        return _accept(d, end, switch, level, 2 * slope)
+    return STALLED
+
+
+@inlined
+def _accept(d: Data, end: float, switch: int, level: float, slope: float) -> int:
+    tally.add_step(d)
+    watch.remember_sizes(d)
+    if switch == NOTHING:
+        size = 2 * d.blocks
+        for i in range(size):
+            d.y[i], d.slopes[i] = d.y_new[i], d.slopes[stepper.END * size + i]
+        d.t = end
+    else:
+        watch.land(d, switch, d.observed, level, slope)
+        d.t = min(d.t, end)
+    d.pending = switch
+    d.steps += 1
+    if d.learning >= 0:
+        d.steps_after[d.learning], d.learning = d.h, -1
+    if d.t_old < d.t_window <= d.t:
+        tally.fold(d)
+        tally.open_window(d)
+    if d.slices and d.t * d.slices >= (d.slice + 1) * d.t_stop:
+        tally.fold_extremes(d)
+        d.slice = min(int(d.t * d.slices / d.t_stop), d.slices - 1)
+    return RUNNING if stepper.widen_reach(d) < _RUNAWAY_SPEED else DIVERGED

@@ -1,0 +1,94 @@
+"""Tapes: expressions laid out as rows of (operation, destination, a, b, c), which address one memory.
+
+A *wide* tape works on eight instants at once, in registers of eight doubles. A *narrow* one works on one.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.symbolic.calculus import walk
+from sim.symbolic.expr import Expr, Value
+
+LANES = 8
+
+OPERATIONS = {
+    "add": 2, "sub": 2, "mul": 2, "div": 2, "muladd": 3, "mulsub": 3, "submul": 3, "neg": 1, "abs": 1,
+    "sin": 1, "cos": 1, "sqrt": 1, "pow": 2, "max": 2, "less": 2, "select": 3, "copy": 1,
+    "lookup": 1,  # the entry of the memory whose address is the operand's value
+    "gather": 1,  # one lane of a wide register
+}  # fmt: skip
+"""Each operation with its number of operands. Its place here is its code."""
+
+_CODES = {name: code for code, name in enumerate(OPERATIONS)}
+
+
+class Tape(NamedTuple):
+    rows: NDArray[np.int32]
+    wide: bool
+    scratch: int
+    """Addresses from here on hold values that are of no use once the tape has ended."""
+    end: int
+
+
+class _Step(NamedTuple):
+    result: Expr
+    op: str
+    args: tuple[Value, ...]
+
+
+def lay_out(
+    outputs: Sequence[tuple[int, Value]],
+    inputs: Mapping[Value, int],
+    scratch: int,
+    gathered: Mapping[Expr, int] | None = None,
+) -> Tape:
+    """The tape that stores each of `outputs` at its address, given `inputs` at theirs.
+
+    With `gathered`, the wide registers of which it reads one lane, the tape is narrow.
+    """
+    width = LANES if gathered is None else 1
+    gathered = gathered or {}
+    wanted = {value: address for address, value in outputs if value not in inputs}
+    steps = _fused(walk(wanted, {**inputs, **gathered}), wanted)
+    operands = [arg for step in steps for arg in step.args] + list(wanted)
+    steps = [_Step(expr, "gather", ()) for expr in dict.fromkeys(operands) if expr in gathered] + steps
+    last_use = {arg: index for index, step in enumerate(steps) for arg in step.args}
+
+    where = dict(inputs)
+    rows: list[list[int]] = []
+    free: list[int] = []
+    end = scratch
+    for index, (result, op, args) in enumerate(steps):
+        sources = [gathered[result]] if op == "gather" else [where[arg] for arg in args]
+        free += [
+            where[arg] for arg in dict.fromkeys(args) if last_use[arg] == index and where[arg] >= scratch
+        ]
+        if result not in wanted and not free:
+            free.append(end)
+            end += width
+        where[result] = wanted[result] if result in wanted else free.pop()
+        rows.append([_CODES[op], where[result], *sources, 0, 0][:5])
+    rows += [[_CODES["copy"], to, where[value], 0, 0] for to, value in outputs if where[value] != to]
+    return Tape(np.array(rows, dtype=np.int32).reshape(-1, 5), width > 1, scratch, end)
+
+
+def _fused(exprs: list[Expr], wanted: Mapping[Value, int]) -> list[_Step]:
+    """The steps, with each product that only one sum uses folded into that sum."""
+    uses = Counter(arg for expr in exprs for arg in expr.args)
+    products = {expr for expr in exprs if expr.op == "mul" and uses[expr] == 1 and expr not in wanted}
+    steps: dict[Expr, _Step] = {}
+    for expr in exprs:
+        steps[expr] = _Step(expr, expr.op, expr.args)
+        if expr.op in ("add", "sub"):
+            a, b = expr.args
+            if b in products:
+                steps[expr] = _Step(expr, "muladd" if expr.op == "add" else "submul", (*steps.pop(b).args, a))
+            elif a in products:
+                steps[expr] = _Step(expr, "muladd" if expr.op == "add" else "mulsub", (*steps.pop(a).args, b))
+    return list(steps.values())

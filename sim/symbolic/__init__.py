@@ -1,0 +1,1 @@
+"""Arithmetic that is recorded instead of done, so that it can be differentiated and laid out as a table."""

@@ -1,0 +1,86 @@
+"""Differentiating expressions, and putting values in the place of their symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping
+
+from sim.symbolic.expr import Expr, Value, apply, cos, less, power, select, sign, sin
+
+
+def walk(roots: Iterable[Value], known: Container[Expr] = ()) -> list[Expr]:
+    """Every expression under `roots`, operands first, without entering those that are `known`."""
+    seen: set[Expr] = set()
+    waiting = list(roots)
+    while waiting:
+        value = waiting.pop()
+        if type(value) is Expr and value not in seen and value not in known:
+            seen.add(value)
+            waiting.extend(value.args)
+    return sorted(seen, key=lambda expr: expr.serial)
+
+
+def symbols_in(*roots: Value) -> list[Expr]:
+    return [expr for expr in walk(roots) if expr.op == "symbol"]
+
+
+class Derivative:
+    """Differentiates along one direction, given as the rate of each symbol that moves."""
+
+    def __init__(self, rates: Mapping[Expr, Value]) -> None:
+        self.rates: dict[Expr, Value] = dict(rates)
+
+    def __call__(self, value: Value) -> Value:
+        rates = self.rates
+        for expr in walk([value], rates):
+            moving = [rates.get(arg, 0.0) for arg in expr.args]
+            rates[expr] = _chain_rule(expr, moving) if any(moving) else 0.0
+        return rates.get(value, 0.0)
+
+
+def _chain_rule(expr: Expr, rates: list[Value]) -> Value:
+    a, b, *_ = (*expr.args, 0.0)
+    da, db, *_ = (*rates, 0.0)
+    match expr.op:
+        case "add" | "sub" | "neg":
+            return apply(expr.op, *rates)
+        case "mul":
+            return da * b + a * db
+        case "div":
+            return (da - expr * db) / b
+        case "abs":
+            return sign(a) * da
+        case "sin":
+            return cos(a) * da
+        case "cos":
+            return -(sin(a) * da)
+        case "sqrt":
+            return select(expr, 0.5 * da / expr, 0.0)
+        case "pow":
+            return select(a, b * power(a, b - 1) * da, 0.0)
+        case "max":
+            return select(less(a, b), db, da)
+        case "select":
+            return select(a, db, rates[2])
+        case _:  # comparisons and table entries are constant between switches
+            return 0.0
+
+
+def gradient(value: Value, variables: Mapping[Expr, int]) -> dict[int, Value]:
+    """The partial derivatives that are not zero, by the index of their variable."""
+    present = [symbol for symbol in symbols_in(value) if symbol in variables]
+    partials = {variables[symbol]: Derivative({symbol: 1.0})(value) for symbol in present}
+    return {index: partial for index, partial in partials.items() if partial}
+
+
+class Substitution:
+    """Rewrites expressions with values in the place of some symbols."""
+
+    def __init__(self, values: Mapping[Expr, Value]) -> None:
+        self.values: dict[Expr, Value] = dict(values)
+
+    def __call__(self, value: Value) -> Value:
+        values = self.values
+        for expr in walk([value], values):
+            args = tuple([values.get(arg, arg) for arg in expr.args])
+            values[expr] = expr if args == expr.args else apply(expr.op, *args)
+        return values.get(value, value)
