@@ -14,3 +14,5 @@ STORED_VALUES_ON_DISK = 2_000_000_000
 """Samples times signals, in a run that streams to its trace."""
 STORED_VALUES_IN_MEMORY = 200_000_000
 SWEEP_CASES = 10_000_000
+EVENTS = 20_000_000
+"""Touches, corners and other switches in one run."""

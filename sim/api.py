@@ -1,0 +1,65 @@
+"""The public names of `sim`. All else is private, and may change."""
+
+from sim.curves.geometry import Follower
+from sim.curves.spans import Span
+from sim.errors import InputError, SimulationError
+from sim.mechanics.elements import (
+    Cam,
+    Contact,
+    CrankSlider,
+    Differential,
+    Force,
+    Friction,
+    Gear,
+    Motor,
+    Pin,
+    Slider,
+    Spring,
+)
+from sim.mechanics.elements.force import Harmonic, Table
+from sim.mechanics.elements.motor import Oscillation, Course
+from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.mechanics.layout import Probe
+from sim.mechanics.parts import Body, Ground, Mass, Rotor
+from sim.model import Mechanism, Model
+from sim.results.result import Check, Metric, Result
+from sim.results.trace import load_trace
+from sim.scenario.loading import load_scenario
+from sim.scenario.scenario import Scenario
+
+__all__ = [
+    "Body",
+    "Cam",
+    "Check",
+    "Contact",
+    "CrankSlider",
+    "Differential",
+    "Follower",
+    "Force",
+    "Friction",
+    "Gear",
+    "Ground",
+    "Harmonic",
+    "Induction",
+    "InputError",
+    "Mass",
+    "Mechanism",
+    "Metric",
+    "Model",
+    "Motor",
+    "Oscillation",
+    "Course",
+    "Pin",
+    "Probe",
+    "Result",
+    "Rotor",
+    "Scenario",
+    "SimulationError",
+    "Slider",
+    "Span",
+    "Spring",
+    "Table",
+    "Universal",
+    "load_scenario",
+    "load_trace",
+]

@@ -1,0 +1,141 @@
+"""One run in the kernel: setting it up, advancing it, and collecting what it wrote."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from sim.engine.assembly import Start
+from sim.engine.memory import address_of
+from sim.engine.program import Program
+from sim.engine.settings import RunSettings
+from sim.kernel import data, jit, loop
+from sim.kernel.tape import LANES
+from sim.mechanics.blueprint import Blueprint
+from sim.results.result import Floats
+
+_FIRST_STEP = 1e-5
+_ROWS_PER_CALL = 20_000_000  # of tape: under a tenth of a second between chances to report and to be stopped
+_BUFFER = 1 << 19  # doubles of samples, and of the peaks within slices
+_MOST_SLICES = 500
+_INTERPRETED = np.zeros(data.IMPACT + 1, dtype=np.int64)
+
+_kernel: Callable[[int], int] | None = None
+_loading = threading.Lock()
+
+
+def load_kernel(notify: Callable[[str], None]) -> Callable[[int], int]:
+    global _kernel
+    with _loading:
+        _kernel = _kernel or jit.load(loop.advance, notify)
+    return _kernel
+
+
+def sample_count(settings: RunSettings) -> int:
+    """One at each tick of the sample rate, and one at the end."""
+    return max(math.ceil(settings.duration * settings.samples_per_second - 1e-6), 1) + 1
+
+
+class Integration:
+    def __init__(
+        self,
+        program: Program,
+        blueprint: Blueprint,
+        start: Start,
+        settings: RunSettings,
+        sampled: bool,
+        notify: Callable[[str], None],
+    ) -> None:
+        self.program = program
+        self.settings = settings
+        self.seconds = 0.0
+        self.event_rows: list[Floats] = []
+        self.cycle_rows: list[Floats] = []
+        self._kernel = load_kernel(notify)
+        if settings.specialise:
+            program.specialise()
+
+        self.workspace = space = program.memory.fresh(blueprint.tables)
+        space.fill("parameters", blueprint.numbers)
+        space.fill("modes", start.modes)
+        self.state[:] = start.positions, start.velocities
+        space["origin"][: len(start.positions)] = start.positions
+
+        counts = program.memory.counts
+        signals = counts["signals"]
+        room = max(_BUFFER // (signals + 1), LANES) if sampled else 0
+        slices = min(_MOST_SLICES, max(_BUFFER // (4 * signals), 1)) if sampled else 0
+        self._events = np.empty((2048 + 16 * len(program.notes), 4))
+        self._cycles = np.empty((257, 2 + 3 * counts["cycle_signals"]))
+        self._samples = np.empty((signals + 1, room))
+        self.peaks = np.empty((slices, signals, 4))
+        self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
+
+        self.header = header = space.header
+        for name, value in {
+            "specialised": address_of(_INTERPRETED if settings.specialise is False else program.specialised),
+            "tolerance": settings.tolerance,
+            "detail": 30
+            * settings.tolerance ** (7 / 8),  # the watch's measure of error is one order too cautious
+            "t_window": settings.measure_from,
+            "t_stop": settings.duration,
+            "cycle_stop": 2**62,
+            "h": _FIRST_STEP,
+            "pending": data.START,
+            "learning": -1,
+            "events": address_of(self._events),
+            "event_room": len(self._events),
+            "cycles": address_of(self._cycles),
+            "cycle_room": len(self._cycles) - 1,
+        }.items():
+            header[name] = value
+        if sampled:
+            header["sample_rate"], header["sample_count"] = (
+                settings.samples_per_second,
+                sample_count(settings),
+            )
+            header["samples"], header["sample_room"] = address_of(self._samples), room
+            header["peaks"], header["slices"] = address_of(self.peaks), slices
+
+    @property
+    def time(self) -> float:
+        return float(self.header["t"])
+
+    @property
+    def state(self) -> Floats:
+        """The positions and the velocities of the free coordinates, as two rows of the kernel's own array."""
+        memory = self.program.memory
+        return self.workspace["y"].reshape(2, LANES * memory.blocks)[:, : memory.counts["coordinates"]]
+
+    def advance(self, steps: int | None = None) -> int:
+        """Let the kernel run until it returns, after at most this many steps, and return its status."""
+        header, program = self.header, self.program
+        steps = steps or _ROWS_PER_CALL // (8 * program.size + 400) + 1
+        header["step_stop"] = min(header["steps"] + steps, self.settings.max_steps)
+        began = time.perf_counter()
+        status = self._kernel(self.workspace.address)
+        seconds = time.perf_counter() - began
+        self.seconds += seconds
+        if self.settings.specialise is None:
+            program.specialise_if_it_pays(seconds)
+
+        events, cycles = header["event_count"], header["cycle_count"]
+        self.event_rows.append(self._events[:events].copy())
+        self.cycle_rows.append(self._cycles[:cycles].copy())
+        self._cycles[0] = self._cycles[cycles]
+        header["event_count"] = header["cycle_count"] = 0
+        return status
+
+    def close(self) -> None:
+        """Sum up a run that has been paused, and will not go on."""
+        self.header["closing"] = 1
+        self.advance()
+
+    def take_samples(self) -> Floats:
+        """The samples since the last call: a row for each distinct signal, and last the times."""
+        count, self.header["sample_fill"] = self.header["sample_fill"], 0
+        return self._samples[:, :count]

@@ -1,0 +1,133 @@
+"""The map of the kernel's memory, and the fresh copy of it that each run gets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sim.kernel import data
+from sim.kernel.tape import LANES
+
+
+class Memory:
+    """Addresses count doubles, and every array starts at a whole register."""
+
+    def __init__(self, **counts: int) -> None:
+        """`counts` are those that head `Data`."""
+        self.size = 0
+        self.blocks = blocks = -(-counts["coordinates"] // LANES)
+        self.counts = counts
+        self._arrays: dict[str, slice] = {}
+        self._constants: dict[int, float] = {}
+        self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
+        self._header = np.zeros(1, data.HEADER)
+        for name, count in (counts | {"blocks": blocks}).items():
+            self._header[name] = count
+
+        guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
+        state, watched = 2 * blocks, guards + signals
+        registers = {
+            "now": 1, "state": LANES * state, "stage": state, "accelerations": blocks,
+            "watched": watched + powers, "projected": LANES * state + 1, "energy": 1,
+            "impact_watched": counts["impact_guards"], "totals": powers, "sums": signals,
+            "y": state, "y_new": state, "origin": state, "reach": state, "slopes": 16 * state, "dense": 8 * state,
+            "shapes": watched, "unperturbed": watched, "squares": signals, "extremes": 4 * signals,
+        }  # fmt: skip
+        numbers = {
+            "sizes": watched, "blur": watched, "slack": guards, "due": guards, "firings": guards,
+            "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
+        }  # fmt: skip
+        for name, count in registers.items():
+            self.add(name, count)
+        for name, count in numbers.items():
+            self._reserve(name, count)
+        self._pointers = [data.HEADER.fields[name][1] // 8 for name in ("memory", "registers", *self._arrays)]
+        self._offsets = 8 * np.array(
+            [0, 0, *(place.start for place in self._arrays.values())], dtype=np.int64
+        )
+        self.set_tables(jitter=_jitter(LANES * state + 1))
+
+    def _reserve(self, name: str, doubles: int) -> None:
+        self._arrays[name] = slice(self.size, self.size + doubles)
+        self.size += -(-doubles // LANES) * LANES
+
+    def add(self, name: str, registers: int) -> range:
+        """Reserve an array, and return the address of each of its registers."""
+        self._reserve(name, LANES * registers)
+        return range(self._arrays[name].start, self.size, LANES)
+
+    def add_register(self, constant: float = 0.0) -> int:
+        address, self.size = self.size, self.size + LANES
+        self._constants[address] = constant
+        return address
+
+    def address(self, name: str, register: int = 0) -> int:
+        return self._arrays[name].start + LANES * register
+
+    def set_tables(self, **tables: ArrayLike) -> None:
+        """Point fields of `Data` at constant arrays. A list becomes an array of integers."""
+        for name, table in tables.items():
+            self._tables.append(table if isinstance(table, np.ndarray) else np.array(table, dtype=np.int64))
+            self._header[name] = address_of(self._tables[-1])
+
+    def close(self, size: int) -> None:
+        """Fix the size, and make the image from which every run starts."""
+        self.size = size
+        self._image = np.zeros(size)
+        for address, constant in self._constants.items():
+            self._image[address : address + LANES] = constant
+        extremes = self._image[self._arrays["extremes"]].reshape(-1, 4, LANES)
+        extremes[:, data.LOW], extremes[:, data.HIGH] = np.inf, -np.inf
+
+    def fresh(self, tables: Sequence[float]) -> Workspace:
+        """A new copy, with the tables of the curves below its address 0."""
+        whole, start = _aligned(self.size, before=len(tables))
+        whole[start - len(tables) : start] = tables
+        memory = whole[start : start + self.size]
+        memory[:] = self._image
+        header = self._header.copy()
+        header.view(np.int64)[self._pointers] = self._offsets + address_of(memory)
+        return Workspace(header, memory, self._arrays)
+
+
+class Workspace:
+    """One run's `Data`: `header` has its fields, and `workspace["y"]` is one of its arrays."""
+
+    def __init__(self, header: NDArray[Any], memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
+        self.address = address_of(header)
+        self.header = header[0]
+        self.memory = memory
+        self._arrays = arrays
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        return self.memory[self._arrays[name]]
+
+    def fill(self, name: str, values: ArrayLike) -> None:
+        """Put one number in all lanes of each of an array's registers."""
+        self[name].reshape(-1, LANES).T[:] = values
+
+    def first_lanes(self, name: str) -> list[float]:
+        return self[name][::LANES].tolist()
+
+
+def address_of(array: NDArray[Any]) -> int:
+    return array.ctypes.data
+
+
+def _aligned(size: int, before: int = 0) -> tuple[NDArray[np.float64], int]:
+    """An array, and an index in it from `before` on at which `size` doubles start on a whole register."""
+    whole = np.empty(before + size + LANES)
+    return whole, before + -(address_of(whole) // 8 + before) % LANES
+
+
+def _jitter(registers: int) -> NDArray[np.float64]:
+    """Numbers from 0.5 to 1.5 in size, with no pattern by which two of them could cancel in every lane."""
+    whole, start = _aligned(LANES * registers)
+    scatter = (
+        np.arange(1, LANES * registers + 1, dtype=np.int64) ** 2 % 10007 * 6187 % 10007
+    ) / 10007 * 2 - 1
+    whole[start : start + LANES * registers] = scatter + np.copysign(0.5, scatter)
+    return whole[start : start + LANES * registers]

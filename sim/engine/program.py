@@ -1,0 +1,210 @@
+"""The flat tables that the kernel runs: tapes, switches, and the map of its memory."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from sim.engine.memory import Memory
+from sim.kernel import data
+from sim.kernel.tape import LANES, Tape, lay_out
+from sim.mechanics.blueprint import Structure
+from sim.mechanics.equations import Equations
+from sim.mechanics.system import Note, Priority, Signal, Switch
+from sim.symbolic.calculus import walk
+from sim.symbolic.expr import Expr, Level, Value, select, total
+
+_SHARP = (
+    1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
+)
+_MOST_CYCLE_SIGNALS = 200
+_HOT = (data.CLOCK, data.SLOPE, data.WATCH, data.PROJECT)
+_LONGEST_SPECIALISED = 20_000  # rows; LLVM's time grows faster than the tape does
+
+Outputs = list[tuple[int, Value]]
+
+
+class Program:
+    """Constant once built, and shared by all runs of one structure."""
+
+    def __init__(self, structure: Structure, redundant: bool, per_cycle: Sequence[str] | None) -> None:
+        self.equations = Equations(structure.trace(), redundant)
+        self.system = system = self.equations.system
+        self.switches = sorted(system.switches, key=lambda switch: switch.priority)
+        self.notes: list[Note] = []
+        self._number_signals(per_cycle)
+        self._impact_switches = sorted(system.impact_switches, key=lambda switch: switch.priority)
+        self.memory = Memory(
+            coordinates=len(self.equations.free),
+            guards=len(self.switches),
+            impact_guards=len(self._impact_switches),
+            signals=len(self._signals),
+            powers=len(system.integrals),
+            cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
+            constrained=int(bool(self.equations.reduction.rows)),
+        )
+        self._inputs = self._place_inputs()
+        self._outputs: dict[int, Outputs] = {data.ACT: [], data.IMPACT: []}
+        self._list_switches()
+        self._list_outputs()
+        self.tapes = self._lay_out_tapes()
+        self.memory.set_tables(
+            rows=np.concatenate([tape.rows for tape in self.tapes]).ravel(),
+            tapes=np.cumsum([0, *(tape.rows.size for tape in self.tapes)]),
+        )
+        self.size = sum(len(self.tapes[number].rows) for number in _HOT)
+        self.specialised = np.zeros(len(self.tapes), dtype=np.int64)
+        self._code: object = None
+        self._interpreted_seconds = 0.0
+
+    def _number_signals(self, per_cycle: Sequence[str] | None) -> None:
+        """Signals that are the same expression share a row. Those kept per cycle come first."""
+        signals = self.system.signals
+        self.per_cycle = list(signals)[:_MOST_CYCLE_SIGNALS] if per_cycle is None else list(per_cycle)
+        rows: dict[Signal, int] = {}
+        numbers = {}
+        for name in [*self.per_cycle, *signals]:
+            value, _, impulse = signals[name]
+            solved = Signal(self.equations(value), "", self.equations(impulse))
+            numbers[name] = rows.setdefault(solved, len(rows))
+        self._signals = list(rows)
+        self.signal_rows = {name: numbers[name] for name in signals}
+        self.units = {name: signal.unit for name, signal in signals.items()}
+
+    def _place_inputs(self) -> dict[Value, int]:
+        system, memory = self.system, self.memory
+        inputs: dict[Value, int] = {system.time: memory.address("now")}
+        inputs |= dict(zip(system.parameters, memory.add("parameters", len(system.parameters)), strict=True))
+        inputs |= dict(zip(system.modes, memory.add("modes", len(system.modes)), strict=True))
+        inputs |= {symbol: memory.address("totals", k) for k, symbol in enumerate(system.integrals)}
+        return inputs | {symbol: memory.address("state", slot) for slot, symbol in self._slots()}
+
+    def _slots(self) -> Iterable[tuple[int, Expr]]:
+        """Where each position and velocity stands in a state."""
+        for k, own in enumerate(self.equations.free):
+            yield k, own.position
+            yield k + LANES * self.memory.blocks, own.velocity
+
+    def _guard(self, switch: Switch) -> Value:
+        return self.equations(select(switch.when, switch.guard, data.OFF))
+
+    def _list_switches(self) -> None:
+        """Each value that a switch assigns or notes gets a register, which ACT or IMPACT fills."""
+        system, memory, solve = self.system, self.memory, self.equations
+        registers: dict[tuple[int, Value], int] = {}
+
+        def register(tape: int, value: Value) -> int:
+            if (tape, value) not in registers:
+                registers[tape, value] = memory.add_register()
+                self._outputs[tape].append((registers[tape, value], value))
+            return registers[tape, value] // LANES
+
+        listed = [(switch, data.ACT) for switch in self.switches]
+        listed += [(switch, data.IMPACT) for switch in self._impact_switches]
+        listed += [(system.impact_begins, data.ACT), (system.impact_ends, data.IMPACT)]
+        moves, notes = [], []
+        for switch, tape in listed:
+            sets = {self._inputs[to]: solve(value) for to, value in switch.sets.items()}
+            if switch is system.impact_ends:
+                sets |= self._impulses_into_sums()
+            moves.append([(to // LANES, register(tape, value)) for to, value in sets.items()])
+            for note in switch.notes:
+                values = (note.when, note.speed, note.impulse)
+                notes.append([*(register(tape, solve(value)) for value in values), bool(note.fault)])
+                self.notes.append(note)
+        memory.set_tables(
+            effects=[
+                data.JOLT if s.jolts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN
+                for s in self.switches
+            ],
+            softness=np.array(
+                [1.0 if s.priority >= Priority.FORCE and not s.ends_cycle else _SHARP for s in self.switches]
+            ),
+            first_move=[0, *accumulate(map(len, moves))],
+            moves=[pair for some in moves for pair in some],
+            first_note=[0, *accumulate(len(switch.notes) for switch, _ in listed)],
+            notes=notes,
+        )
+
+    def _impulses_into_sums(self) -> dict[int, Value]:
+        sets = {}
+        for k, signal in enumerate(self._signals):
+            if signal.impulse:
+                so_far = self.system.unknown()
+                self._inputs[so_far] = self.memory.address("sums", k)
+                sets[self._inputs[so_far]] = so_far + signal.impulse / LANES
+        return sets
+
+    def _list_outputs(self) -> None:
+        system, memory, solve, outputs = self.system, self.memory, self.equations, self._outputs
+
+        def stored_in(name: str, values: Iterable[Value]) -> Outputs:
+            return [(memory.address(name, k), value) for k, value in enumerate(values)]
+
+        watched = [*map(self._guard, self.switches), *(signal.value for signal in self._signals)]
+        outputs[data.WATCH] = stored_in("watched", [*watched, *map(solve, system.integrals.values())])
+        outputs[data.ACT] += stored_in("energy", [solve(total(system.stored))])
+        outputs[data.IMPACT] += stored_in("impact_watched", map(self._guard, self._impact_switches))
+        first = memory.address("accelerations")
+        outputs[data.SLOPE] = [(first + k, solve(own.acceleration)) for k, own in enumerate(solve.free)]
+        outputs[data.PROJECT] = []
+        if solve.reduction.rows:
+            positions, velocities, misfit = solve.projection()
+            padding = [None] * (LANES * memory.blocks - len(positions))
+            projected = stored_in("projected", [*positions, *padding, *velocities, *padding, misfit])
+            outputs[data.PROJECT] = [(to, value) for to, value in projected if value is not None]
+
+    def _lay_out_tapes(self) -> list[Tape]:
+        """Take out of the tapes that run often whatever a tape that runs less often can compute."""
+        memory, inputs, outputs = self.memory, self._inputs, self._outputs
+        clocked = {expr: memory.add_register() for expr in _frontier(outputs[data.SLOPE], Level.CLOCK)}
+        outputs[data.CLOCK] = [(to, expr) for expr, to in clocked.items()]
+        hot = [output for number in _HOT for output in outputs[number]]
+        prepared = {
+            expr: memory.add_register() for expr in _frontier(hot, Level.SETTING) if expr not in inputs
+        }
+        outputs[data.PREPARE] = [(to, expr) for expr, to in prepared.items()]
+
+        roots = [value for some in outputs.values() for _, value in some]
+        for value in [*roots, *(arg for expr in walk(roots) for arg in expr.args)]:
+            if type(value) is not Expr and value not in inputs:
+                inputs[value] = memory.add_register(value)
+
+        scratch, ready = memory.size, inputs | prepared
+        narrow = ready | {symbol: memory.address("stage") + slot for slot, symbol in self._slots()}
+        tapes = {data.PREPARE: lay_out(outputs.pop(data.PREPARE), inputs, scratch)}
+        tapes[data.SLOPE] = lay_out(outputs.pop(data.SLOPE), narrow, scratch, gathered=clocked)
+        tapes |= {number: lay_out(some, ready, scratch) for number, some in outputs.items()}
+        memory.close(max(tape.end for tape in tapes.values()))
+        return [tapes[number] for number in sorted(tapes)]
+
+    def specialise(self) -> None:
+        """Give the tapes that run often machine code of their own."""
+        from sim.kernel.specialise import Specialised
+
+        with _LOCK:
+            if self._code is None and self.size <= _LONGEST_SPECIALISED:
+                self._code = code = Specialised({number: self.tapes[number] for number in _HOT})
+                for number, address in code.addresses.items():
+                    self.specialised[number] = address
+
+    def specialise_if_it_pays(self, seconds: float) -> None:
+        """Count time spent interpreting, and specialise once it exceeds what specialising would take."""
+        self._interpreted_seconds += seconds
+        if self._code is None and self._interpreted_seconds > 0.05 + 1e-4 * self.size:
+            self.specialise()
+
+
+def _frontier(outputs: Outputs, level: Level) -> list[Expr]:
+    """The expressions of this level that the outputs use directly, or through expressions of a higher one."""
+    roots = [value for _, value in outputs]
+    used = [*roots, *(arg for expr in walk(roots) if expr.level > level for arg in expr.args)]
+    return list(dict.fromkeys(value for value in used if type(value) is Expr and value.level == level))
+
+
+_LOCK = threading.Lock()
+program_for = lru_cache(maxsize=32)(Program)

@@ -1,0 +1,169 @@
+"""Running a mechanism from its start to its result."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+
+import numpy as np
+
+from sim.engine import outcome
+from sim.engine.assembly import assemble
+from sim.engine.diagnosis import Diagnosis
+from sim.engine.integration import Integration, sample_count
+from sim.engine.program import program_for
+from sim.engine.settings import RunSettings
+from sim.engine.sinks import MemorySink, Sink
+from sim.engine.statics import statics_for
+from sim.errors import InputError
+from sim.inputs import limits
+from sim.inputs.display import show
+from sim.kernel import data
+from sim.mechanics.blueprint import Blueprint
+from sim.results.result import Energy, Result, Status
+
+_FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
+_CRAWL = 5_000  # steps in a cycle
+
+
+class Simulation:
+    """A mechanism, assembled and ready to run."""
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        settings: RunSettings,
+        per_cycle: Sequence[str] | None = None,
+        sampled: bool = False,
+        notify: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self.blueprint, self.settings, self._notify, self._sampled = blueprint, settings, notify, sampled
+        self.statics = statics_for(blueprint.structure)
+        self.start = assemble(self.statics, blueprint, settings.start == "equilibrium")
+        program = program_for(blueprint.structure, self.start.redundant, per_cycle and tuple(per_cycle))
+        self.integration = Integration(program, blueprint, self.start, settings, sampled, notify)
+        self.warnings = list(self.start.warnings)
+        self._crawl = ""
+        self._last_look = (0, 0.0)
+
+    def run(
+        self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None
+    ) -> Result:
+        """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
+        run, program = self.integration, self.integration.program
+        sink = self._open(sink) if self._sampled else None
+        rows = list(program.signal_rows.values())
+        status: Status = "finished"
+        message = ""
+        with _deferred_interrupts() if sink else nullcontext([]) as interrupts:
+            while not message:
+                code = run.advance()
+                if sink and (samples := run.take_samples()).size:
+                    sink.append(samples[-1].copy(), samples[rows])
+                if progress:
+                    progress(run.time / self.settings.duration)
+                if code == data.DONE:
+                    break
+                if code != data.PAUSED:
+                    status, message = "failed", self._diagnosis().of_stop(code)
+                elif interrupts:
+                    status, message = "interrupted", f"Interrupted at {show(run.time, 's', 6)}."
+                elif message := self._hopeless():
+                    status = "failed"
+            if code == data.PAUSED:
+                run.close()
+            return self.result(model, status, message, sink)
+
+    def result(
+        self, model: str, status: Status = "finished", message: str = "", sink: Sink | None = None
+    ) -> Result:
+        run, opens = self.integration, self.settings.measure_from
+        window = (opens if run.time >= opens else 0.0, run.time)
+        time, samples = sink.close() if sink else (np.empty(0), {})
+        events, energy = outcome.events(run), outcome.energy(run)
+        return Result(
+            model=model,
+            status=status,
+            message=message,
+            window=window,
+            time=time,
+            samples=samples,
+            signals=outcome.summaries(run, window[1] - window[0]),
+            peaks=outcome.Peaks(run),
+            events=events,
+            cycles=outcome.cycles(run),
+            energy=energy,
+            solver=outcome.effort(run, len(events["time"])),
+            warnings=self.warnings + (self._unbalanced(energy) if status == "finished" else []),
+        )
+
+    def _open(self, sink: Sink | None) -> Sink:
+        units, count = self.integration.program.units, sample_count(self.settings)
+        limit = limits.STORED_VALUES_ON_DISK if sink else limits.STORED_VALUES_IN_MEMORY
+        if count * len(units) > limit:
+            raise InputError(
+                f"{count:,} samples of {len(units):,} signals are more than the limit of {limit:,} values; "
+                "lower the rate, which changes no result",
+                "run.sample_rate",
+            )
+        sink = sink or MemorySink(count)
+        sink.open(units)
+        return sink
+
+    def _diagnosis(self) -> Diagnosis:
+        return Diagnosis(self.statics, self.blueprint, self.integration)
+
+    def _hopeless(self) -> str:
+        """Warn of a run that crawls. Returns why it must be given up, if it must."""
+        run, settings = self.integration, self.settings
+        steps, now = int(run.header["steps"]), run.time
+        if steps < min(_FAIR_TRIAL, settings.max_steps):
+            return ""
+        if not self._crawl and steps > _CRAWL * (run.header["cycles_done"] + 1):
+            self._crawl = self._diagnosis().of_crawl()
+            if self._crawl and now < settings.duration / 10:
+                self.warnings.append(f"This run is slow: {self._crawl}")
+                self._notify(self.warnings[-1])
+        (steps_then, then), self._last_look = self._last_look, (steps, now)
+        pace = max(now / steps, (now - then) / max(steps - steps_then, 1))
+        if steps >= settings.max_steps or settings.duration - now > pace * settings.max_steps:
+            return (
+                f"At {show(now, 's', 6)} the run was stopped, because it needs more than run.max_steps "
+                f"({settings.max_steps:,}) steps. {self._crawl or 'Shorten the run, or raise that limit.'}"
+            )
+        if run.header["switchings"] > limits.EVENTS:
+            reason = self._crawl or "Shorten the run."
+            return f"At {show(now, 's', 6)} the run reached the limit of {limits.EVENTS:,} events. {reason}"
+        return ""
+
+    def _unbalanced(self, energy: Energy) -> list[str]:
+        """A warning if the ledger does not close, beside the energy that has moved in the run."""
+        run = self.integration
+        speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
+        moved = sum(
+            0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False)
+        )
+        moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
+        if abs(energy.residual) <= 1e-4 * moved + 1e-12 * abs(run.header["energy_start"]) + 1e-9:
+            return []
+        return [
+            f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "
+            "the energy in play. Do not trust the results more closely than that; lower run.tolerance."
+        ]
+
+
+@contextmanager
+def _deferred_interrupts() -> Iterator[list[int]]:
+    """Collect Ctrl-C in a list instead of raising it, so that it cannot land in the middle of a write."""
+    caught: list[int] = []
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield caught
+        return
+    signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    try:
+        yield caught
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

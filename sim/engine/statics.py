@@ -1,0 +1,133 @@
+"""A mechanism at the instant of its start, evaluated in Python: what assembly and diagnosis work from."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from sim.mechanics.blueprint import Blueprint, Structure
+from sim.mechanics.equations import complete
+from sim.mechanics.piecewise import table_operations
+from sim.mechanics.system import Row
+from sim.results.result import Floats
+from sim.symbolic.calculus import Substitution
+from sim.symbolic.evaluator import Evaluator
+from sim.symbolic.expr import Expr, Value
+
+
+class Statics:
+    """The equations of one structure. They are traced apart from its `Program`, whose tapes must not depend on
+    what else has been asked of the graph."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.system = system = structure.trace()
+        self.reduction = reduction = complete(system)
+        self.free = [system.coordinates[i] for i in reduction.free]
+        self.column = {index: k for k, index in enumerate(reduction.free)}
+        self.lock = threading.RLock()
+        """To be held while adding to the graph."""
+        fresh = Substitution({system.time: 0.0})
+        for mode, start in system.modes.items():
+            fresh.values[mode] = fresh(reduction.known(start))
+        self._fresh = fresh
+        self.guesses = Evaluator(own.start for own in self.free)
+        self.masses = Evaluator(own.mass for own in self.free)
+        self.starting = Evaluator(
+            map(
+                self.at_start,
+                [*system.modes, *(v for given in system.givens for v in (given.actual, given.wanted))],
+            )
+        )
+
+    def at_start(self, value: Value) -> Value:
+        """As a function of the free positions and velocities, with each mode as those would have it."""
+        return self._fresh(self.reduction.known(value))
+
+    def with_drivers(self, rows: list[Row]) -> list[str]:
+        """The owners of these rows, and of the motors and couplings that prescribe a motion to them."""
+        rows, reduction = list(rows), self.reduction
+        for row in rows:  # which grows
+            behind = [reduction.prescribed[i] for i in reduction.jacobians[row] if i in reduction.prescribed]
+            rows += [other for other in behind if other not in rows]
+        return list(dict.fromkeys(row.owner for row in rows))
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        with self.lock:
+            return Constraints(self, self.reduction.rows + self.system.pinned)
+
+
+statics_for = lru_cache(maxsize=32)(Statics)
+
+
+class SparseRows:
+    """A matrix of expressions, given as the entries of each row by column."""
+
+    def __init__(self, rows: Sequence[Mapping[int, Value]], width: int) -> None:
+        self.entries = [entry for row in rows for entry in row.values()]
+        self._columns = [column for row in rows for column in row]
+        self._starts = np.cumsum([0, *map(len, rows)])
+        self._shape = (len(rows), width)
+
+    def matrix(self, values: Floats) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, self._columns, self._starts), shape=self._shape, dtype=float)
+
+
+class Constraints:
+    """Gaps, rates and the Jacobian of some rows, with the modes as at a start or else as given."""
+
+    def __init__(self, statics: Statics, rows: list[Row], starting: bool = True) -> None:
+        self.rows = rows
+        self.joints = np.array([not row.switched and row not in statics.system.pinned for row in rows], bool)
+        self.placing = np.array([row.gap is not None for row in rows], bool)
+        self.contacts = np.array([row.switched for row in rows], bool) & self.placing
+        shares = [{statics.column[i]: s for i, s in statics.reduction.shares(row).items()} for row in rows]
+        self.followers = {column for row in shares for column, share in row.items() if share == 1}
+        self._jacobian = SparseRows(shares, len(statics.free))
+        values = [*(row.gap or 0.0 for row in rows), *(row.rate for row in rows), *self._jacobian.entries]
+        self._evaluate = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
+
+    def at(self, instant: Instant) -> tuple[Floats, Floats, Any]:
+        gaps, rates, entries = np.split(
+            np.array(instant(self._evaluate)), [len(self.rows), 2 * len(self.rows)]
+        )
+        return gaps, rates, self._jacobian.matrix(entries)
+
+    def prominent(self, weights: Floats) -> list[Row]:
+        """The rows that have a fair share of these weights."""
+        least = 1e-3 * abs(weights).max()
+        return [row for row, weight in zip(self.rows, weights, strict=True) if abs(weight) >= least]
+
+
+class Instant:
+    """Values for the symbols of a system. Calling it with an `Evaluator` evaluates that."""
+
+    def __init__(self, statics: Statics, blueprint: Blueprint) -> None:
+        self.statics = statics
+        self.values: dict[Expr, float] = dict(zip(statics.system.parameters, blueprint.numbers, strict=True))
+        self._tables = table_operations(blueprint.tables)
+        self.positions = np.array(self(statics.guesses), dtype=float)
+        self.velocities = np.zeros(len(statics.free))
+        self.move()
+
+    def __call__(self, evaluator: Evaluator) -> list[float]:
+        return evaluator(self.values, self._tables)
+
+    def move(self, positions: Floats | None = None, velocities: Floats | None = None) -> None:
+        self.positions = self.positions if positions is None else positions
+        self.velocities = self.velocities if velocities is None else velocities
+        for own, q, v in zip(
+            self.statics.free, self.positions.tolist(), self.velocities.tolist(), strict=True
+        ):
+            self.values[own.position], self.values[own.velocity] = q, v
+
+
+def listed(names: list[str]) -> str:
+    shown = [repr(name) for name in names[:12]] + ([f"{len(names) - 12} more"] if len(names) > 12 else [])
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,1 @@
+"""Parts and elements, and the equations that they make. Nothing here steps in time."""

@@ -1,0 +1,91 @@
+"""Splitting a mechanism into its structure and its numbers.
+
+Ten thousand designs of one machine share a structure, so its equations are derived only once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sim.inputs.fields import Declared
+from sim.mechanics.layout import Layout, Probe, add_probes, declare
+from sim.mechanics.piecewise import Form, Piecewise, tabulate
+from sim.mechanics.system import System
+from sim.symbolic.expr import Value
+
+Observer = Callable[[Any, Mapping[str, Value]], Mapping[str, Probe]]
+"""Takes a model and its mechanism's signals, and returns further signals."""
+
+_NUMBER = ...  # stands in a structure for a number that has been taken out
+
+
+class Structure(NamedTuple):
+    layout: Hashable
+    curves: tuple[tuple[str, str, Form], ...]
+    observer: Observer | None
+    model: Hashable
+
+    def trace(self) -> System:
+        """The equations, with a parameter for each number."""
+        system = System()
+        layout, model = _rebuilt(self.layout, system.parameter), _rebuilt(self.model, system.parameter)
+        curves: dict[str, dict[str, Piecewise]] = {}
+        for owner, name, form in self.curves:
+            curves.setdefault(owner, {})[name] = Piecewise(form, system.parameter())
+        declare(system, layout, curves)
+        if self.observer:
+            signals = {name: signal.value for name, signal in system.signals.items()}
+            add_probes(system, self.observer(model, signals))
+        return system
+
+
+class Blueprint(NamedTuple):
+    structure: Structure
+    numbers: list[float]
+    """The value of each of the system's parameters."""
+    tables: list[float]
+    """The tables of its curves."""
+
+
+def blueprint(layout: Layout, observer: Observer | None = None, model: Declared | None = None) -> Blueprint:
+    numbers: list[float] = []
+    shapes = _shape(layout, numbers), _shape(model, numbers)
+    curves, tables = [], np.empty(0)
+    for owner, element in sorted(layout.elements.items()):
+        for name, curve in element.curves().items():
+            form, table = tabulate(curve, end=-len(tables))
+            tables = np.concatenate([table, tables])
+            curves.append((owner, name, form))
+            numbers.append(-len(tables))
+    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1]), numbers, tables.tolist())
+
+
+def _shape(value: Any, numbers: list[float]) -> Hashable:
+    """The value with its numbers moved to `numbers`. Names are sorted, so their order changes no result."""
+    if isinstance(value, float):
+        if value in (0.0, 1.0, -1.0):
+            return float(value)
+        numbers.append(value)
+        return _NUMBER
+    if isinstance(value, dict):
+        return dict, *[(key, _shape(value[key], numbers)) for key in sorted(value)]
+    if isinstance(value, tuple | list):
+        return tuple, *[_shape(item, numbers) for item in value]
+    if value is None or isinstance(value, str | int):
+        return value
+    return type(value), *[item if item is None else _shape(item, numbers) for item in value.__dict__.values()]
+
+
+def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:
+    if not isinstance(shape, tuple):
+        return parameter() if shape is _NUMBER else shape
+    kind, *items = shape
+    if kind is dict:
+        return {key: _rebuilt(item, parameter) for key, item in items}
+    values = [_rebuilt(item, parameter) for item in items]
+    if kind is tuple:
+        return tuple(values)
+    return kind.model_construct(**dict(zip(kind.model_fields, values, strict=True)))

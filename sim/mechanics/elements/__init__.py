@@ -1,0 +1,31 @@
+"""The things that act on parts. Each element states its equations once, in `declare`."""
+
+from sim.mechanics.elements.base import Element
+from sim.mechanics.elements.cam import Cam
+from sim.mechanics.elements.contact import Contact
+from sim.mechanics.elements.couplings import CrankSlider, Differential, Gear
+from sim.mechanics.elements.force import Force
+from sim.mechanics.elements.friction import Friction
+from sim.mechanics.elements.joints import Pin, Slider
+from sim.mechanics.elements.motor import Motor
+from sim.mechanics.elements.spring import Spring
+
+AnyElement = (
+    Spring | Contact | Friction | Force | Motor | CrankSlider | Cam | Gear | Differential | Pin | Slider
+)
+
+__all__ = [
+    "AnyElement",
+    "Cam",
+    "Contact",
+    "CrankSlider",
+    "Differential",
+    "Element",
+    "Force",
+    "Friction",
+    "Gear",
+    "Motor",
+    "Pin",
+    "Slider",
+    "Spring",
+]

@@ -1,0 +1,86 @@
+"""What all elements share."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, ClassVar, Self
+
+from pydantic import AfterValidator, model_validator
+
+from sim.curves.curve import Curve
+from sim.errors import InputError
+from sim.inputs.fields import Declared, Number, field
+from sim.mechanics.geometry import Measure
+from sim.mechanics.site import Site
+
+
+def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
+    if not math.hypot(*direction):
+        raise InputError("must not be [0, 0]; [1, 0] points along x")
+    return direction
+
+
+Direction = Annotated[tuple[Number, Number], AfterValidator(_has_length)]
+
+
+class Element(Declared):
+    """Something that acts on parts."""
+
+    order: ClassVar[int] = 1
+    """Joints (0) are declared before the elements that act on them, and friction (2) after contacts."""
+
+    def curves(self) -> dict[str, Curve]:
+        """The element's tables and motion laws, which `declare` finds under the same names in `site.curves`."""
+        return {}
+
+    def declare(self, site: Site) -> None:
+        """State the element's equations.
+
+        This runs once for all mechanisms of one structure, on a copy whose numbers are symbols. Only 0, 1 and
+        -1 stay as they are, so a test such as `if self.damping` works, and `if self.damping > 5` does not.
+        """
+        raise NotImplementedError
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def _exactly_one(self, *keys: str) -> None:
+        given = self._given(*keys)
+        if len(given) != 1:
+            raise InputError(
+                f"give {'only ' if given else ''}one of {', '.join(keys)}", (given or keys[:1])[-1]
+            )
+
+
+class Acting(Element):
+    """An element that acts on one measure."""
+
+    between: tuple[str, str] | None = field(
+        None,
+        'Two parts or "ground" (the measure is the second less the first), or two points (their distance)',
+    )
+    on: str | None = field(None, "A joint, in place of `between`; the measure is its angle or travel")
+
+    @model_validator(mode="after")
+    def _acts_somewhere(self) -> Self:
+        self._exactly_one("between", "on")
+        return self
+
+    def _measure(self, site: Site, direction: tuple[float, float] | None) -> Measure:
+        if self.between:
+            return site.acts_on(site.measure(self.between, direction))
+        measure = site.seat(self.on or "").measure
+        if measure is None or direction:
+            raise InputError("must name a pin or a slider, and takes no direction; else use `between`", "on")
+        return site.acts_on(measure)
+
+
+class Directed(Acting):
+    """An element whose measure between two points may be taken along a direction."""
+
+    direction: Direction | None = field(
+        None, "Between points: measure along this [x, y], in the first one's frame, and not their distance"
+    )
+
+    def measure(self, site: Site) -> Measure:
+        return self._measure(site, self.direction)

@@ -1,0 +1,62 @@
+"""A cam: a coupling by a list of rises, dwells and returns."""
+
+from __future__ import annotations
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from sim.curves.curve import Curve
+from sim.curves.geometry import CamShape, Follower
+from sim.curves.spans import Span, programme
+from sim.errors import InputError
+from sim.inputs.fields import Angle, Number, Travel, field, side_of
+from sim.mechanics.elements.couplings import Coupling
+from sim.mechanics.laws.rigid import touch_rigidly
+from sim.mechanics.site import Site
+
+
+class Cam(Coupling):
+    """A cam that holds its follower, as a groove does, or only pushes it, so that it can jump and land."""
+
+    type: Literal["cam"] = "cam"
+    between: tuple[str, str] = field(help="The cam's shaft, and the follower")
+    spans: tuple[Span, ...] = field(help="The stretches of one turn, in order")
+    holds: bool = field(True, "False makes it push only, towards greater lift")
+    restitution: Number = field(0.0, "Of a follower that lands on a cam that only pushes", ge=0, le=1)
+    offset: Travel = field(0.0, "The follower's position where the first span starts")
+    phase: Angle = field(0.0, "The shaft's angle at which the first span starts")
+    advance: Travel = field(0.0, "The net travel in each turn, as of an indexing wheel")
+    follower: Follower | None = field(None, "A roller follower, for the profile, pressure angle and undercut")
+
+    @model_validator(mode="after")
+    def _can_be_cut(self) -> Self:
+        if self.holds and any(span.type == "drop" for span in self.spans):
+            raise InputError("a cam with a drop cannot hold its follower; set this to false", "holds")
+        if self.holds and self.restitution:
+            raise InputError("goes only with holds = false; leave it out", "restitution")
+        self.shape()
+        return self
+
+    def curves(self) -> dict[str, Curve]:
+        angular = any(side_of(span.lift) == "angular" for span in self.spans if span.lift)
+        return {"lift": programme(self.spans, advance=self.advance, angular=angular)}
+
+    def shape(self) -> CamShape | None:
+        """The disc, if the follower's geometry is given."""
+        curve = self.curves()["lift"]
+        return self.follower and CamShape(curve, self.follower)
+
+    def declare(self, site: Site) -> None:
+        shaft, follower = self._ends(site, self.between, self.follower and self.follower.swings)
+        lift = site.curves["lift"].follow(site, shaft.value - self.phase, constrains=True)
+        gap = follower.value - self.offset - lift
+        if self.holds:
+            row = site.constrain(gap, kinks=not site.curves["lift"].form.smooth)
+        else:
+            row = touch_rigidly(site, gap, self.restitution)
+        speed = site.rate(shaft.value)
+        self._transmit(site, row, follower, speed, site.gain(site.rate(lift), speed))
+        site.signal("lift", lift, follower.units.position)
+        if not self.holds:
+            site.signal("gap", gap, follower.units.position)

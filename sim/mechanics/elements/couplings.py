@@ -1,0 +1,144 @@
+"""Couplings: one coordinate is a function of others."""
+
+from __future__ import annotations
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from sim.errors import InputError
+from sim.inputs.display import show
+from sim.inputs.fields import Length, Number, field
+from sim.mechanics.elements.base import Element
+from sim.mechanics.geometry import Measure
+from sim.mechanics.laws.rubbing import rub
+from sim.mechanics.site import Site
+from sim.mechanics.system import Priority, Row
+from sim.symbolic.expr import Value, cos, less, select, sin, sqrt
+
+
+class Coupling(Element):
+    """An element that ties the last of the parts or joints in `between` to the others."""
+
+    efficiency: Number = field(1.0, "The share of the power that passes, whichever way it flows", gt=0, le=1)
+
+    def _ends(self, site: Site, names: tuple[str, ...], follower_turns: bool | None) -> list[Measure]:
+        if "ground" in names or len(set(names)) < len(names):
+            raise InputError("must name different parts or joints, and not the ground", "between")
+        ends = [site.own_measure(name) for name in names]
+        for name, end, turns in zip(names, ends, [*[True] * (len(names) - 1), follower_turns], strict=True):
+            if turns not in (None, end.angular):
+                wanted = "a rotor, a body or a pin" if turns else "a mass or a slider"
+                raise InputError(f"{name!r} must be {wanted}; the part that follows comes last", "between")
+        site.acts_on(ends[-1])
+        return ends
+
+    def _transmit(self, site: Site, row: Row, follower: Measure, driving: Value, gain: Value) -> None:
+        """Add the losses and signals. The follower moves `gain` times as fast as `driving`, the driver's rate."""
+        units, rate = follower.units, site.rate(follower.value)
+        load, friction = -gain * row.reaction, 0.0
+        if self.efficiency != 1:
+            # Friction on the driver, in proportion to the load; so a lossy coupling can also hold a load still.
+            side = 2 * site.positive(load, priority=Priority.FORCE) - 1
+
+            def limit(way: Value) -> Value:
+                return (
+                    side * load * select(less(way * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
+                )
+
+            friction = rub(site, driving, limit, limit).force
+            site.signal("loss", -friction * driving, "W")
+        site.signal(units.force_name, row.reaction, units.force, row.impulse)
+        site.signal("power", row.reaction * rate, "W", row.impulse * site.mean_in_impact(rate))
+        site.signal("input_torque", -load - friction, "N*m", gain * row.impulse)
+
+
+class CrankSlider(Coupling):
+    """A crank and a massless rod. At crank angle 0 the slider is at its low dead centre, offset - radius."""
+
+    type: Literal["crank_slider"] = "crank_slider"
+    between: tuple[str, str] = field(help="The crank, and the slider")
+    crank_radius: Length = field(help="Half the stroke", gt=0)
+    rod_length: Length | None = field(None, "Leave it out for a Scotch yoke, whose motion is harmonic", gt=0)
+    offset: Length = field(0.0, "The slider's position midway between its dead centres")
+
+    @model_validator(mode="after")
+    def _can_turn(self) -> Self:
+        check_rod(self.crank_radius, self.rod_length)
+        return self
+
+    def declare(self, site: Site) -> None:
+        crank, slider = self._ends(site, self.between, follower_turns=False)
+        radius, rod, speed = self.crank_radius, self.rod_length, site.rate(crank.value)
+        height, run = radius * sin(crank.value), radius * cos(crank.value)
+        position, gain = self.offset - run, height
+        if rod is not None:
+            reach = sqrt(rod * rod - height * height)
+            position, gain = position + reach - rod, gain - height * run / reach
+        self._transmit(site, site.constrain(slider.value - position), slider, speed, gain)
+
+
+def check_rod(crank_radius: float, rod_length: float | None) -> None:
+    if rod_length is not None and rod_length <= crank_radius:
+        problem = f"must be longer than the crank radius, {show(crank_radius, 'm')}, or the crank cannot turn"
+        raise InputError(problem, "rod_length")
+
+
+class Gear(Coupling):
+    """A pair of gears, a belt, or a rack and pinion, in mesh as the parts stand at the start."""
+
+    type: Literal["gear"] = "gear"
+    between: tuple[str, str] = field(help="The driver, and the follower")
+    teeth: tuple[int, int] | None = field(
+        None, "Of the driver and the follower, which then turn opposite ways"
+    )
+    internal: bool = field(False, "With `teeth`: both turn the same way, as with a ring gear or a chain")
+    ratio: Number | None = field(None, "Driver's speed over follower's; negative if they turn opposite ways")
+    radius: Length | None = field(None, "For a rack: the follower's travel per radian of the driver")
+
+    @model_validator(mode="after")
+    def _one_ratio(self) -> Self:
+        self._exactly_one("teeth", "ratio", "radius")
+        if 0 in (self.ratio, self.radius):
+            raise InputError("must not be 0", self._given("ratio", "radius")[0])
+        if self.teeth and min(self.teeth) < 1:
+            raise InputError("each gear must have at least one tooth", "teeth")
+        if self.internal and not self.teeth:
+            raise InputError("goes only with `teeth`; the sign of a ratio gives the direction", "internal")
+        return self
+
+    def declare(self, site: Site) -> None:
+        driver, follower = self._ends(site, self.between, follower_turns=self.radius is None)
+        if self.teeth:
+            gain = (1 if self.internal else -1) * self.teeth[0] / self.teeth[1]
+        else:
+            gain = self.radius or 1 / (self.ratio or 1)
+        slip = follower.value - gain * driver.value
+        self._transmit(
+            site, site.constrain(slip - site.at_start(slip)), follower, site.rate(driver.value), gain
+        )
+
+
+class Differential(Coupling):
+    """An epicyclic train: output speed = ratio * sun's + (1 - ratio) * carrier's.
+
+    Its efficiency is that with the carrier held, and applies to the power that passes relative to the carrier.
+    """
+
+    type: Literal["differential"] = "differential"
+    between: tuple[str, str, str] = field(help="The sun, the carrier and the output")
+    ratio: Number = field(help="Output's speed over sun's, with the carrier held")
+
+    @model_validator(mode="after")
+    def _three_shafts(self) -> Self:
+        if self.ratio in (0, 1):
+            raise InputError("must not be 0 or 1, which would leave a shaft out; use a gear", "ratio")
+        return self
+
+    def declare(self, site: Site) -> None:
+        sun, carrier, output = self._ends(site, self.between, follower_turns=True)
+        slip = output.value - self.ratio * sun.value - (1 - self.ratio) * carrier.value
+        row = site.constrain(slip - site.at_start(slip))
+        self._transmit(site, row, output, site.rate(sun.value - carrier.value), self.ratio)
+        on_sun = site.system.signals[f"{site.owner}.input_torque"]
+        site.signal("carrier_torque", row.reaction - on_sun.value, "N*m", row.impulse - on_sun.impulse)

@@ -1,0 +1,76 @@
+"""A force or torque from outside: constant, harmonic, or from a table."""
+
+from __future__ import annotations
+
+from math import tau
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from sim.curves.curve import Curve, polyline
+from sim.errors import InputError
+from sim.inputs import limits
+from sim.inputs.fields import Angle, Declared, Frequency, Load, Time, Travel, field
+from sim.mechanics.elements.base import Directed
+from sim.mechanics.site import Site
+from sim.symbolic.expr import Value, sin
+
+
+def columns(rows: tuple[tuple[float, float], ...]) -> tuple[list[float], list[float]]:
+    if len(rows) > limits.TABLE_POINTS:
+        raise InputError(f"has {len(rows):,} rows, and the limit is {limits.TABLE_POINTS:,}; thin the table")
+    return [row[0] for row in rows], [row[1] for row in rows]
+
+
+class Harmonic(Declared):
+    """mean + amplitude * sin(2 pi frequency t + phase)."""
+
+    amplitude: Load = field(help="Half the range")
+    frequency: Frequency = field(help="Cycles per unit of time", gt=0)
+    phase: Angle = field(0.0, "At the start; 90 deg makes it a cosine")
+    mean: Load = field(0.0, "The value about which it swings")
+
+
+class Table(Declared):
+    """Straight lines through rows of [time or measure, force]. Beyond its ends, the end values hold."""
+
+    over_time: tuple[tuple[Time, Load], ...] | None = field(None, "Rows; a time given twice makes a step")
+    over_measure: tuple[tuple[Travel, Load], ...] | None = field(None, "Rows over the measure instead")
+    repeat: bool = field(False, "Start again from the first row after the last")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if (self.over_time is None) == (self.over_measure is None):
+            raise InputError("give either over_time or over_measure", "over_time")
+        self.curve()
+        return self
+
+    def curve(self) -> Curve:
+        return polyline(*columns(self.over_time or self.over_measure or ()), periodic=self.repeat)
+
+
+class Force(Directed):
+    """A force or torque. Its work counts as put in, and is negative where it resists."""
+
+    type: Literal["force"] = "force"
+    value: Load | Harmonic | Table = field(
+        help="A constant, a harmonic or a table; positive drives the measure up"
+    )
+
+    def curves(self) -> dict[str, Curve]:
+        return {"value": self.value.curve()} if isinstance(self.value, Table) else {}
+
+    def declare(self, site: Site) -> None:
+        measure = self.measure(site)
+        rate = site.rate(measure.value)
+        force: Value = self.value
+        if isinstance(force, Harmonic):
+            angle = tau * force.frequency * site.time
+            site.system.cycles.append(angle)
+            force = force.mean + force.amplitude * sin(angle + force.phase)
+        elif isinstance(force, Table):
+            force = site.curves["value"].follow(site, site.time if force.over_time else measure.value)
+        site.load(rate, force)
+        site.supply(force * rate)
+        site.signal(measure.units.force_name, force, measure.units.force)
+        site.signal("power", force * rate, "W")

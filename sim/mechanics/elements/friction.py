@@ -1,0 +1,103 @@
+"""Dry and viscous friction."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from sim.errors import InputError
+from sim.inputs.fields import Length, Side, Unit, Viscosity, field, side_of
+from sim.mechanics.elements.base import Directed
+from sim.mechanics.geometry import Measure
+from sim.mechanics.laws.rubbing import rub
+from sim.mechanics.site import Seat, Site
+from sim.mechanics.system import Priority
+from sim.symbolic.expr import Value, hypot
+
+Grip = Annotated[float, Unit("N", angular="N*m", plain=True)]
+
+
+class Friction(Directed):
+    """Friction that truly sticks: a force or torque, or on a joint or planar contact a coefficient of its load."""
+
+    order: ClassVar[int] = 2
+    type: Literal["friction"] = "friction"
+    static: Grip | None = field(None, "The most that it holds at rest; by default `kinetic`", ge=0)
+    kinetic: Grip | None = field(None, "While it slides; by default `static`", ge=0)
+    viscous: Viscosity = field(0.0, "Force per unit of sliding speed, beside the dry friction", ge=0)
+    radius: Length | None = field(None, "With coefficients on a pin: the radius of its journal", gt=0)
+    coefficients: bool | None = field(
+        None,
+        "Whether `static` and `kinetic` are coefficients; by default so with `on`, unless they have units",
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = self._given("static", "kinetic")
+        if self.static is not None and self.kinetic is not None and self.kinetic > self.static:
+            raise InputError("must not be above `static`", "kinetic")
+        has_units = {key: side != "plain" for key in given if (side := side_of(getattr(self, key)))}
+        if self.coefficients is None:  # settled now, because a sweep's plain numbers will not tell
+            self.__dict__["coefficients"] = self.on is not None and not any(has_units.values())
+            self.model_fields_set.add("coefficients")
+        if self.coefficients and self.on is None:
+            raise InputError(
+                "need a load to act on; name a joint or a planar contact in `on`", "coefficients"
+            )
+        for key, has_unit in has_units.items():
+            if has_unit == self.coefficients:
+                wanted = (
+                    "a plain coefficient" if has_unit else 'a force or torque with its unit, such as "5 N"'
+                )
+                raise InputError(f"must be {wanted}; coefficients go only with `on`, and for both keys", key)
+        return self
+
+    def table(self, side: Side = "linear") -> dict[str, Any]:
+        plain = {
+            key: float(getattr(self, key)) for key in self._given("static", "kinetic") if self.coefficients
+        }
+        return super().table(side) | plain
+
+    def declare(self, site: Site) -> None:
+        seat = site.seat(self.on) if self.on else None
+        contact = seat.contact if seat else None
+        if seat and contact:
+            rate, units = seat.sliding, site.acts_on(Measure(0.0, angular=False)).units
+        else:
+            measure = self.measure(site)
+            rate, units = site.rate(measure.value), measure.units
+        viscous = (contact.engaged if contact else 1.0) * self.viscous * rate
+        site.load(rate, -viscous)
+        site.dissipate(viscous * rate)
+
+        static = self.kinetic if self.static is None else self.static
+        kinetic = static if self.kinetic is None else self.kinetic
+        force, impulse = -viscous, 0.0
+        if static:
+            load = self._load(site, seat) if seat and self.coefficients else 1.0
+            in_impact = kinetic if self.coefficients else 0.0
+            dry = rub(
+                site,
+                rate,
+                lambda _: static * load,
+                lambda _: kinetic * load,
+                contact,
+                in_impact,
+                reports=True,
+            )
+            force, impulse = force + dry.force, dry.impulse
+        site.signal(units.force_name, force, units.force, impulse)
+        site.signal(units.velocity_name, rate, units.velocity)
+
+    def _load(self, site: Site, seat: Seat) -> Value:
+        """What the coefficients multiply."""
+        if seat.contact:
+            return seat.contact.force
+        if len(seat.reactions) == 1:
+            return (2 * site.positive(*seat.reactions, priority=Priority.FORCE) - 1) * seat.reactions[0]
+        if self.radius is None:
+            raise InputError(
+                "coefficients on a pin need the radius of its journal; or give a torque", "radius"
+            )
+        return self.radius * hypot(*seat.reactions)

@@ -1,0 +1,133 @@
+"""A motor: it prescribes a motion, or gives a torque that depends on its speed."""
+
+from __future__ import annotations
+
+from math import tau
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from sim.curves.curve import Curve, polyline, spline
+from sim.errors import InputError
+from sim.inputs.fields import Angle, Declared, Frequency, Load, Number, Rate, Time, Travel, Unit, field
+from sim.mechanics.elements.base import Directed
+from sim.mechanics.elements.force import columns
+from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.mechanics.geometry import Measure
+from sim.mechanics.site import Site
+from sim.symbolic.expr import Value, select, sin
+
+
+class Oscillation(Declared):
+    """Travel as amplitude * sin(2 pi frequency t + phase), less its value at the start."""
+
+    amplitude: Travel = field(help="Half the range")
+    frequency: Frequency = field(help="Cycles per unit of time", gt=0)
+    phase: Angle = field(0.0, "At the start; -90 deg starts from rest at the low end")
+
+
+class Course(Declared):
+    """Travel from the start through rows of [time, travel]. After the last row the motor stands."""
+
+    over_time: tuple[tuple[Time, Travel], ...] = field(help="Rows, the first of them [0, 0]")
+    smooth: bool = field(
+        True, "A spline that starts and ends at rest; false gives straight lines, with jolts"
+    )
+    repeat: bool = field(False, "Go on from the last row as from the first")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        self.curve()
+        if self.over_time[0] != (0, 0):
+            raise InputError("the first row must be [0, 0]: travel counts from the start", "over_time")
+        return self
+
+    def curve(self) -> Curve:
+        times, travels = columns(self.over_time)
+        if self.smooth:
+            return spline(times, travels, periodic=self.repeat, end_slopes=(0.0, 0.0))
+        if len(set(times)) < len(times):
+            raise InputError("a motor cannot jump; give each time once", "over_time")
+        lines = polyline(times, travels, self.repeat)
+        return Curve(
+            lines.breaks, lines.powers, lines.waves, self.repeat, travels[-1] if self.repeat else 0.0
+        )
+
+
+class Motor(Directed):
+    """A motor with a set speed, a set motion, or a torque-speed curve under which it slows with the load."""
+
+    type: Literal["motor"] = "motor"
+    speed: Rate | None = field(None, "The speed that it holds, whatever the load")
+    ramp_time: Time = field(0.0, "The time in which it comes up to `speed` from rest, at a steady rate", ge=0)
+    motion: Oscillation | Course | None = field(None, "The motion that it follows, whatever the load")
+    curve: tuple[tuple[Rate, Load], ...] | None = field(
+        None, "Rows of [speed, torque] at its own shaft, joined by straight lines; the end values hold beyond"
+    )
+    induction: Induction | None = field(None, "An induction motor's nameplate")
+    universal: Universal | None = field(None, "A universal (series) motor's nameplate")
+    ratio: Number = field(
+        1.0, "With a curve or nameplate: its own speed over the measure's, by a lossless gear"
+    )
+    inertia: Annotated[float, Unit("kg", angular="kg*m^2")] = field(
+        0.0, "Of its rotor, at its own shaft", ge=0
+    )
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        self._exactly_one("speed", "motion", "curve", "induction", "universal")
+        if self.ramp_time and self.speed is None:
+            raise InputError("goes only with `speed`; leave it out", "ramp_time")
+        if not self.ratio or (self.ratio != 1 and self._given("speed", "motion")):
+            raise InputError("must not be 0, and goes only with a curve or a nameplate", "ratio")
+        self.curves()
+        return self
+
+    def curves(self) -> dict[str, Curve]:
+        if self.curve is not None:
+            try:
+                return {"torque": polyline(*columns(self.curve))}
+            except InputError as error:
+                raise error.within("curve") from None
+        return {"travel": self.motion.curve()} if isinstance(self.motion, Course) else {}
+
+    def declare(self, site: Site) -> None:
+        measure = self.measure(site)
+        start, rate, units = site.at_start(measure.value), site.rate(measure.value), measure.units
+        if self._given("speed", "motion"):
+            row = site.constrain(measure.value - start - self._travel(site), drives=True)
+            torque, impulse = row.reaction, row.impulse
+        else:
+            torque, impulse = self.ratio * self._torque(site, measure, self.ratio * rate), 0.0
+            site.load(rate, torque)
+            site.pin_at_start(measure.value - start)
+        if self.inertia:
+            rotor = site.system.coordinate(site.owner, self.inertia * self.ratio**2, start, measure.angular)
+            site.constrain(rotor.position - measure.value)
+        if measure.angular and self.motion is None and self.speed != 0:
+            site.system.cycles.append(measure.value - start)
+        site.supply(torque * rate)
+        site.signal(units.force_name, torque, units.force, impulse)
+        site.signal(units.velocity_name, rate, units.velocity)
+        site.signal("power", torque * rate, "W", impulse * site.mean_in_impact(rate))
+
+    def _travel(self, site: Site) -> Value:
+        time, motion = site.time, self.motion
+        if isinstance(motion, Course):
+            return site.curves["travel"].follow(site, time, constrains=True)
+        if motion is not None:
+            angle = tau * motion.frequency * time
+            site.system.cycles.append(angle)
+            return motion.amplitude * (sin(angle + motion.phase) - sin(motion.phase))
+        if not self.ramp_time:
+            return self.speed * time
+        ramping = site.positive(self.ramp_time - time)
+        return self.speed * select(ramping, 0.5 / self.ramp_time * time * time, time - 0.5 * self.ramp_time)
+
+    def _torque(self, site: Site, measure: Measure, speed: Value) -> Value:
+        nameplate = self.induction or self.universal
+        if nameplate is None:
+            return site.curves["torque"].follow(site, speed)
+        if not measure.angular:
+            raise InputError("a motor with a nameplate must act on an angle", self._given("between", "on")[0])
+        return nameplate.torque(site, speed)

@@ -1,0 +1,43 @@
+"""A spring with a damper across it."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from sim.errors import InputError
+from sim.inputs.fields import Angle, Length, Load, Number, SpringRate, Viscosity, field
+from sim.mechanics.elements.base import Directed
+from sim.mechanics.site import Site
+from sim.symbolic.expr import maximum
+
+
+class Spring(Directed):
+    """A spring and damper. Its force is preload - stiffness * stretch^exponent - damping * rate."""
+
+    type: Literal["spring"] = "spring"
+    exponent: Number = field(1.0, "Of the stretch", ge=1)
+    stiffness: SpringRate = field(0.0, "With an exponent n, per length to the power n", ge=0)
+    free_length: Length = field(0.0, "The measure at which the stretch is zero")
+    free_angle: Angle = field(0.0, "The same, for a spring on an angle")
+    damping: Viscosity = field(0.0, "Force per unit of the measure's rate", ge=0)
+    preload: Load = field(0.0, "The force at zero stretch; a positive one drives the measure up")
+
+    def declare(self, site: Site) -> None:
+        measure = self.measure(site)
+        free, unused = ("free_angle", "free_length") if measure.angular else ("free_length", "free_angle")
+        if getattr(self, unused):
+            raise InputError(f"does not fit what this spring acts on; give {free}", unused)
+        stretch = measure.value - getattr(self, free)
+        rate = site.rate(stretch)
+
+        elastic = self.stiffness * stretch
+        if self.exponent != 1:
+            side = 2 * site.positive(stretch) - 1
+            elastic = self.stiffness * side * maximum(side * stretch, 0.0) ** self.exponent
+        force = self.preload - elastic - self.damping * rate
+
+        site.load(rate, force)
+        site.store((elastic / (self.exponent + 1) - self.preload) * stretch)
+        site.dissipate(self.damping * rate * rate)
+        site.signal(measure.units.force_name, force, measure.units.force)
+        site.signal("twist" if measure.angular else "stretch", stretch, measure.units.position)

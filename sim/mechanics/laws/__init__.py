@@ -1,0 +1,1 @@
+"""The laws that switch: contact and dry friction. Several elements share each."""

@@ -1,0 +1,85 @@
+"""Compliant contact: a spring and damper that only push, and a rock that crushes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sim.mechanics.scope import Scope
+from sim.mechanics.site import Pressing
+from sim.mechanics.system import Priority, Switch
+from sim.symbolic.expr import Expr, Value, less, maximum, select
+
+
+class Surface(NamedTuple):
+    stiffness: Value
+    exponent: Value
+    damping: Value
+    ramp_depth: Value
+    unloading_stiffness: Value | None
+    feed: bool
+
+
+def press(scope: Scope, depth: Value, surface: Surface, unit: str) -> Pressing:
+    """Resist `depth` above zero. The damper lets go as soon as it would pull, while still inside."""
+    rate = scope.rate(depth)
+    inside = scope.mode(less(0.0, depth))
+    pushing = scope.mode(inside)
+    crossing = scope.switch(0.0, {inside: 1 - inside, pushing: 1 - inside}, priority=Priority.TOUCH)
+    if surface.unloading_stiffness is None:
+        squeeze = depth if surface.exponent == 1 else maximum(depth, 0.0)
+        elastic = surface.stiffness * squeeze**surface.exponent
+        scope.store(inside * elastic * depth / (surface.exponent + 1))
+    else:
+        elastic, depth = _crush(scope, depth, surface, inside, crossing, unit)
+    crossing.guard = (2 * inside - 1) * depth
+
+    viscous = surface.damping * rate
+    if surface.damping and surface.ramp_depth:
+        share = depth / surface.ramp_depth
+        viscous *= select(
+            scope.positive(depth - surface.ramp_depth, inside), 1.0, share * share * (3 - 2 * share)
+        )
+    force = pushing * (elastic + viscous)
+    scope.load(rate, -force)
+
+    impulse = scope.integral(force)
+    crossing.notes += [scope.note("touch", 1 - inside, rate, impulse), scope.note("release", pushing, -rate)]
+    if not surface.damping:
+        return Pressing(force, pushing, engages=(crossing,))
+    # While it has let go, the surface springs back by itself, and its energy is lost.
+    scope.dissipate(inside * select(pushing, viscous, -elastic) * rate)
+    letting_go = scope.switch(
+        (2 * pushing - 1) * (elastic + viscous),
+        {pushing: 1 - pushing},
+        [scope.note("touch", 1 - pushing, rate, impulse), scope.note("release", pushing, -rate)],
+        when=inside,
+        priority=Priority.TOUCH,
+    )
+    return Pressing(force, pushing, engages=(crossing, letting_go))
+
+
+def _crush(
+    scope: Scope, depth: Value, surface: Surface, inside: Expr, crossing: Switch, unit: str
+) -> tuple[Value, Value]:
+    """The elastic force, and a depth that is zero where the blow begins and ends.
+
+    The rock loads along its stiffness and unloads along the steeper line from the deepest point. What it does
+    not give back stays crushed, and the next blow starts afresh from there.
+    """
+    loading_line, unloading_line = surface.stiffness, surface.unloading_stiffness
+    lasting = 1 - loading_line / unloading_line
+    face, drilled, deepest, loading = scope.mode(0.0), scope.mode(0.0), scope.mode(0.0), scope.mode(1.0)
+    rate, sunk = scope.rate(depth), depth - face
+    crushed = inside * lasting * select(loading, sunk, deepest)
+    elastic = unloading_line * (sunk - crushed)
+
+    scope.switch(rate, {loading: 0.0, deepest: sunk}, when=inside * loading)
+    scope.switch(deepest - sunk, {loading: 1.0}, when=inside * (1 - loading))
+    crossing.sets |= {face: face + crushed, drilled: drilled + crushed, loading: 1.0}
+    if surface.feed:
+        scope.switch(depth, {face: 0.0}, when=(1 - inside) * less(0.0, face))
+
+    scope.store(inside * elastic * elastic / (2 * unloading_line))
+    scope.dissipate(inside * loading * lasting * elastic * rate)
+    scope.signal("advance", drilled + crushed, unit)
+    return elastic, sunk - (1 - loading) * crushed

@@ -1,0 +1,68 @@
+"""Rigid contact: Newton's restitution in an impact, and a true reaction at rest."""
+
+from __future__ import annotations
+
+from sim.mechanics.scope import Scope
+from sim.mechanics.system import Note, Priority, Row, Switch
+from sim.symbolic.expr import Value, less, maximum, select
+
+NEAR = 1e-10
+"""Surfaces this close (m or rad) touch, and take part in any impact."""
+SLOW = 1e-9
+"""A rate below this (m/s or rad/s) is rest."""
+
+_BURIED = 1e-6  # no touch is located this late: the surface itself must have jumped
+
+
+def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
+    """Keep `gap` from falling below zero. Returns the constraint, which is active while the contact is closed."""
+    system, rate = scope.system, scope.rate(gap)
+    acceleration = scope.rate(rate)
+    closed = scope.mode(less(gap, NEAR) * less(abs(rate), SLOW))
+    leaving = scope.mode(0.0)  # it has let go at this instant, and may yet have to take hold again
+    sunk = scope.mode(0.0)  # by how much the last touch was located late; the next one counts from there
+    hit, near, bears, target = (scope.mode(0.0) for _ in range(4))
+    row = scope.constrain(gap, rate, active=closed, bears=bears, target=target * system.liveliness)
+    clearance = gap + sunk
+
+    scope.switch(
+        clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True
+    )
+    scope.switch(row.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
+    scope.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
+    scope.switch(-1.0, {leaving: 0.0}, [scope.note("release")], when=leaving, priority=Priority.COMMIT)
+
+    # A touch is located late only after a flight too low to resolve. A bounce that could hardly climb out of
+    # that depth is the last of an endless run of them, and the contact comes to rest.
+    approach = maximum(-rate, 0.0)
+    bounces = less(8 * maximum(-acceleration, 0.0) * maximum(-clearance, 0.0), approach * approach)
+    touching = maximum(hit, less(clearance, NEAR) * less(rate, SLOW))
+    system.impact_begins.sets |= {
+        hit: 0.0,
+        near: touching,
+        bears: touching,
+        target: restitution * approach * bounces * less(100 * SLOW, approach),
+    }
+    fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
+    system.impact_begins.notes.append(Note(scope.owner, "jam", less(clearance, -_BURIED), fault=fault))
+
+    after = rate + scope.jump(rate)
+    system.impact_switches += [
+        Switch(scope.owner, row.impulse, bears, {bears: 0.0}, priority=Priority.FORCE),
+        Switch(
+            scope.owner, after - row.target + SLOW, near * (1 - bears), {bears: 1.0}, priority=Priority.FORCE
+        ),
+    ]
+
+    rests, was_on = near * less(after, SLOW), maximum(closed, leaving)
+    arrives = near * maximum(1 - was_on, less(100 * SLOW, approach))
+    system.impact_ends.sets |= {
+        closed: rests,
+        leaving: 0.0,
+        sunk: select(near, (1 - rests) * maximum(-gap, 0.0), sunk),
+    }
+    system.impact_ends.notes += [
+        scope.note("touch", arrives, approach, row.impulse),
+        scope.note("release", maximum(arrives, was_on) * (1 - rests), maximum(after, 0.0)),
+    ]
+    return row

@@ -1,0 +1,95 @@
+"""Dry friction. It is stuck, or at its static limit with nothing moving yet, or sliding.
+
+The middle state lets brakes share a load: one stays at its limit while another holds the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sim.mechanics.laws.rigid import SLOW
+from sim.mechanics.scope import Scope
+from sim.mechanics.site import Pressing
+from sim.mechanics.system import Priority, Row, Switch
+from sim.symbolic.expr import Expr, Value, less, select, sign
+
+Limit = Callable[[Value], Value]
+"""The size of the friction against motion one way, +1 or -1."""
+
+_MARGIN = 1 + 1e-12  # a load exactly at the limit is held
+
+
+class Rubbing(NamedTuple):
+    force: Value
+    impulse: Value
+
+
+def rub(
+    scope: Scope,
+    rate: Value,
+    static: Limit,
+    kinetic: Limit,
+    contact: Pressing | None = None,
+    impact_coefficient: Value = 0.0,
+    reports: bool = False,
+) -> Rubbing:
+    """Resist `rate`; on a `contact`, only while that is engaged."""
+    engaged = contact.engaged if contact else 1.0
+    way = scope.mode(sign(rate, SLOW))  # 0 is stuck
+    sliding = scope.mode(abs(way))
+    stuck = engaged * (1 - abs(way))
+    at_limit = engaged * (abs(way) - sliding)
+
+    row = scope.constrain(None, rate, active=stuck, bears=0.0)
+    drag = -engaged * way * select(sliding, kinetic(way), static(way))
+    kick = _grip(scope, row, contact.row, impact_coefficient) if contact and contact.row else 0.0
+    scope.load(rate, drag, kick)
+    scope.dissipate(-drag * rate)
+
+    gaining = way * scope.rate(rate)
+    for side in (1.0, -1.0):
+        scope.switch(
+            _MARGIN * static(side) + side * row.reaction, {way: side}, when=stuck, priority=Priority.FORCE
+        )
+    scope.switch(gaining, {way: 0.0}, when=at_limit, priority=Priority.FORCE)
+    scope.switch(-gaining, {sliding: 1.0}, when=at_limit, priority=Priority.COMMIT)
+    scope.switch(way * rate, {way: 0.0, sliding: 0.0}, when=engaged * sliding)
+
+    def as_it_moves(speed: Value) -> dict[Expr, Value]:
+        return {way: sign(speed, SLOW), sliding: abs(sign(speed, SLOW))}
+
+    scope.system.impact_ends.sets |= as_it_moves(rate + scope.jump(rate))
+    for switch in contact.engages if contact else ():
+        switch.sets |= as_it_moves(rate)
+    if reports:
+        _report(scope, way * sliding, engaged, rate)
+    return Rubbing(row.reaction + drag, row.impulse + kick)
+
+
+def _grip(scope: Scope, row: Row, normal: Row, coefficient: Value) -> Value:
+    """Friction in an impact: it stops the sliding if it can. Returns its impulse where it cannot."""
+    system, way = scope.system, scope.mode(0.0)
+    row.bears = normal.bears * (1 - abs(way)) if coefficient else 0.0
+    limit = coefficient * normal.impulse
+    system.impact_begins.sets[way] = 0.0
+    system.impact_switches += [
+        *(
+            Switch(scope.owner, _MARGIN * limit + side * row.impulse, row.bears, {way: side})
+            for side in (1.0, -1.0)
+        ),
+        Switch(scope.owner, way * (row.rate + scope.jump(row.rate)) + SLOW, normal.bears, {way: 0.0}),
+    ]
+    return -way * limit
+
+
+def _report(scope: Scope, moving: Value, engaged: Value, rate: Value) -> None:
+    """Note what has changed once an instant's switching is over, and nothing that was only tried."""
+    told = scope.mode(moving)
+    was, now = abs(told), abs(moving)
+    notes = [
+        scope.note("stick", was * (1 - now)),
+        scope.note("slip", now * (1 - was), abs(rate)),
+        scope.note("reverse", less(told * moving, 0.0)),
+    ]
+    scope.switch(-1.0, {told: moving}, notes, when=engaged * abs(told - moving), priority=Priority.REPORT)

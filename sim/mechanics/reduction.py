@@ -1,0 +1,88 @@
+"""Finding the coordinates that need no integration, because a motor prescribes them."""
+
+from __future__ import annotations
+
+from sim.mechanics.system import Row, System
+from sim.symbolic.calculus import Derivative, Substitution, symbols_in
+from sim.symbolic.expr import Expr, Level, Value
+
+
+class Reduction:
+    """A system split into prescribed and free coordinates.
+
+    A constraint that is linear in one free coordinate, and has no other, gives that coordinate as a function
+    of time. That may leave the next constraint with only one: a motor, its crank, the crank's slider.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.known = Substitution({})
+        """Puts functions of time in the place of the prescribed coordinates."""
+        self.prescribed: dict[int, Row] = {}
+        """Each prescribed coordinate with its constraint, in the order in which they were found."""
+        self.jacobians = {row: system.jacobian(row.rate) for row in system.rows + system.pinned}
+        self._parameters = set(system.parameters)
+        self._pushed = _pushed_by_reactions(system)
+
+        self.rows = list(system.rows)
+        while len(left := [row for row in self.rows if not self._eliminate(row)]) < len(self.rows):
+            self.rows = left
+        self.free = [i for i in range(len(system.coordinates)) if i not in self.prescribed]
+        self._hold_massless_nodes()
+
+    def shares(self, row: Row) -> dict[int, Value]:
+        """The row's Jacobian over the free coordinates."""
+        found = {i: self.known(share) for i, share in self.jacobians[row].items() if i not in self.prescribed}
+        return {i: share for i, share in found.items() if share}
+
+    def _eliminate(self, row: Row) -> bool:
+        free = [i for i in self.jacobians[row] if i not in self.prescribed]
+        if row.switched or row.gap is None or len(free) != 1:
+            return False
+        (index,) = free
+        share = self.jacobians[row][index]
+        pushes = self._pushed.get(row.reaction, set()) - {index}
+        if not self._never_zero(share) or any(i not in self.prescribed for i in pushes):
+            return False
+        own, rate = self.system.coordinates[index], self.system.rate
+        position = -self.known(Substitution({own.position: 0.0})(row.gap)) / share
+        self.known.values |= {
+            own.position: position,
+            own.velocity: rate(position),
+            own.acceleration: rate(rate(position)),
+        }
+        self.prescribed[index] = row
+        return True
+
+    def _never_zero(self, share: Value) -> bool:
+        return type(share) is not Expr or (-share if share.op == "neg" else share) in self._parameters
+
+    def _hold_massless_nodes(self) -> None:
+        """Where only linear springs and dampers meet with no mass, the balance of their forces is a constraint."""
+        system = self.system
+        bound = {i for row in system.rows if not row.switched for i in self.jacobians[row]}
+        nodes = [i for i in self.free if not system.coordinates[i].mass and i not in bound]
+        forces = system.forces([(load.rate, load.force) for load in system.loads]) if nodes else []
+        for index in nodes:
+            own, force = system.coordinates[index], forces[index]
+            damping, stiffness = (Derivative({symbol: 1.0})(force) for symbol in (own.velocity, own.position))
+            slope = damping or stiffness
+            switching = any(symbol in system.modes for symbol in symbols_in(force))
+            if not slope or switching or getattr(slope, "level", Level.SETTING) > Level.SETTING:
+                continue
+            gap = None if damping else force / slope
+            rate = force / slope if damping else system.rate(gap)
+            row = Row(own.owner, gap, rate, system.unknown(), system.unknown())
+            self.jacobians[row] = system.jacobian(rate)
+            self.rows.append(row)
+            system.rows.append(row)
+
+
+def _pushed_by_reactions(system: System) -> dict[Expr, set[int]]:
+    """For each reaction, the coordinates on which it acts through friction."""
+    reactions = {row.reaction for row in system.rows}
+    pushed: dict[Expr, set[int]] = {}
+    for load in system.loads:
+        for reaction in reactions.intersection(symbols_in(load.force)):
+            pushed.setdefault(reaction, set()).update(system.jacobian(load.rate))
+    return pushed

@@ -1,0 +1,114 @@
+"""Where an element acts: the names in a scenario, turned into points and measures."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from sim.errors import InputError
+from sim.mechanics.geometry import GROUND, Measure, Point, Vector
+from sim.mechanics.parts import Placed
+from sim.mechanics.piecewise import Piecewise
+from sim.mechanics.scope import Scope
+from sim.mechanics.system import Row, Switch, System
+from sim.symbolic.expr import Value
+
+
+class Pressing(NamedTuple):
+    """A contact as friction sees it."""
+
+    force: Value
+    engaged: Value
+    row: Row | None = None
+    """A rigid contact's constraint."""
+    engages: tuple[Switch, ...] = ()
+    """The switches at which a compliant contact starts to push."""
+
+
+class Seat(NamedTuple):
+    """What a joint or a contact offers to the elements that act `on` it."""
+
+    measure: Measure | None
+    sliding: Value
+    """The rate against which friction acts."""
+    reactions: tuple[Value, ...] = ()
+    """Of a joint: the components of the load that presses its surfaces together."""
+    contact: Pressing | None = None
+
+
+class Site(Scope):
+    """An element's scope, which also knows the parts, the seats and the element's own curves."""
+
+    def __init__(
+        self,
+        system: System,
+        owner: str,
+        parts: Mapping[str, Placed],
+        seats: dict[str, Seat],
+        curves: Mapping[str, Piecewise],
+    ) -> None:
+        super().__init__(system, owner)
+        self.parts = parts
+        self.seats = seats
+        self.curves = curves
+
+    def acts_on(self, measure: Measure) -> Measure:
+        """Record whether the element's two-sided quantities are to be those of a length or of an angle."""
+        self.system.sides[self.owner] = "angular" if measure.angular else "linear"
+        return measure
+
+    def point(self, name: str, key: str = "between") -> Point:
+        part, _, point = name.partition(".")
+        if part not in self.parts or point not in self.parts[part].points:
+            known = [f"{owner}.{each}" for owner, placed in self.parts.items() for each in placed.points]
+            raise _unknown("point", name, known, key)
+        return self.parts[part].points[point]
+
+    def seat(self, name: str) -> Seat:
+        if name not in self.seats:
+            raise _unknown("joint or planar contact", name, self.seats, "on")
+        return self.seats[name]
+
+    def own_measure(self, name: str, key: str = "between") -> Measure:
+        """The position of a mass, the angle of a rotor or body, or the angle or travel of a joint."""
+        measures = {joint: seat.measure for joint, seat in self.seats.items() if seat.measure}
+        if name in self.parts:
+            return self.parts[name].measure
+        if name not in measures:
+            raise _unknown("part or joint", name, [*self.parts, *measures], key)
+        return measures[name]
+
+    def points(self, between: tuple[str, str], directed: bool) -> tuple[Point, Point]:
+        """Along a direction, "ground" alone stands for the fixed origin."""
+        a, b = (
+            Point(GROUND, GROUND.centre) if directed and n == "ground" else self.point(n) for n in between
+        )
+        if a.frame is b.frame:
+            raise InputError("both points are on the same part; give points of two parts", "between")
+        return a, b
+
+    def measure(self, between: tuple[str, str], direction: tuple[Value, Value] | None = None) -> Measure:
+        """b minus a; for points, their distance, or how far b is from a along a direction in a's frame."""
+        if direction or any("." in name for name in between):
+            a, b = self.points(between, direction is not None)
+            apart = b.place - a.place
+            return Measure(apart.dot(axis(a, direction)) if direction else apart.length, angular=False)
+        first, second = map(self.own_measure, between)
+        if first.value is second.value:
+            raise InputError("names the same part twice; give two different parts", "between")
+        if first.angular != second.angular and "ground" not in between:
+            problem = "one of these slides and the other turns; join them with a coupling, or name two points"
+            raise InputError(problem, "between")
+        return Measure(second.value - first.value, first.angular or second.angular)
+
+
+def axis(point: Point, direction: tuple[Value, Value]) -> Vector:
+    """A direction in the frame of the point's body, as a unit vector in the fixed frame."""
+    return Vector(*direction).unit.turned(point.frame.angle)
+
+
+def _unknown(what: str, name: str, known: Iterable[str], key: str) -> InputError:
+    nearest = difflib.get_close_matches(name, list(known), n=1, cutoff=0)
+    remedy = f"the nearest is {nearest[0]!r}" if nearest else "declare one first"
+    return InputError(f"there is no {what} named {name!r}; {remedy}", key)

@@ -1,0 +1,193 @@
+"""A mechanism as equations: the lists to which each part and element adds what it contributes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from sim.inputs.fields import Side
+from sim.symbolic.calculus import Derivative, Substitution, gradient
+from sim.symbolic.expr import Expr, Graph, Level, Value
+
+
+@dataclass(eq=False)
+class Coordinate:
+    owner: str
+    angular: bool
+    mass: Value
+    start: Value
+    position: Expr
+    velocity: Expr
+    acceleration: Expr
+    before: Expr
+    """The velocity before an impact."""
+    jump: Expr
+    """The change of velocity in an impact."""
+
+
+@dataclass(eq=False)
+class Row:
+    """A constraint: `rate` is held at zero while `active`, and so is `gap` if there is one.
+
+    In an impact it `bears` an impulse, which brings `rate` to `target`.
+    """
+
+    owner: str
+    gap: Value | None
+    rate: Value
+    reaction: Expr
+    impulse: Expr
+    active: Value = 1.0
+    bears: Value = 1.0
+    target: Value = 0.0
+    drives: bool = False
+    """Whether its work is put into the mechanism, as a motor's is."""
+    kinks: bool = False
+    """Whether its Jacobian can jump, as at a cam's corner."""
+
+    @property
+    def switched(self) -> bool:
+        return isinstance(self.active, Expr)
+
+    @property
+    def works(self) -> bool:
+        """Whether its impulse can do work, which that of an ideal joint cannot."""
+        return self.drives or self.kinks or (self.switched and bool(self.bears))
+
+
+class Load(NamedTuple):
+    """A force that drives `rate` up, and its impulse in an impact."""
+
+    owner: str
+    rate: Value
+    force: Value
+    impulse: Value = 0.0
+
+
+class Priority(IntEnum):
+    """Of several violated guards, the one that comes first here fires first."""
+
+    SHAPE = 0  # corners of curves, and the sides of positions and velocities
+    TOUCH = 1
+    FORCE = 2  # choices that depend on reactions and accelerations
+    COMMIT = 3  # what may be concluded once the forces agree
+    REPORT = 4
+
+
+class Note(NamedTuple):
+    """A row of the event table, written if `when` holds as its switch fires."""
+
+    element: str
+    kind: str
+    when: Value = 1.0
+    speed: Value = 0.0
+    impulse: Value = 0.0
+    fault: str = ""
+    """Why the run cannot go on, if this note ends it."""
+
+
+@dataclass
+class Switch:
+    """Where `when` holds and `guard` falls below zero, each mode in `sets` takes its new value."""
+
+    owner: str
+    guard: Value = 0.0
+    when: Value = 1.0
+    sets: dict[Expr, Value] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    priority: Priority = Priority.SHAPE
+    jolts: bool = False
+    """Whether velocities may have to jump, so that an impact follows."""
+    ends_cycle: bool = False
+
+
+class Signal(NamedTuple):
+    value: Value
+    unit: str
+    impulse: Value = 0.0
+    """Its integral over an impact, which counts in its mean."""
+
+
+class Given(NamedTuple):
+    """A starting position or velocity that the user asked for."""
+
+    key: str
+    actual: Value
+    wanted: Value
+    unit: str
+    is_rate: bool
+
+
+class System:
+    """Written by the parts and elements through a `Scope`; read by the engine."""
+
+    def __init__(self) -> None:
+        self.graph = Graph()
+        self.time = self.graph.symbol(Level.CLOCK)
+        self.parameters: list[Expr] = []
+        self.coordinates: list[Coordinate] = []
+        self.givens: list[Given] = []
+        self.pinned: list[Row] = []  # held only while the mechanism is assembled
+        self.modes: dict[Expr, Value] = {}  # with the value of each at the start, from the state
+        self.rows: list[Row] = []
+        self.loads: list[Load] = []
+        self.switches: list[Switch] = []
+        self.impact_begins = Switch("")
+        self.impact_switches: list[Switch] = []
+        self.impact_ends = Switch("")
+        self.liveliness = self.graph.symbol(Level.SETTING)  # the share of restitution that an impact allows
+        self.modes[self.liveliness] = self.impact_begins.sets[self.liveliness] = 1.0
+        self.signals: dict[str, Signal] = {}
+        self.stored: list[Value] = []
+        self.integrals: dict[Expr, Value] = {}  # with the integrand of each
+        self.inputs: dict[str, Expr] = {}  # the ledger: an integral for each element
+        self.losses: dict[str, Expr] = {}
+        self.cycles: list[Value] = []  # angles of which a turn may stand for a cycle, the best first
+        self.sides: dict[str, Side] = {}  # whether each element acts on a length or on an angle
+        self._velocities: dict[Expr, int] = {}
+        self.rate = Derivative({self.time: 1.0})
+        """The derivative in time."""
+        self.at_start = Substitution({self.time: 0.0})
+        """A function of positions, at the positions that the user gave."""
+
+    @property
+    def jolts(self) -> bool:
+        """Whether there can be impacts."""
+        return any(switch.jolts for switch in self.switches)
+
+    def parameter(self) -> Expr:
+        self.parameters.append(self.graph.symbol(Level.SETTING))
+        return self.parameters[-1]
+
+    def unknown(self) -> Expr:
+        return self.graph.symbol(Level.STATE)
+
+    def coordinate(self, owner: str, mass: Value, start: Value, angular: bool) -> Coordinate:
+        new = Coordinate(owner, angular, mass, start, *(self.unknown() for _ in range(5)))
+        self._velocities[new.velocity] = len(self.coordinates)
+        self.coordinates.append(new)
+        self.rate.rates |= {new.position: new.velocity, new.velocity: new.acceleration}
+        self.at_start.values[new.position] = start
+        self.stored.append(0.5 * mass * new.velocity * new.velocity)
+        return new
+
+    def jacobian(self, rate: Value) -> dict[int, Value]:
+        """How much each coordinate's velocity adds to `rate`."""
+        return gradient(rate, self._velocities)
+
+    def account(self, ledger: dict[str, Expr], owner: str) -> Expr:
+        """An element's entry in `inputs` or `losses`, opened if need be."""
+        if owner not in ledger:
+            ledger[owner] = self.unknown()
+            self.integrals[ledger[owner]] = 0.0
+        return ledger[owner]
+
+    def forces(self, loads: Sequence[tuple[Value, Value]]) -> list[Value]:
+        """The force on each coordinate from pairs of a rate and the force that drives it up."""
+        forces: list[Value] = [0.0] * len(self.coordinates)
+        for rate, force in loads:
+            for index, share in self.jacobian(rate).items() if force else ():
+                forces[index] += share * force
+        return forces

@@ -1,0 +1,183 @@
+"""Models: a machine's parameters, the mechanism that they make, and what to read off its run."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import tomli_w
+
+from sim.curves.geometry import CamShape
+from sim.engine.settings import RunSettings
+from sim.engine.sinks import Sink
+from sim.engine.statics import statics_for
+from sim.errors import SimulationError
+from sim.inputs.fields import Declared, check_sides, to_table
+from sim.mechanics.blueprint import Blueprint, blueprint
+from sim.mechanics.elements import Cam
+from sim.mechanics.layout import Layout, Probe
+from sim.results.result import Check, Metric, Result
+from sim.symbolic.expr import Value
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sim.engine.simulation import Simulation
+
+
+class Model(Declared):
+    """The base of every machine. A subclass declares its parameters and `build`; the rest is optional."""
+
+    name: ClassVar[str]
+    per_cycle: ClassVar[tuple[str, ...] | None] = None
+    """The signals whose extremes and mean are kept for each cycle; by default the first 200."""
+
+    def build(self) -> Mechanism:
+        """The machine, of the same parts and elements that a user has."""
+        raise NotImplementedError
+
+    def default_run(self) -> dict[str, Any]:
+        """The run settings in which this model differs from the general defaults."""
+        return {}
+
+    def derived(self, signals: Mapping[str, Value]) -> dict[str, Probe]:
+        """Further signals, as arithmetic on the mechanism's. The numbers here are symbols, as in an element."""
+        return {}
+
+    def measure(self, result: Result) -> dict[str, Metric]:
+        """The metrics of a finished run."""
+        return {}
+
+    def check(self, result: Result) -> list[Check]:
+        """The run beside the formulas. Its metrics are already in place."""
+        return []
+
+    def advise(self, result: Result) -> list[str]:
+        """Warnings about a finished run."""
+        return []
+
+    def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
+        """The figures, each with the stem of its file name."""
+        from sim.figures.standard import standard_figures
+
+        yield from standard_figures(result)
+        yield from self.build().cam_figures()
+
+    def exports(self, folder: Path) -> list[Path]:
+        """Write the files for CAD: the profile of each cam whose follower is given."""
+        shapes = self.build().cam_shapes()
+        if not shapes:
+            return []
+        from sim.results.cam_profile import write_profile
+
+        return [path for name, shape in shapes.items() for path in write_profile(shape, folder, name)]
+
+    def settings(self, **given: Any) -> RunSettings:
+        """The run settings, with this model's defaults for those that are not given."""
+        return RunSettings(**{"duration": 1.0} | self.default_run() | given)
+
+    def run(self, **settings: Any) -> Result:
+        """Simulate, with the keys of a scenario's [run] table. Raises `SimulationError` if it cannot finish."""
+        return finished(self.simulate(self.settings(**settings), notify=_to_console))
+
+    def simulate(
+        self,
+        settings: RunSettings,
+        *,
+        samples: bool = True,
+        sink: Sink | None = None,
+        progress: Callable[[float], None] | None = None,
+        notify: Callable[[str], None] | None = None,
+    ) -> Result:
+        """Simulate as far as it goes; the result's `status` says how far that was.
+
+        Without `samples`, the result holds neither a trace nor its scenario. `progress` gets the share that is
+        done, and `notify` any news that should not wait for the end.
+        """
+        mechanism = self.build()
+        result = self._prepare(mechanism, settings, samples, notify).run(self.name, sink, progress)
+        if samples:
+            result.scenario = tomli_w.dumps(self.scenario_table(settings))
+        return self._interpret(mechanism, result)
+
+    def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
+        """The data of a scenario file that repeats a run, with every default filled in."""
+        return {"model": self.name, "parameters": to_table(self), "run": to_table(settings)}
+
+    def _prepare(
+        self, mechanism: Mechanism, settings: RunSettings, samples: bool, notify: Callable[[str], None] | None
+    ) -> Simulation:
+        from sim.engine.simulation import Simulation
+
+        derive = type(self).derived
+        plan = blueprint(mechanism) if derive is Model.derived else blueprint(mechanism, derive, self)
+        if mechanism is self:
+            _check_units(mechanism, plan)
+        return Simulation(plan, settings, self.per_cycle, samples, notify or (lambda _: None))
+
+    def _interpret(self, mechanism: Mechanism, result: Result) -> Result:
+        if result.status != "finished":
+            return result
+        metrics = self.measure(result)
+        for name, shape in mechanism.cam_shapes().items():
+            metrics |= {f"{name}.{key}": Metric(*figure) for key, figure in shape.metrics().items()}
+            result.warnings += [f"{name}: {warning}" for warning in shape.warnings()]
+        for name, (value, unit) in metrics.items():
+            result.metrics[name] = value if isinstance(value, str) else float(value)
+            result.metric_units[name] = unit
+        result.checks += self.check(result)
+        result.warnings += self.advise(result)
+        return result
+
+
+class Mechanism(Layout, Model):
+    """A mechanism of your own, from parts and elements."""
+
+    name: ClassVar[str] = "mechanism"
+
+    def build(self) -> Mechanism:
+        return self
+
+    def cam_shapes(self) -> dict[str, CamShape]:
+        """The disc of each cam whose follower is given."""
+        cams = {name: cam for name, cam in self.elements.items() if isinstance(cam, Cam) and cam.follower}
+        return {name: shape for name, cam in cams.items() if (shape := cam.shape())}
+
+    def cam_figures(self) -> Iterator[tuple[str, Figure]]:
+        """Each cam's motion diagrams, and its profile where it has one."""
+        from sim.figures.cams import cam_figures
+
+        for name, cam in self.elements.items():
+            if isinstance(cam, Cam):
+                angular = _sides(blueprint(self))[name] == "angular"
+                yield from cam_figures(name, cam.curves()["lift"], cam.shape(), angular)
+
+    def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
+        sides = _sides(blueprint(self))
+        elements = {name: to_table(each, sides.get(name, "linear")) for name, each in self.elements.items()}
+        return {"model": self.name, **to_table(self), "elements": elements, "run": to_table(settings)}
+
+
+def finished(result: Result) -> Result:
+    """The result of a run that finished. Any other raises."""
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    if result.status == "failed":
+        raise SimulationError(result.message, result)
+    return result
+
+
+def _sides(plan: Blueprint) -> dict[str, Any]:
+    return statics_for(plan.structure).system.sides
+
+
+def _check_units(mechanism: Mechanism, plan: Blueprint) -> None:
+    """Only now is it known which elements act on lengths, and which on angles."""
+    for name, side in _sides(plan).items():
+        check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
+
+
+def _to_console(notice: str) -> None:
+    print(notice, file=sys.stderr)
