@@ -91,9 +91,13 @@ def shade_unmeasured(axes: Axes, result: Result) -> None:
 
 def mark_events(axes: Axes, result: Result, element: str, kind: str = "touch", label: str = "blow") -> None:
     """Mark an element's events along the top of a time axis."""
+    mark_times(axes, result.events_of(element, kind)["time"].tolist(), label)
+
+
+def mark_times(axes: Axes, times: Sequence[float], label: str) -> None:
+    """Mark instants along the top of a time axis."""
     start, end = axes.get_xlim()
-    times = result.events_of(element, kind, since=start)["time"]
-    times = times[times <= end]
+    times = [time for time in times if start <= time <= end]
     if 0 < len(times) <= MOST_MARKS:
         top = axes.get_xaxis_transform()
         axes.plot(

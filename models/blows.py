@@ -1,0 +1,111 @@
+"""Reading a drill's blows off its events: how hard, how often, and in what pattern."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+from sim.results.result import Metric, Result
+
+_LONGEST_PATTERN = 16  # turns
+_ALIKE = 0.02  # two blows repeat each other within this share of their speed, and of a turn
+
+
+class Blows(NamedTuple):
+    """The blows of a whole run, in order."""
+
+    times: list[float]
+    speeds: list[float]
+    rebounds: list[float]
+    """The speed at which the striker last left the contact before the next blow."""
+
+    def since(self, time: float) -> Blows:
+        first = bisect_left(self.times, time)
+        return Blows(*(column[first:] for column in self))
+
+
+def find_blows(result: Result, contact: str, least_speed: float, lasting: float = 0.0) -> Blows:
+    """The touches of `contact`, but for taps below `least_speed` and those within `lasting` of a blow."""
+    events = result.events
+    own = events["element"] == contact
+    blows = Blows([], [], [])
+    ended = True
+    for time, kind, speed in zip(
+        *(events[key][own].tolist() for key in ("time", "kind", "speed")), strict=True
+    ):
+        if kind != "touch":
+            if not ended:
+                blows.rebounds[-1] = speed
+        elif not blows.times or time - blows.times[-1] > lasting:
+            ended = speed < least_speed
+            if not ended:
+                blows.times.append(time)
+                blows.speeds.append(speed)
+                blows.rebounds.append(0.0)
+    return blows
+
+
+class Regime(NamedTuple):
+    """The pattern in which a run ends: so many blows in so many turns. An irregular one has no turns."""
+
+    blows: int
+    turns: int
+    seconds: float
+
+    def __str__(self) -> str:
+        if not self.blows:
+            return "idle"
+        if not self.turns:
+            return "irregular"
+        blows = "one blow" if self.blows == 1 else f"{self.blows} blows"
+        return f"{blows} a turn" if self.turns == 1 else f"{blows} every {self.turns} turns"
+
+
+def find_regime(result: Result, blows: Blows) -> Regime:
+    """The shortest pattern that the last turns repeat. Idle is no blow in the last third of the run."""
+    end, turn_ends = result.window[1], [0.0, *result.cycles["end"][-2 * _LONGEST_PATTERN - 1 :].tolist()]
+    if not blows.times or blows.times[-1] < 2 / 3 * end:
+        return Regime(0, 1, 0.0)
+    turn = turn_ends[-1] - turn_ends[-2] if len(turn_ends) > 1 else end
+    times, speeds = blows.times, blows.speeds
+    for count in range(1, min(len(times) // 2, 4 * _LONGEST_PATTERN) + 1):
+        seconds = times[-1] - times[-1 - count]
+        turns = round(seconds / turn)
+        if not 1 <= turns <= _LONGEST_PATTERN or end - times[-1] > seconds * (1 + _ALIKE):
+            continue
+        compared = range(1, min(max(count, 2), len(times) - count) + 1)
+        if all(
+            abs(speeds[-k] - speeds[-k - count]) <= _ALIKE * speeds[-k]
+            and abs(times[-k] - times[-k - count] - turns * turn) <= _ALIKE * turn
+            for k in compared
+        ):
+            return Regime(count, turns, turns * turn)
+    return Regime(len(times), 0, 0.0)
+
+
+def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]:
+    """The hardest blow in the measured window, and the rate and regime. With no blow, the figures are 0."""
+    start, end = result.window
+    measured, regime = blows.since(start), find_regime(result, blows)
+    speed, rebound = max(zip(measured.speeds, measured.rebounds, strict=True), default=(0.0, 0.0))
+    rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
+    return {
+        "regime": Metric(str(regime)),
+        "impact_speed": Metric(speed, "m/s"),
+        "rebound_speed": Metric(rebound, "m/s"),
+        "impact_energy": Metric(mass * speed**2 / 2, "J"),
+        "blow_rate": Metric(rate, "Hz"),
+    }
+
+
+def drive_metrics(result: Result) -> dict[str, Metric]:
+    """What both drills ask of their spring and motor."""
+    signals = result.signals
+    position, power = signals["striker.position"], signals["motor.power"]
+    return {
+        "stroke": Metric(position.max - position.min, "m"),
+        "peak_spring_force": Metric(signals["spring.force"].peak, "N"),
+        "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
+        "mean_power": Metric(power.mean, "W"),
+        "peak_power": Metric(power.peak, "W"),
+    }
