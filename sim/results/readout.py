@@ -87,6 +87,7 @@ def _check_row(check: Check) -> tuple[str, ...]:
 def percent(share: float) -> str:
     if math.isnan(share):
         return ""
+    share = share if abs(share) > 1e-13 else 0.0  # rounding alone
     return f"{'+' if share > 0 else ''}{show_number(100 * share, 2 if abs(share) < 0.1 else 3)} %"
 
 

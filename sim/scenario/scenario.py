@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import sys
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import tomli_w
@@ -13,7 +14,7 @@ from sim.engine.settings import RunSettings
 from sim.errors import InputError, SimulationError
 from sim.inputs import hints
 from sim.inputs.fields import Declared, side_of, to_table
-from sim.model import Model
+from sim.model import Model, finished
 from sim.results.result import Result
 from sim.scenario import keys
 from sim.scenario.layout import FORMAT, full_steps, home_of
@@ -40,18 +41,14 @@ class Scenario:
 
     def run(self) -> Result:
         """Simulate. A run that cannot finish raises `SimulationError`, whose `result` is what it had."""
-        result = self.simulate()
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        if result.status == "failed":
-            raise SimulationError(result.message, result)
-        return result
+        return finished(self.simulate(notify=partial(print, file=sys.stderr)))
 
     def simulate(self, **options: Any) -> Result:
         """As `Model.simulate`, with the same options: the result's `status` says whether the run finished."""
         result = self.model.simulate(self.settings, **options)
         result.title = self.title
-        result.scenario = self._framed(result.scenario)
+        if result.scenario:
+            result.scenario = self._framed(result.scenario)
         if result.status == "finished":
             add_checks(result, self.references)
         return result
