@@ -101,6 +101,7 @@ def sparse_frames(overlay: Overlay) -> str:
     )
     if abs(real - shown) <= _noticeable(overlay):
         return ""
+    shown, real = (0.0 if abs(value) < 1e-9 * overlay.simulated.peak else value for value in (shown, real))
     return (
         f'The frames of "{overlay.column}", {_spacing(time)} apart, are too far '
         f"apart to hold the peaks: at those times {overlay.signal} reaches {show(shown, unit)}, but its true "
@@ -128,7 +129,7 @@ def sparse_samples(overlay: Overlay, result: Result) -> str:
         return ""
     return (
         f"The stored samples of {overlay.signal}, {_spacing(time)} apart, are too sparse to read at the "
-        f"file's times: it may be out by {show(error.max(), overlay.unit, 2)} near "
+        f"file's times: it may be out by roughly {show(error.max(), overlay.unit, 2)} near "
         f"{show(frames[error.argmax()], 's')}. Run again with a higher run.sample_rate, best a whole "
         "multiple of the file's frame rate."
     )

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sim.figures.series import thinned
 from sim.figures.style import COLOURS, GREY, add_legend, label_axis, new_figure
-from sim.inputs.display import engineering, show
+from sim.inputs.display import show
 from sim.studies.compare_curves import Overlay
 
 MOST_DOTS = 300
@@ -27,7 +27,7 @@ def overlay_figure(overlay: Overlay, source: str) -> Figure:
         linewidth=0.9,
         marker=marker,
         markersize=2.5,
-        label=f"{overlay.column.lstrip('_')[:40]}, peak {show(overlay.measured.peak, unit)}",
+        label=f"file: {overlay.column[:40]}, peak {show(overlay.measured.peak, unit)}",
     )
     gaps.axhline(0, color=GREY, linewidth=0.6)
     gaps.plot(
@@ -38,9 +38,8 @@ def overlay_figure(overlay: Overlay, source: str) -> Figure:
         label=f"simulated minus file, RMS {show(overlay.rms_difference, unit)}",
     )
     gaps.set_xlim(time[0], time[-1])
-    shown = engineering(unit, max(overlay.simulated.peak, overlay.measured.peak))
-    label_axis(curves.yaxis, overlay.signal, unit, shown)
-    label_axis(gaps.yaxis, "Difference", unit, shown)
+    label_axis(curves.yaxis, overlay.signal, unit)
+    label_axis(gaps.yaxis, "Difference", unit)
     label_axis(gaps.xaxis, "Time", "s")
     add_legend(curves)
     add_legend(gaps)

@@ -6,6 +6,7 @@ import pytest
 from made_result import SPEED, made_result
 from typer.testing import CliRunner
 
+from models import SpringDrill
 from sim.cli.app import app
 from sim.errors import InputError
 from sim.results.export import export_csv
@@ -68,6 +69,15 @@ def test_frames_that_miss_the_blow_are_flagged(saved):
     assert comparison.overlays[0].peak_difference == 5e4
     (warning,) = comparison.warnings
     assert "40 ms apart" in warning and "50 kN" in warning
+
+
+def test_the_drill_at_25_frames_a_second_agrees_at_each_frame_yet_loses_its_blow(tmp_path):
+    file = export_csv(SpringDrill().run(duration=0.2, sample_rate=25), tmp_path / "frames.csv")[0]
+    comparison = compare(SpringDrill().run(duration=0.2), file, {"striker.velocity": "striker.velocity"})
+    (overlay,) = comparison.overlays
+    assert overlay.max_difference < 1e-9
+    assert overlay.simulated.peak == pytest.approx(5.601903, rel=1e-3)  # the second blow
+    assert "too far apart" in comparison.warnings[0]
 
 
 def test_our_own_sparse_samples_are_flagged_unless_they_fall_on_the_frames(saved):
