@@ -1,5 +1,8 @@
 """The machines. The names in `__all__` are this package's public interface."""
 
+from models.cam_stop import CamStop
+from models.indexer import Indexer
 from models.spring_drill import SpringDrill
+from models.unloader import Unloader
 
-__all__ = ["SpringDrill"]
+__all__ = ["CamStop", "Indexer", "SpringDrill", "Unloader"]

@@ -62,6 +62,7 @@ def _modified_trapezoid_slope(s: Floats) -> Floats:
     return sin(2 * pi * np.minimum(np.minimum(s, 1 - s), 0.25)) * 2 * pi / (2 + pi)
 
 
+NO_CLOSED_FORM = "the law is a table"
 CLOSED_LAWS = {
     "harmonic": ClosedLaw(lambda s: sin(pi * s / 2), lambda s: pi / 2 * cos(pi * s / 2), pi / 2),
     "cycloidal": ClosedLaw(lambda s: sin(pi * s / 2) ** 2, lambda s: pi / 2 * sin(pi * s), 2.0),

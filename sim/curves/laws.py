@@ -79,11 +79,15 @@ def motion_law(law: str | Table, end_slopes: tuple[float, float] = AT_REST) -> C
     return spline(k, a, end_slopes=end_slopes)
 
 
+def fastest_point(law: str | Table) -> float:
+    """The k at which the law is fastest."""
+    return 0.5 if isinstance(law, str) else motion_law(law).peak(lambda _, slope, __: slope)[0]
+
+
 @lru_cache(maxsize=256)
 def half_law(law: str | Table, first: bool) -> Curve:
     """The law up to its greatest speed, or from there on, stretched to run from (0, 0) to (1, 1) itself."""
-    whole = motion_law(law)
-    cut = 0.5 if isinstance(law, str) else whole.peak(lambda _, slope, __: slope)[0]
+    whole, cut = motion_law(law), fastest_point(law)
     start, end = (0.0, cut) if first else (cut, 1.0)
     low, high = whole([start, end]).tolist()
     if high <= low:

@@ -1,0 +1,5 @@
+"""The differential whose output stops once a turn."""
+
+from models.cam_stop.model import CamStop
+
+__all__ = ["CamStop"]

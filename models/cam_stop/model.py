@@ -1,0 +1,193 @@
+"""The cam-stop's parameters, its mechanism, and its metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import tau
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import model_validator
+
+from models.cam_stop import formulas
+from models.cam_stop.formulas import TINY, Losses
+from models.drive import RealMotor, motor, motor_advice, motor_metrics
+from models.phases import during, per_turn, share, turn_advice
+from sim.curves.geometry import Follower
+from sim.curves.laws import half_law
+from sim.curves.spans import LAW_HELP, Law, Span
+from sim.errors import InputError
+from sim.inputs.display import show
+from sim.inputs.fields import Angle, AngularSpeed, Inertia, Number, Torque, field
+from sim.mechanics.elements import Cam, Differential, Force, Gear
+from sim.mechanics.layout import Probe
+from sim.mechanics.parts import Rotor
+from sim.model import Mechanism, Model
+from sim.results.result import Check, Metric, Result
+from sim.symbolic.expr import Value, maximum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class CamStop(Model):
+    """A differential whose carrier a cam rocks, so that its output stops once in each turn."""
+
+    name: ClassVar[str] = "cam-stop"
+
+    speed: AngularSpeed = field("60 rpm", "Of the input shaft and the sun", gt=0)
+    ratio: Number = field(1.6, "i0: the output's speed over the sun's, with the carrier held", gt=1)
+    law: Law = field("cycloidal", LAW_HELP)
+    slowing_angle: Angle = field("20 deg", "Of the input, while the output slows", gt=0)
+    stop_angle: Angle = field("10 deg", "Of the input, while the output stands", ge=0)
+    starting_angle: Angle = field("20 deg", "Of the input, while the output starts again", gt=0)
+    return_law: Law = field("cycloidal", "The law by which the carrier swings back in the rest of the turn")
+    load_torque: Torque = field("20 N*m", "A constant torque against the output", ge=0)
+    output_inertia: Inertia = field("0.01 kg*m^2", "Of all that turns with the output", ge=0)
+    gear_loss: Number = field(0.015, "The share of their power that the gears to the sun lose", ge=0, lt=1)
+    cam_loss: Number = field(0.2, "The share of its power that the cam loses", ge=0, lt=1)
+    differential_loss: Number = field(0.052, "The differential's loss with its carrier held", ge=0, lt=1)
+    jam_efficiency: Number = field(
+        0.5, "Below this efficiency the drive counts as at risk of jamming", gt=0, lt=1
+    )
+    follower: Follower | None = field(None, "The carrier's arm and roller, for the cam's profile")
+    motor: RealMotor | None = field(None, "A real motor, in place of one that holds `speed`")
+
+    @model_validator(mode="after")
+    def _fits_in_a_turn(self) -> Self:
+        if self.restarted >= tau * (1 - 1e-9):
+            total = show(self.restarted, "rad")
+            problem = f"slowing, stop and starting take {total}, and leave no angle for the carrier's return"
+            raise InputError(f"{problem}; shorten them", "stop_angle")
+        if self.follower and not self.follower.swings:
+            raise InputError("the carrier swings; give arm_length and centre_distance", "follower")
+        self._cam()
+        return self
+
+    @property
+    def restarted(self) -> float:
+        """The input angle at which the output is back at speed."""
+        return self.slowing_angle + self.stop_angle + self.starting_angle
+
+    @property
+    def stop_ratio(self) -> float:
+        """The carrier's speed over the input's, while the output stands."""
+        return self.ratio / (self.ratio - 1)
+
+    @property
+    def losses(self) -> Losses:
+        return Losses(self.ratio, self.gear_loss, self.cam_loss, self.differential_loss)
+
+    def default_run(self) -> dict[str, Any]:
+        return {"duration": (5 if self.motor else 2) * tau / self.speed}
+
+    def build(self) -> Mechanism:
+        massless = Rotor(inertia=0.0)
+        shafts = ("sun", "carrier", "output")
+        return Mechanism(
+            parts={
+                "input": massless,
+                "sun": massless,
+                "carrier": massless,
+                "output": Rotor(inertia=self.output_inertia),
+            },
+            elements={
+                "motor": motor(self.motor, self.speed, 0.0, between=("ground", "input")),
+                "gears": Gear(between=("input", "sun"), ratio=1.0, efficiency=1 - self.gear_loss),
+                "cam": self._cam(),
+                "differential": Differential(
+                    between=shafts, ratio=self.ratio, efficiency=1 - self.differential_loss
+                ),
+                "load": Force(between=("ground", "output"), value=-self.load_torque),
+            },
+        )
+
+    def _cam(self) -> Cam:
+        law, slope = self.law, self.stop_ratio
+        gaining = slope * self.slowing_angle / float(half_law(law, True)(1.0, 1))
+        losing = slope * self.starting_angle / float(half_law(law, False)(0.0, 1))
+        held = slope * self.stop_angle
+        spans = [
+            Span(type="rise", angle=self.slowing_angle, lift=gaining, law=law, half="first"),
+            *([Span(type="constant", angle=self.stop_angle, lift=held)] if held else []),
+            Span(type="rise", angle=self.starting_angle, lift=losing, law=law, half="second"),
+            Span(
+                type="return", angle=tau - self.restarted, lift=gaining + held + losing, law=self.return_law
+            ),
+        ]
+        return Cam(
+            between=("input", "carrier"),
+            spans=tuple(spans),
+            efficiency=1 - self.cam_loss,
+            follower=self.follower,
+        )
+
+    def derived(self, signals: Mapping[str, Value]) -> dict[str, Probe]:
+        angle, speed, torque = signals["input.angle"], signals["input.speed"], signals["differential.torque"]
+        u = signals["carrier.speed"] * speed / (self.stop_ratio * (speed * speed + (1e-8 * self.speed) ** 2))
+        useful, circulating = signals["differential.power"], -signals["cam.power"]
+        lost = sum(signals.get(f"{name}.loss", 0.0) for name in ("gears", "cam", "differential"))
+        delivered = maximum(useful, 0.0) + maximum(-useful - lost, 0.0)  # to the output, or back to the input
+        published, simulated = self.losses.published_efficiency(u), 1 - lost / (delivered + lost + TINY)
+        slowing = during(angle, 0.0, self.slowing_angle)
+        stop = (
+            during(angle, self.slowing_angle, self.slowing_angle + self.stop_angle)
+            if self.stop_angle
+            else [-1.0]
+        )
+        return {
+            "carrier.speed_share": Probe(u, ""),
+            "power.circulating": Probe(circulating, "W", during(angle, 0.0, self.restarted)),
+            "power.lost": Probe(lost, "W"),
+            "power.misfit": Probe(circulating * (1 - u) - useful * u, "W"),
+            "efficiency.published": Probe(published, ""),
+            "efficiency.simulated": Probe(simulated, ""),
+            "jam.at_risk": Probe(1.0, "", [self.jam_efficiency - published]),
+            "slowing.active": Probe(1.0, "", slowing),
+            "slowing.published_efficiency": Probe(published, "", slowing),
+            "slowing.simulated_efficiency": Probe(simulated, "", slowing),
+            "slowing.overrun": Probe(1.0, "", [*slowing, TINY - torque]),
+            "stop.active": Probe(1.0, "", stop),
+            "stop.output_speed": Probe(signals["output.speed"], "rad/s", stop),
+        }
+
+    def measure(self, result: Result) -> dict[str, Metric]:
+        signals, slowing_time = result.signals, per_turn(result, "slowing.active")
+        work = -per_turn(result, "load.power")
+        metrics = {
+            "output_advance": Metric(per_turn(result, "output.speed"), "rad"),
+            "stop_time": Metric(per_turn(result, "stop.active"), "s"),
+            "speed_in_stop": Metric(signals["stop.output_speed"].peak, "rad/s"),
+            "peak_output_speed": Metric(signals["output.speed"].peak, "rad/s"),
+            "peak_output_acceleration": Metric(signals["output.acceleration"].peak, "rad/s^2"),
+            "carrier_swing": Metric(signals["carrier.angle"].max - signals["carrier.angle"].min, "rad"),
+            "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
+            "peak_sun_torque": Metric(signals["gears.torque"].peak, "N*m"),
+            "peak_carrier_torque": Metric(signals["cam.torque"].peak, "N*m"),
+            "mean_power": Metric(signals["motor.power"].mean, "W"),
+            "peak_circulating_power": Metric(signals["power.circulating"].peak, "W"),
+            "mean_slowing_efficiency": Metric(
+                share(per_turn(result, "slowing.published_efficiency"), slowing_time)
+            ),
+            "simulated_slowing_efficiency": Metric(
+                share(per_turn(result, "slowing.simulated_efficiency"), slowing_time)
+            ),
+            "cycle_efficiency": Metric(share(work, work + per_turn(result, "power.lost"))),
+            "jam_risk_share": Metric(share(per_turn(result, "jam.at_risk"), per_turn(result))),
+        }
+        if self.motor:
+            metrics |= motor_metrics(result)
+            if metrics["motor_state"].value == "stalled":
+                metrics["stall_angle"] = Metric(signals["input.angle"].max % tau, "rad")
+        return metrics
+
+    def check(self, result: Result) -> list[Check]:
+        return formulas.checks(self, result)
+
+    def advise(self, result: Result) -> list[str]:
+        return motor_advice(result) or turn_advice(result)
+
+    def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
+        from models.cam_stop.figures import figures
+
+        yield from figures(self, result)
+        yield from self.build().cam_figures()

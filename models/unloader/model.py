@@ -1,0 +1,227 @@
+"""The unloader's parameters, its mechanism, and its metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import pi, sqrt, tau
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from models.phases import during, share, turn_advice
+from models.unloader import formulas
+from models.unloader.balance import Balanced
+from sim.curves.geometry import Follower
+from sim.curves.laws import Table, peak_factors
+from sim.curves.spans import LAW_HELP, Law, Span
+from sim.errors import InputError
+from sim.inputs.fields import Angle, AngularSpeed, Declared, Inertia, TorsionDamping, TorsionStiffness, field
+from sim.mechanics.elements import Cam, Motor, Spring
+from sim.mechanics.layout import Probe
+from sim.mechanics.parts import Rotor
+from sim.model import Mechanism, Model
+from sim.results.result import Check, Metric, Result
+from sim.symbolic.expr import Value
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MASSLESS = Rotor(inertia=0.0)
+
+
+class Train(Declared):
+    """A cam that swings an inertia to and fro through an elastic shaft."""
+
+    speed: AngularSpeed = field(
+        "100 rpm", "Of the camshaft; a turn is a stroke, a dwell, a return and a dwell", gt=0
+    )
+    swing: Angle = field("30 deg", "G: of the rocker", gt=0, le=pi)
+    stroke_angle: Angle = field(
+        "60 deg", "Of the camshaft in each stroke; a dwell takes the rest of 180 deg", gt=0, lt=pi
+    )
+    driven_inertia: Inertia = field("0.36 kg*m^2", "I1: of what the shaft drives", gt=0)
+    unloader_inertia: Inertia = field("0.04 kg*m^2", "I2: what the unloader adds to it", ge=0)
+    shaft_stiffness: TorsionStiffness = field("1000 N*m/rad", "k: of the shaft from the rocker", gt=0)
+    shaft_damping: TorsionDamping = field("2 N*m*s/rad", "Of the damper across that shaft", ge=0)
+
+    @property
+    def inertia(self) -> float:
+        return self.driven_inertia + self.unloader_inertia
+
+    @property
+    def stroke_time(self) -> float:
+        return self.stroke_angle / self.speed
+
+    @property
+    def dwell_ratio(self) -> float:
+        """The dwell's time over the stroke's."""
+        return pi / self.stroke_angle - 1
+
+    @property
+    def stiffness_number(self) -> float:
+        """N2."""
+        return self.stroke_time * sqrt(self.shaft_stiffness / self.inertia)
+
+    @property
+    def damping_number(self) -> float:
+        """P."""
+        return self.stroke_time * self.shaft_damping / (2 * self.inertia)
+
+
+class Unloader(Balanced, Train, Model):
+    """A spring that balances the inertia of a cam-driven rocker, run beside the same train without it."""
+
+    name: ClassVar[str] = "unloader"
+
+    law: Law = field("harmonic", LAW_HELP)
+    kind: Literal["linear", "shaped"] | None = field(
+        None,
+        "A linear spring, or one behind a cam shaped for the law; by default shaped unless harmonic",
+    )
+    rigid_shaft: bool = field(False, "Leave out the shaft's twist, stiffness and damping")
+    follower: Follower | None = field(None, "The rocker's arm and roller, for the main cam's profile")
+    lever: Follower | None = field(None, "The lever's arm and roller, for the shaped cam's profile")
+
+    @model_validator(mode="after")
+    def _can_be_made(self) -> Self:
+        if self.lever and not self.shaped:
+            raise InputError('goes only with kind = "shaped"; leave it out', "lever")
+        for key, follower in (("follower", self.follower), ("lever", self.lever)):
+            if follower and not follower.swings:
+                raise InputError("it swings; give arm_length and centre_distance", key)
+        return self
+
+    @property
+    def shaped(self) -> bool:
+        return self.kind == "shaped" if self.kind else self.law != "harmonic"
+
+    @property
+    def design_time(self) -> float:
+        """The stroke time for which the unloader is made."""
+        return self.stroke_angle / (self.design_speed or self.speed)
+
+    @property
+    def _energy(self) -> float:
+        """The greatest kinetic energy at the design speed."""
+        return self.inertia / 2 * (peak_factors(self.law).velocity * self.swing / self.design_time) ** 2
+
+    def default_run(self) -> dict[str, Any]:
+        return {"duration": 10 * tau / self.speed}
+
+    def build(self) -> Mechanism:
+        parts: dict[str, Any] = {}
+        elements: dict[str, Any] = {}
+        for prefix, inertia in (("", self.inertia), ("plain_", self.driven_inertia)):
+            camshaft, rocker, driven = (prefix + name for name in ("camshaft", "rocker", "driven"))
+            parts |= {camshaft: _MASSLESS, driven: Rotor(inertia=inertia)}
+            elements[f"{prefix}motor"] = Motor(between=("ground", camshaft), speed=self.speed)
+            elements[f"{prefix}cam"] = Cam(
+                between=(camshaft, driven if self.rigid_shaft else rocker),
+                spans=self._strokes(),
+                follower=None if prefix else self.follower,
+            )
+            if not self.rigid_shaft:
+                parts[rocker] = _MASSLESS
+                elements[f"{prefix}shaft"] = Spring(
+                    between=(rocker, driven), stiffness=self.shaft_stiffness, damping=self.shaft_damping
+                )
+        if self.shaped:
+            parts["lever"] = _MASSLESS
+            elements |= {"unloader_cam": self._shaped_cam(), "unloader": self.lever_spring(self._energy)}
+        else:
+            elements["unloader"] = self._linear_spring("driven")
+        if self.rings:  # the same shaft and spring with no inertia show where an endless dwell would settle
+            parts["settled"] = _MASSLESS
+            elements["settled_unloader"] = self._linear_spring("settled")
+            elements["settled_shaft"] = Spring(between=("ground", "settled"), stiffness=self.shaft_stiffness)
+        return Mechanism(parts=parts, elements=elements)
+
+    @property
+    def rings(self) -> bool:
+        """Whether a linear spring pulls against an elastic shaft in the dwell."""
+        return not (self.shaped or self.rigid_shaft)
+
+    def _strokes(self) -> tuple[Span, ...]:
+        rise = Span(type="rise", angle=self.stroke_angle, lift=self.swing, law=self.law)
+        dwell = Span(type="dwell", angle=pi - self.stroke_angle)
+        return rise, dwell, rise.replace(type="return", law=_backwards(self.law)), dwell
+
+    def _linear_spring(self, part: str) -> Spring:
+        stiffness = self.inertia * (pi / self.design_time) ** 2
+        return Spring(between=("ground", part), stiffness=stiffness, free_angle=self.swing / 2)
+
+    def _shaped_cam(self) -> Cam:
+        spans = self.rocking_spans(self.law, self.swing)
+        return Cam(between=("driven", "lever"), spans=spans, offset=self.lever_swing, follower=self.lever)
+
+    def derived(self, signals: Mapping[str, Value]) -> dict[str, Probe]:
+        angle = signals["camshaft.angle"]
+        stroke, dwell = during(angle, 0.0, self.stroke_angle, 2), during(angle, self.stroke_angle, pi, 2)
+        outward = 2 * signals["cam.lift"] / self.swing - 1  # +1 in one dwell, -1 in the other
+        probes = {}
+        for prefix in ("", "plain_"):
+            lag = outward * (signals["cam.lift"] - signals[f"{prefix}driven.angle"])
+            probes[f"stroke.{prefix}torque"] = Probe(signals[f"{prefix}cam.torque"], "N*m", stroke)
+            probes[f"dwell.{prefix}torque"] = Probe(signals[f"{prefix}cam.torque"], "N*m", dwell)
+            probes[f"dwell.{prefix}error"] = Probe(lag, "rad", dwell)
+        if self.rings:
+            lag = probes["dwell.error"].value
+            probes["dwell.ringing"] = Probe(lag - signals["settled.angle"], "rad", dwell)
+            probes["dwell.unbalance"] = Probe(2 * lag / self.swing, "", dwell)
+            probes["dwell.first_unbalance"] = Probe(2 * lag / self.swing, "", [*dwell, pi - angle])
+        return probes
+
+    def measure(self, result: Result) -> dict[str, Metric]:
+        metrics = {"stroke_time": Metric(self.stroke_time, "s")}
+        if self.shaped:
+            metrics |= self.lever_metrics(self._energy)
+        else:
+            metrics["unloader_stiffness"] = Metric(self._linear_spring("driven").stiffness, "N*m/rad")
+        for name, signal, plain in (
+            ("peak_torque", "stroke.torque", "stroke.plain_torque"),
+            ("drive_torque", "motor.torque", "plain_motor.torque"),
+        ):
+            peak, plain_peak = result.signals[signal].peak, result.signals[plain].peak
+            metrics |= {name: Metric(peak, "N*m"), f"plain_{name}": Metric(plain_peak, "N*m")}
+            metrics[f"{name}_cut"] = Metric(1 - share(peak, plain_peak))
+        metrics["dwell_torque"] = Metric(result.signals["dwell.torque"].peak, "N*m")
+        return metrics if self.rigid_shaft else metrics | self._dwell_metrics(result)
+
+    def _dwell_metrics(self, result: Result) -> dict[str, Metric]:
+        signals = result.signals
+        metrics = {
+            "stiffness_number": Metric(self.stiffness_number),
+            "damping_number": Metric(self.damping_number),
+            "positioning_error": Metric(signals["dwell.error"].peak, "rad"),
+            "plain_positioning_error": Metric(signals["dwell.plain_error"].peak, "rad"),
+        }
+        if self.rings:
+            metrics |= {
+                "static_offset": Metric(signals["settled.angle"].final, "rad"),
+                "ringing": Metric(signals["dwell.ringing"].peak, "rad"),
+                "peak_unbalance": Metric(signals["dwell.unbalance"].peak),
+                "settled_unbalance": Metric(2 * signals["settled.angle"].final / self.swing),
+            }
+        return metrics
+
+    def check(self, result: Result) -> list[Check]:
+        return formulas.checks(self, result)
+
+    def advise(self, result: Result) -> list[str]:
+        advice = turn_advice(result)
+        if float(result.metrics["peak_torque_cut"]) < 0:
+            advice.append(
+                "The unloader raises the peak torque. Run nearer its design speed, or stiffen the shaft."
+            )
+        return advice
+
+    def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
+        from models.unloader.figures import figures
+
+        yield from figures(self, result)
+        yield from (drawn for drawn in self.build().cam_figures() if not drawn[0].startswith("plain_"))
+
+
+def _backwards(law: str | Table) -> str | Table:
+    """The law that retraces this one, so that each angle is passed at the same speed both ways."""
+    return law if isinstance(law, str) else tuple((-k, -a) for k, a in reversed(law))
