@@ -98,6 +98,12 @@ def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]
     }
 
 
+def regime_advice(result: Result) -> list[str]:
+    if result.metrics["regime"] != "irregular":
+        return []
+    return ["The blows do not repeat by the end of the run. Run for longer, to see if they settle."]
+
+
 def drive_metrics(result: Result) -> dict[str, Metric]:
     """What both drills ask of their spring and motor."""
     signals = result.signals

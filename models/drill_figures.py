@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from sim.figures.plots import mark_level, mark_times, phase_portrait, plot_over, time_figure
+from sim.figures.series import Span, last_cycles
 from sim.figures.style import new_figure
 from sim.results.result import Result
+
+
+def last_turn(result: Result) -> Span:
+    """The last span in which the crank goes from 0 to 360 degrees, wherever it started; else the last cycle."""
+    angle = np.maximum.accumulate(result["crank.angle"])
+    end = math.tau * math.floor(angle[-1] / math.tau + 1e-9)
+    if end - math.tau < angle[0]:
+        return last_cycles(result)
+    first, last = np.interp([end - math.tau, end], angle, result.time)
+    return float(first), float(last)
 
 
 def drill_figures(
@@ -35,7 +48,8 @@ def drill_figures(
         yield stem, figure
 
     figure, (axes,) = new_figure("Motor torque over the last turn")
-    plot_over(axes, result, "crank.angle", "motor.torque", ("Crank angle", "Torque"), peaks=["motor.torque"])
+    names, span = ("Crank angle", "Torque"), last_turn(result)
+    plot_over(axes, result, "crank.angle", "motor.torque", names, span=span, peaks=["motor.torque"])
     yield "torque_angle", figure
 
     figure, (axes,) = new_figure("Phase portrait of the striker", height=4.6)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from models.blows import Blows, blow_metrics, drive_metrics, find_blows
+from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice
 from models.drive import RealMotor, motor, motor_advice, motor_metrics
 from models.spring_drill import formulas
 from sim.errors import InputError
@@ -192,12 +192,7 @@ class SpringDrill(Model):
         return formulas.checks(self, result)
 
     def advise(self, result: Result) -> list[str]:
-        advice = motor_advice(result)
-        if result.metrics["regime"] == "irregular":
-            advice.append(
-                "The blows do not repeat by the end of the run. Run for longer, to see if they settle."
-            )
-        return advice
+        return motor_advice(result) + regime_advice(result)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.drill_figures import drill_figures
