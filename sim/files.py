@@ -61,10 +61,14 @@ class Draft:
             self.path = place.with_name(f".{place.name}.{os.getpid()}.{os.urandom(4).hex()}.tmp")
             self.path.touch(exist_ok=False)
 
+    def sync(self) -> None:
+        """Wait until what has been written is on the disk."""
+        with writing(self.target), self.path.open("r+b") as file:
+            os.fsync(file.fileno())
+
     def commit(self) -> None:
+        self.sync()
         with writing(self.target):
-            with self.path.open("r+b") as file:
-                os.fsync(file.fileno())
             self.path.replace(self.target.resolve())
 
     def discard(self) -> None:

@@ -74,6 +74,20 @@ def test_values_are_checked_together_and_the_original_stays():
         drill.with_values({"duration": -1.0})
 
 
+def test_a_number_keeps_the_meaning_of_what_it_replaces():
+    brake = read("""
+        model = "mechanism"
+        ground.points.axis = [0, 0]
+        parts.wheel = { type = "body", mass = "1 kg", inertia = "1 kg*m^2", points = { hub = [0, 0] } }
+        elements.pin = { type = "pin", between = ["ground.axis", "wheel.hub"] }
+        elements.spring = { type = "spring", on = "pin", stiffness = "1 N*m/rad" }
+        elements.seal = { type = "friction", on = "pin", kinetic = "2 N*m" }
+    """).with_values({"seal.kinetic": 3, "spring.stiffness": 2.0})
+    units = [brake.unit(key) for key in ("seal.kinetic", "spring.stiffness", "spring.preload")]
+    assert units == ["N*m", "N*m/rad", "N*m"]
+    assert '"3.0 N*m"' in brake.to_toml()
+
+
 def test_units_of_keys():
     assert [read(DRILL).unit(key) for key in ("speed", "duration", "restitution")] == ["rad/s", "s", ""]
     assert [read(BALL).unit(key) for key in ("gravity.1", "ball.mass")] == ["m/s^2", "kg"]

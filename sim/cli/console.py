@@ -74,20 +74,14 @@ def print_tables(*readouts: Readout) -> None:
     from rich.text import Text
 
     console = _console()
-    for title, headings, align, rows in (readout for readout in readouts if readout.rows):
-        used = [index for index in range(len(headings)) if any(row[index] for row in rows)]
+    for title, headings, align, rows in (readout.trimmed() for readout in readouts if readout.rows):
         table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim")
-        for index in used:
-            number = align[index] == ">"
-            table.add_column(
-                headings[index], justify="right" if number else "left", no_wrap=number, overflow="fold"
-            )
+        for heading, side in zip(headings, align, strict=True):
+            table.add_column(heading, justify="right" if side == ">" else "left", no_wrap=side == ">", overflow="fold")
         for row in rows:
-            table.add_row(
-                *(Text(row[index], "bold red" if row[index] == "DIFFERS" else "") for index in used)
-            )
+            table.add_row(*(Text(cell, "bold red" if cell == "DIFFERS" else "") for cell in row))
         say(f"\n{title}", "bold")
-        with console.capture() as captured:
+        with console.capture() as captured:  # to strip the padding, which wraps in a narrower window
             console.print(table)
         for line in Text.from_ansi(captured.get().rstrip("\n")).split():
             line.rstrip()

@@ -77,14 +77,19 @@ def print_result(result: Result) -> None:
     console.print_tables(readout.metrics_readout(result))
     if result.model == MECHANISM or not result.metrics:
         signals = readout.signals_readout(result)
-        rows = signals.rows
-        if len(rows) > MOST_SIGNALS:  # points on bodies give way first
-            rows = [row for row in rows if row[0].count(".") == 1][:MOST_SIGNALS]
+        shown = sorted(result.signals, key=lambda name: _dullness(result, name))[:MOST_SIGNALS]
+        rows = [row for row in signals.rows if row[0] in shown]
         console.print_tables(signals._replace(rows=rows))
         if len(rows) < len(signals.rows):
             console.say(f"  and {len(signals.rows) - len(rows)} more, in the report and with --json")
     console.print_tables(*readout.checks_readouts(result.checks))
     console.say(f"\n{readout.balance_line(result)}\n{readout.effort_line(result)}")
+
+
+def _dullness(result: Result, signal: str) -> tuple[bool, ...]:
+    """What gives way first in a full table: zeros, then points on bodies, then components along x and y."""
+    is_component = signal.endswith((".vx", ".vy", ".ax", ".ay", ".fx", ".fy"))
+    return result.signals[signal].peak < 1e-12, signal.count(".") > 1, is_component
 
 
 def _draw(result: Result, folder: Path, format: str) -> list[Path]:

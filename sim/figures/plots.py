@@ -17,7 +17,7 @@ from sim.results.result import Floats, Result
 Signals = str | Sequence[str] | Mapping[str, str]
 """One signal, several of one unit, or several with the label of each."""
 
-MOST_MARKS = 200
+MOST_MARKS = 120
 """More events than this would merge into a bar, and are not marked."""
 MOST_PATH_SAMPLES = 50_000
 """A signal over another cannot be thinned, so a long run shows only its end."""
@@ -134,7 +134,7 @@ def plot_over(
         if unit == "rad" and len(across):
             across -= math.tau * math.trunc(across[0] / math.tau * (1 + 1e-9) + 1e-9)
         (line,) = axes.plot(across, values, label=labels[signal], linewidth=LINE)
-        axes.set_xmargin(0)
+        axes.set_xmargin(1e-6)  # just enough to keep the tick at 360 degrees
         if signal in peaks:
             label_peaks(axes, across, values, result.signals[signal].unit, line.get_color())
     label_axis(axes.xaxis, quantities[0], unit)
@@ -148,7 +148,7 @@ def phase_portrait(axes: Axes, result: Result, position: str, velocity: str) -> 
     label = "last cycle" if len(result.cycles.get("start", ())) else "measured"
     if run[0] < last[0]:
         before = paired(result, position, velocity, (run[0], last[0]))
-        axes.plot(*before, color="#bbbbbb", linewidth=0.6, label="before it")
+        axes.plot(*before, color="#bbbbbb", linewidth=0.6, label="earlier")
     axes.plot(
         *paired(result, position, velocity, last), linewidth=LINE, label=label if run[0] < last[0] else ""
     )

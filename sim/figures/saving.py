@@ -13,14 +13,16 @@ from matplotlib.figure import Figure
 from sim.files import PathName, write_bytes
 
 DOTS_PER_INCH = 200
+SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "cyclodyn", "agg.path.chunksize": 500}
+"""TrueType in a PDF, as publishers ask; and dense curves drawn piece by piece, in little memory."""
 UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 """The formats, each with the metadata that makes one figure give the same bytes every time."""
 
 
 def render(figure: Figure, format: str = "png") -> bytes:
-    """The figure as a file's content. A PDF embeds TrueType fonts, as publishers ask."""
+    """The figure as a file's content."""
     buffer = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "cyclodyn"}), warnings.catch_warnings():
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(buffer, format=format, dpi=DOTS_PER_INCH, metadata=UNDATED[format])
     return buffer.getvalue()

@@ -8,8 +8,8 @@ from sim.results.result import Floats, Result
 
 Span = tuple[float, float]
 
-MOST_POINTS = 8000
-"""Several times what a page can show side by side."""
+MOST_POINTS = 4000
+"""More than a page can show side by side."""
 
 
 def whole_run(result: Result) -> Span:

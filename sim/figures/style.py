@@ -106,12 +106,13 @@ def add_legend(axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if labels:
         width = int(115 * axes.get_position().width)  # in characters
+        lengths = [len(label) + 6 for label in labels]
         axes.legend(
             handles,
             labels,
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=max(1, width // (max(map(len, labels)) + 6)),
+            ncols=len(labels) if sum(lengths) <= width else max(1, width // max(lengths)),
             fontsize=SMALL,
             frameon=False,
             borderaxespad=0.1,

@@ -20,6 +20,12 @@ class Readout(NamedTuple):
     align: str
     rows: Sequence[Sequence[str]]
 
+    def trimmed(self) -> Readout:
+        """Without the columns that are empty."""
+        used = [index for index in range(len(self.headings)) if any(row[index] for row in self.rows)]
+        headings, align, *rows = ([row[i] for i in used] for row in (self.headings, self.align, *self.rows))
+        return Readout(self.title, headings, "".join(align), rows)
+
 
 def words(name: str) -> str:
     """A key such as `impact_speed` as it is read."""

@@ -82,6 +82,7 @@ class TraceWriter:
         self._buffered += self._blocks[-1].size
         if self._buffered >= BUFFER:
             self._flush()
+            self._draft.sync()  # or Ctrl-C would have to wait for all of a long trace to reach the disk
 
     def close(self) -> tuple[Floats, Mapping[str, Floats]]:
         """The times and the samples, both read from disk when they are used."""

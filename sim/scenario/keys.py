@@ -9,11 +9,13 @@ import functools
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.complaints import join_key, unknown
+from sim.inputs.dimensions import Sided
 from sim.inputs.fields import Declared
 from sim.inputs.limits import NESTING
 
@@ -53,7 +55,7 @@ def changed(node: Any, changes: Changes, key: str = "") -> Any:
     for steps, value in changes.items():
         place = _place(node, steps[0], key)
         if len(steps) == 1:
-            new[place] = value
+            new[place] = _on_side_of(_child(node, place), value)
         else:
             deeper.setdefault(place, {})[steps[1:]] = value
     for place, inner in deeper.items():
@@ -66,6 +68,13 @@ def changed(node: Any, changes: Changes, key: str = "") -> Any:
     if isinstance(node, Mapping):
         return {**node, **new}
     return [new.get(index, item) for index, item in enumerate(node)]
+
+
+def _on_side_of(old: Any, new: Any) -> Any:
+    """A number stands for what it replaces, so that a friction coefficient does not turn into a force."""
+    if isinstance(old, Sided) and isinstance(new, Real) and not isinstance(new, bool | Sided):
+        return type(old)(new)
+    return new
 
 
 def _place(node: Any, step: str, key: str) -> str | int:

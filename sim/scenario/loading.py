@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -22,6 +23,8 @@ from sim.scenario.references import read_references, reference_tables
 from sim.scenario.scenario import Scenario
 
 Table = dict[str, Any]
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def load_scenario(name: PathName, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -99,7 +102,7 @@ def _build(table: Table, model: type[Model]) -> Scenario:
         built = parse(model, {key: value for key, value in table.items() if key not in COMMON_KEYS})
     run = parse(RunSettings, table.get("run", {}), prefix="run")
     title = table.get("title", "")
-    if not isinstance(title, str) or not "".join(title.split()).isprintable():
+    if not isinstance(title, str) or _CONTROL_CHARACTER.search(title):
         raise InputError("must be plain text, in quotes", "title")
     given = {key: getattr(run, key) for key in run.model_fields_set}
     scenario = Scenario(built, given, title, read_references(table.get("reference", {})))

@@ -14,7 +14,9 @@ from sim.engine.settings import RunSettings
 from sim.errors import InputError, SimulationError
 from sim.inputs import hints
 from sim.inputs.fields import Declared, side_of, to_table
-from sim.model import Model, finished
+from sim.engine.statics import statics_for
+from sim.mechanics.blueprint import blueprint
+from sim.model import Mechanism, Model, finished
 from sim.results.result import Result
 from sim.scenario import keys
 from sim.scenario.layout import FORMAT, full_steps, home_of
@@ -83,10 +85,7 @@ class Scenario:
         return keys.get(self.settings if in_run else self.model, steps, "run" if in_run else "")
 
     def unit(self, key: str) -> str:
-        """The SI unit of a key's value; "" for a pure number or a word.
-
-        A key that takes a length or an angle has the unit that its value was written in.
-        """
+        """The SI unit of a key's value; "" for a pure number or a word."""
         value = self.value(key)
         in_run, steps = self._locate(key)
         node: Any = self.settings if in_run else self.model
@@ -98,7 +97,12 @@ class Scenario:
                 annotation = hints.item_type(annotation, step if isinstance(node, Mapping) else int(step))
             node = keys.get(node, (step,))
         unit = hints.unit_in(annotation)
-        return unit.on(side_of(value) or "linear", getattr(owner, "exponent", None)) if unit else ""
+        if unit is None:
+            return ""
+        side = side_of(value)
+        if side is None and len(unit.sides) > 1 and isinstance(self.model, Mechanism):
+            side = statics_for(blueprint(self.model).structure).system.sides.get(steps[1])
+        return unit.on(side or "linear", getattr(owner, "exponent", None))
 
     def _locate(self, key: str) -> tuple[bool, keys.Steps]:
         """Whether a key is a run setting, and its steps within the settings or the model."""
