@@ -25,7 +25,7 @@ def whole_turns(result: Result, column: str) -> Floats:
 
 
 def per_turn(result: Result, signal: str = "") -> float:
-    """A signal's integral over a turn, or else the turn's time; averaged over whole turns, and NaN with none."""
+    """A signal's integral over a turn, or else a turn's time: the mean of the whole turns, if any."""
     durations = whole_turns(result, "end") - whole_turns(result, "start")
     means = whole_turns(result, f"{signal}.mean") if signal else 1.0
     return float(np.mean(means * durations)) if len(durations) else nan

@@ -71,12 +71,12 @@ class IndexerDesign(Indexing, Design):
         warnings = result.warnings
         if not _ADVISED[0] <= (ratio := radius / self.centre_distance) <= _ADVISED[1]:
             warnings.append(f"R/a = {ratio:.3f} lies outside the advised {_ADVISED[0]} to {_ADVISED[1]}.")
-        allowed = show(self.allowed_angle, "rad")
+        allowed, cut = show(self.allowed_angle, "rad"), result.metrics["peak_torque_cut"]
         return Sizing(
             steps,
             Scenario(machine, title=f"Indexer sized for a pressure angle of {allowed}"),
-            f"A prime radius of {show(radius, 'm')} keeps the charging phase within {allowed}. In "
-            f"simulation the unloader takes {result.metrics['peak_torque_cut']:.1%} off the peak input torque.",
+            f"A prime radius of {show(radius, 'm')} keeps the charging phase within {allowed}. "
+            f"In simulation the unloader takes {cut:.1%} off the peak input torque.",
             checks=[
                 compared(result, "charging_pressure_angle", self.allowed_angle, "the allowed angle", 1e-3)
             ],

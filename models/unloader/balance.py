@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.curves.curve import Curve
+from sim.curves.curve import Array, Curve
 from sim.curves.laws import Table, fastest_point, half_law, motion_law
 from sim.curves.spans import Span
 from sim.errors import InputError
@@ -25,6 +25,7 @@ from sim.results.result import Metric
 # sharply: near rest, as the load has hardly moved while its acceleration grows, and at the lowest lift.
 _CROWDED = np.geomspace(0.08, 1e-3, 21)[1:]
 _TIMES = np.concatenate([_CROWDED, np.linspace(0.08, 0.92, 43), 1 - _CROWDED, [1 - 6e-4, 1 - 3e-4, 1.0]])
+_AROUND_A_JOINT = np.array([-0.009, -0.003, -0.001, 0.0, 0.001, 0.003, 0.009])
 _LEAST_TRAVEL = 1e-8  # points closer than this share of the span to its end would be lost in rounding
 
 
@@ -58,7 +59,7 @@ class Balanced(Declared):
         """The span of cam over which the load turns through `angle`, as it slows by `law` or speeds up."""
         motion = half_law(law, not charging)
         rest, sign = (1.0, 1) if charging else (0.0, -1)
-        times = abs(rest - _TIMES)
+        times = _with_joints(abs(rest - _TIMES), motion.breaks[1:-1])
         times = np.sort(np.append(rest, times[abs(motion(times) - rest) > _LEAST_TRAVEL]))
         travel, speed, acceleration = (motion(times, order) for order in range(3))
         if (np.diff(travel) <= 0).any():
@@ -98,3 +99,10 @@ class Balanced(Declared):
             Span(type="dwell", angle=tau - swing - 2 * reach),
             Span(type="return", end_slopes=(0.0, entering * reach / height), **run_out),
         )
+
+
+def _with_joints(times: Array, joints: Array) -> Array:
+    """Add times around the joints of a law, where its jerk may jump; but none that nearly repeats another."""
+    extra = np.unique((joints[:, None] + _AROUND_A_JOINT).round(3))
+    apart = abs(extra[:, None] - times).min(axis=1, initial=1.0) > 4e-4
+    return np.append(times, extra[apart & (abs(extra - 0.5) < 0.498)])

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CHOICES = 5
+_WORSE = "This leaves more unbalance than the shaft and dwell as given; ask for more periods, or keep those."
 _COLUMNS = {
     "periods": "",
     "shaft_stiffness": "N*m/rad",
@@ -66,6 +67,7 @@ class UnloaderDesign(Train, Design):
                     "unbalance as the first dwell ends", after, expected, "", "M(t)", 1e-6 / (expected or 1)
                 )
             ],
+            warnings=[_WORSE] if after > before + 1e-6 else [],
             figures=lambda: _charts(sized),
         )
 

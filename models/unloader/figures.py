@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import isnan
+from math import isnan, tau
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,14 +45,15 @@ def _dwells(machine: Unloader, result: Result) -> Figure:
     panels = {"Positioning error": {"dwell.error": "with the unloader", "dwell.plain_error": "without"}}
     if machine.rings:
         panels["Unbalanced torque M"] = {"dwell.unbalance": "as a share of the peak inertia torque"}
-    figure, all_axes = time_figure(result, "Ringing in the dwells (drawn as 0 in the strokes)", panels)
+    span = (0.0, min(2 * tau / machine.speed, result.window[1]))
+    figure, all_axes = time_figure(result, "Ringing in the first dwells; 0 in the strokes", panels, span=span)
     if machine.rings and "settled_unbalance" in result.metrics:
         mark_level(all_axes[1], float(result.metrics["settled_unbalance"]), "settled")
     return figure
 
 
 def _over_speed(machine: Unloader, result: Result) -> Figure:
-    figure, (axes,) = new_figure("The cut in peak torque, at and away from the design speed")
+    figure, (axes,) = new_figure("The cut in the strokes' peak torque, at and away from the design speed")
     design = machine.design_speed or machine.speed
     speeds = np.union1d(
         np.linspace(min(0.65 * design, machine.speed), max(2 * design, machine.speed), 200), design
@@ -60,8 +61,8 @@ def _over_speed(machine: Unloader, result: Result) -> Figure:
     cuts = torque_cut(speeds / design, machine.inertia / machine.driven_inertia)
     axes.plot(speeds, cuts, linewidth=LINE, label="formula, for a rigid shaft")
     mark_level(axes, 0.0, "no gain")
-    if not isnan(cut := float(result.metrics.get("peak_torque_cut", "nan"))):
-        label_point(axes, machine.speed, cut, f"this run: {100 * cut:.1f} %", colour=COLOURS[1])
+    if not isnan(cut := float(result.metrics.get("stroke_torque_cut", "nan"))):
+        label_point(axes, machine.speed, cut, f"this run: {100 * cut:.1f} %", below=True, colour=COLOURS[1])
     label_axis(axes.xaxis, "Camshaft speed", "rad/s")
     label_axis(axes.yaxis, "Cut", shown=("%", 100))
     return figure

@@ -78,20 +78,34 @@ def _stroke_checks(machine: Unloader, result: Result) -> list[Check]:
     cut_formula = "rigid shaft: 1 - |1 - (ωd/ω)²| (I1 + I2) / I1"
     found = [
         compared(
-            result, "plain_peak_torque", torque, "rigid shaft: I1 G C / T²", 1e-5 if rigid else None, why_not
+            result,
+            "plain_stroke_torque",
+            torque,
+            "rigid shaft: I1 G C / T²",
+            1e-5 if rigid else None,
+            why_not,
         ),
         compared(
             result,
-            "peak_torque_cut",
+            "stroke_torque_cut",
             cut,
             cut_formula,
             leeway if rigid else None,
             too_short(result) or unsuited,
         ),
     ]
-    if not rigid:
+    if law == "harmonic" and not rigid:
         twist = torque / machine.shaft_stiffness
-        found.append(compared(result, "plain_positioning_error", twist, "about G C / N1²", None, why_not))
+        found.append(
+            compared(
+                result,
+                "plain_positioning_error",
+                twist,
+                "stiff, damped shaft: about G C / N1²",
+                None,
+                why_not,
+            )
+        )
     return found
 
 

@@ -178,13 +178,14 @@ class Unloader(Balanced, Train, Model):
         else:
             metrics["unloader_stiffness"] = Metric(self._linear_spring("driven").stiffness, "N*m/rad")
         for name, signal, plain in (
-            ("peak_torque", "stroke.torque", "stroke.plain_torque"),
-            ("drive_torque", "motor.torque", "plain_motor.torque"),
+            ("stroke_torque", "stroke.torque", "stroke.plain_torque"),
+            ("peak_torque", "motor.torque", "plain_motor.torque"),
         ):
             peak, plain_peak = result.signals[signal].peak, result.signals[plain].peak
             metrics |= {name: Metric(peak, "N*m"), f"plain_{name}": Metric(plain_peak, "N*m")}
             metrics[f"{name}_cut"] = Metric(1 - share(peak, plain_peak))
         metrics["dwell_torque"] = Metric(result.signals["dwell.torque"].peak, "N*m")
+        metrics["plain_dwell_torque"] = Metric(result.signals["dwell.plain_torque"].peak, "N*m")
         return metrics if self.rigid_shaft else metrics | self._dwell_metrics(result)
 
     def _dwell_metrics(self, result: Result) -> dict[str, Metric]:
@@ -209,7 +210,7 @@ class Unloader(Balanced, Train, Model):
 
     def advise(self, result: Result) -> list[str]:
         advice = turn_advice(result)
-        if float(result.metrics["peak_torque_cut"]) < 0:
+        if float(result.metrics["stroke_torque_cut"]) < 0:
             advice.append(
                 "The unloader raises the peak torque. Run nearer its design speed, or stiffen the shaft."
             )

@@ -108,7 +108,7 @@ def _draw_plan(axes: Axes, shape: CamShape) -> None:
             outline.profile,
             {"color": COLOURS[0], "linewidth": LINE, "label": f"profile, turning {follower.rotation}"},
         ),
-        (outline.pitch, {"color": COLOURS[1], "linestyle": "--", "label": "pitch curve"}),
+        (outline.pitch, {"color": COLOURS[1], "linestyle": "--", "zorder": 1.5, "label": "pitch curve"}),
         (follower.prime_radius * circle, {"color": GREY, "linestyle": ":", "label": "prime circle"}),
         (centre + follower.roller_radius * circle, {"color": INK}),
         (np.array([centre, held]), {"color": INK, "linewidth": 1.8, "marker": "o", "markersize": 3}),
