@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -58,6 +58,16 @@ class Model(Declared):
         """Warnings about a finished run."""
         return []
 
+    def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
+        """For a bifurcation diagram: by contact, the speed of each touch in the measured window, and its unit."""
+        events = result.events
+        touches = (events["kind"] == "touch") & (events["time"] >= result.window[0])
+        contacts, speeds = events["element"][touches], events["speed"][touches]
+        return {
+            name: (speeds[contacts == name].tolist(), "rad/s" if f"{name}.torque" in result.signals else "m/s")
+            for name in dict.fromkeys(contacts.tolist())
+        }
+
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         """The figures, each with the stem of its file name."""
         from sim.figures.standard import standard_figures
@@ -102,6 +112,23 @@ class Model(Declared):
             result.scenario = tomli_w.dumps(self.scenario_table(settings))
         return self._interpret(mechanism, result)
 
+    def stages(
+        self, settings: RunSettings, progress: Callable[[float], None] | None = None
+    ) -> Generator[None, None, Result]:
+        """`simulate` without samples or checks, pausing between its stages.
+
+        Many short runs go faster stage by stage than one by one, as each stage's code stays in the caches.
+        """
+        mechanism = self.build()
+        yield
+        simulation = self._prepare(mechanism, settings, False, None)
+        yield
+        ending = simulation.integrate(progress)
+        yield
+        result = simulation.result(self.name, *ending)
+        yield
+        return self._interpret(mechanism, result, checked=False)
+
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
         """The data of a scenario file that repeats a run, with every default filled in."""
         return {"model": self.name, "parameters": to_table(self), "run": to_table(settings)}
@@ -117,7 +144,7 @@ class Model(Declared):
             _check_units(mechanism, plan)
         return Simulation(plan, settings, self.per_cycle, samples, notify or (lambda _: None))
 
-    def _interpret(self, mechanism: Mechanism, result: Result) -> Result:
+    def _interpret(self, mechanism: Mechanism, result: Result, checked: bool = True) -> Result:
         if result.status != "finished":
             return result
         metrics = self.measure(result)
@@ -127,7 +154,7 @@ class Model(Declared):
         for name, (value, unit) in metrics.items():
             result.metrics[name] = value if isinstance(value, str) else float(value)
             result.metric_units[name] = unit
-        result.checks += self.check(result)
+        result.checks += self.check(result) if checked else []
         result.warnings += self.advise(result)
         return result
 

@@ -188,6 +188,9 @@ class SpringDrill(Model):
             metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
         return metrics | (motor_metrics(result) if self.motor else {})
 
+    def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
+        return {"blows": (self.blows(result).since(result.window[0]).speeds, "m/s")}
+
     def check(self, result: Result) -> list[Check]:
         return formulas.checks(self, result)
 

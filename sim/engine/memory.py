@@ -44,7 +44,8 @@ class Memory:
             self.add(name, count)
         for name, count in numbers.items():
             self._reserve(name, count)
-        self._pointers = [data.HEADER.fields[name][1] // 8 for name in ("memory", "registers", *self._arrays)]
+        pointers = ("memory", "registers", *self._arrays)
+        self._pointers = np.array([data.HEADER.fields[name][1] // 8 for name in pointers])
         self._offsets = 8 * np.array(
             [0, 0, *(place.start for place in self._arrays.values())], dtype=np.int64
         )
@@ -88,9 +89,9 @@ class Memory:
         whole[start - len(tables) : start] = tables
         memory = whole[start : start + self.size]
         memory[:] = self._image
-        header = self._header.copy()
-        header.view(np.int64)[self._pointers] = self._offsets + address_of(memory)
-        return Workspace(header, memory, self._arrays)
+        words = self._header.view(np.int64).copy()  # NumPy would copy a record field by field
+        words[self._pointers] = self._offsets + address_of(memory)
+        return Workspace(words.view(data.HEADER), memory, self._arrays)
 
 
 class Workspace:

@@ -52,29 +52,32 @@ class Simulation:
         self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None
     ) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
-        run, program = self.integration, self.integration.program
         sink = self._open(sink) if self._sampled else None
-        rows = list(program.signal_rows.values())
-        status: Status = "finished"
-        message = ""
         with _deferred_interrupts() if sink else nullcontext([]) as interrupts:
-            while not message:
-                code = run.advance()
-                if sink and (samples := run.take_samples()).size:
-                    sink.append(samples[-1].copy(), samples[rows])
-                if progress:
-                    progress(run.time / self.settings.duration)
-                if code == data.DONE:
-                    break
-                if code != data.PAUSED:
-                    status, message = "failed", self._diagnosis().of_stop(code)
-                elif interrupts:
-                    status, message = "interrupted", f"Interrupted at {show(run.time, 's', 6)}."
-                elif message := self._hopeless():
-                    status = "failed"
-            if code == data.PAUSED:
+            return self.result(model, *self.integrate(progress, sink, interrupts), sink)
+
+    def integrate(
+        self,
+        progress: Callable[[float], None] | None = None,
+        sink: Sink | None = None,
+        interrupts: Sequence[int] = (),
+    ) -> tuple[Status, str]:
+        """The part of `run` that keeps the kernel going. Returns how the run ended, and why."""
+        run = self.integration
+        while True:
+            code = run.advance()
+            if sink and (samples := run.take_samples()).size:
+                sink.append(samples[-1].copy(), samples[list(run.program.signal_rows.values())])
+            if progress:
+                progress(run.time / self.settings.duration)
+            if code == data.DONE:
+                return "finished", ""
+            if code != data.PAUSED:
+                return "failed", self._diagnosis().of_stop(code)
+            message = f"Interrupted at {show(run.time, 's', 6)}." if interrupts else self._hopeless()
+            if message:
                 run.close()
-            return self.result(model, status, message, sink)
+                return "interrupted" if interrupts else "failed", message
 
     def result(
         self, model: str, status: Status = "finished", message: str = "", sink: Sink | None = None
