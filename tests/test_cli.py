@@ -170,6 +170,8 @@ def test_design_shows_its_steps_and_writes_a_scenario(monkeypatch):
     assert load_scenario("results/crank-design/scenario.toml").value("crank_radius") == 0.02
     assert Path("results/crank-design/radii.csv").read_text() == "radius (m),fit\n0.02,good\n"
     assert Path("results/crank-design/chart.png").exists()
+    cyclodyn("run", "results/crank-design/scenario.toml", "--no-plots")
+    assert Path("results/crank-design-scenario/trace.h5").exists()
 
     outcome = cyclodyn("design", "crank", "--set", "stroke=1 m", "--json", "--no-plots", status=1)
     assert json.loads(outcome.stdout)["steps"]["radius"]["value"] == 0.5

@@ -67,8 +67,15 @@ def open_scenario(name: str, assignments: list[str] | None) -> Scenario:
 
 
 def output_folder(output: Path | None, scenario: str, suffix: str = "") -> Path:
-    """The `--output` option, or else results/<the scenario's stem><suffix>."""
-    return output or Path("results", Path(scenario).name.removesuffix(".toml") + suffix)
+    """The `--output` option, or else results/<the scenario's stem><suffix>.
+
+    Every command that makes a scenario calls it scenario.toml, so such a file goes by its folder's name too.
+    """
+    path = Path(scenario)
+    stem = path.name.removesuffix(".toml")
+    if stem == "scenario" and path.parent.name:
+        stem = f"{path.parent.name}-{stem}"
+    return output or Path("results", stem + suffix)
 
 
 def trace_file(path: Path) -> Path:
