@@ -11,6 +11,7 @@ from sim.mechanics.elements import (
     Force,
     Friction,
     Gear,
+    Mesh,
     Motor,
     Pin,
     Slider,
@@ -26,6 +27,8 @@ from sim.results.result import Check, Metric, Result
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
+from sim.studies.sweep.running import sweep
+from sim.studies.sweep.table import Sweep, load_sweep
 
 __all__ = [
     "Body",
@@ -44,6 +47,7 @@ __all__ = [
     "InputError",
     "Mass",
     "Mechanism",
+    "Mesh",
     "Metric",
     "Model",
     "Motor",
@@ -58,8 +62,11 @@ __all__ = [
     "Slider",
     "Span",
     "Spring",
+    "Sweep",
     "Table",
     "Universal",
     "load_scenario",
+    "load_sweep",
     "load_trace",
+    "sweep",
 ]

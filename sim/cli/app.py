@@ -18,6 +18,7 @@ from sim.cli.new import new
 from sim.cli.plot import plot
 from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.sweep import sweep
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": listing,
@@ -27,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "report": report,
     "export": export,
     "design": design,
+    "sweep": sweep,
     "compare": compare,
 }
 

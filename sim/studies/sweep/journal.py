@@ -1,0 +1,117 @@
+"""The cases that are done, kept on disk until all are, so that a stopped sweep can go on."""
+
+from __future__ import annotations
+
+import hashlib
+import marshal
+import os
+import sqlite3
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sim.errors import InputError, SimulationError
+from sim.files import writing
+from sim.model import Model
+from sim.studies.sweep.job import Block, Job
+from sim.studies.sweep.plan import Plan
+
+_SET_UP = """
+    PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    BEGIN EXCLUSIVE;
+    CREATE TABLE IF NOT EXISTS blocks (start INTEGER PRIMARY KEY, stop INTEGER, checksum INTEGER, data BLOB);
+    COMMIT;
+"""
+
+
+class Journal:
+    """An SQLite file, which a kill or a power cut leaves whole. One thread at a time may use it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._open()
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError:  # damaged from outside, so its cases are run again
+            self.remove()
+            self._open()
+
+    def _open(self) -> None:
+        self._file = sqlite3.connect(self.path, timeout=0, isolation_level=None, check_same_thread=False)
+        self._file.executescript(_SET_UP)
+        self._file.create_function("crc", 1, lambda data: zlib.crc32(data) if type(data) is bytes else None)
+        self._file.execute("DELETE FROM blocks WHERE checksum IS NOT crc(data) + start + stop")
+
+    def add(self, start: int, block: Block) -> None:
+        data, stop = marshal.dumps(tuple(block)), start + len(block.rows)
+        checksum = zlib.crc32(data) + start + stop
+        self._file.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", (start, stop, checksum, data))
+
+    def missing(self, size: int) -> list[range]:
+        """The cases that are still to be run, of so many."""
+        gaps, reached = [], 0
+        for start, stop in self._file.execute("SELECT start, stop FROM blocks ORDER BY start"):
+            gaps += [range(reached, start)] if start > reached else []
+            reached = stop
+        return gaps + ([range(reached, size)] if size > reached else [])
+
+    def blocks(self) -> Iterator[Block]:
+        for (data,) in self._file.execute("SELECT data FROM blocks ORDER BY start"):
+            yield Block(*marshal.loads(data))
+
+    def close(self) -> None:
+        self._file.close()
+
+    def remove(self) -> None:
+        self.close()
+        for ending in ("-wal", ""):
+            Path(f"{self.path}{ending}").unlink(missing_ok=True)
+
+
+@contextmanager
+def open_journal(folder: Path, job: Job, plan: Plan) -> Iterator[Journal]:
+    """The journal of exactly this sweep. Whatever goes wrong with it raises an error with a remedy."""
+    path = folder / f"sweep-{_fingerprint(job, plan)}.unfinished"
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(Journal(path)) as journal:
+            yield journal
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith("SQLITE_BUSY"):
+            raise InputError(
+                "the same sweep is running there already; wait for it", source=str(folder)
+            ) from None
+        if code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
+            raise InputError("cannot be written: choose a writable folder", source=str(folder)) from None
+        raise SimulationError(
+            f"{path}: cannot be written ({error}). Earlier results are untouched; free some space and run the "
+            "same sweep again, which goes on from here"
+        ) from None
+
+
+def _fingerprint(job: Job, plan: Plan) -> str:
+    """Changes with anything that could change a row, the program itself included."""
+    sweep = (job.scenario.to_toml(), sorted(job.scenario.run_settings), job.columns, plan.axes)
+    digest = hashlib.sha256(repr((sweep, plan.samples, plan.seed, sys.version_info[:2])).encode())
+    for source in _sources(type(job.scenario.model)):
+        digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+def _sources(model: type[Model]) -> Iterator[bytes]:
+    """The code of each package or script that defines the model. Code with no file matches nothing."""
+    for name in sorted({cls.__module__.partition(".")[0] for cls in model.__mro__ if issubclass(cls, Model)}):
+        file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
+        if not file.is_file():
+            yield os.urandom(16)
+        elif file.name == "__init__.py":
+            yield from map(Path.read_bytes, sorted(file.parent.rglob("*.py")))
+        else:
+            yield file.read_bytes()

@@ -1,0 +1,85 @@
+"""The cases of a sweep, in their fixed order. Each is worked out from its number when it is needed."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from sim.errors import InputError
+from sim.inputs.limits import SWEEP_CASES
+from sim.results.result import Floats
+from sim.scenario.layout import full_steps
+from sim.scenario.scenario import Scenario
+from sim.studies.sweep.axes import Value, read_axis
+
+_PAGE = 65_536  # samples drawn at a time
+
+
+class Plan:
+    """Every sample with every combination of the other values. The last key changes fastest."""
+
+    def __init__(
+        self, scenario: Scenario, vary: Mapping[str, str | Iterable[Any]], samples: int | None, seed: int
+    ) -> None:
+        if not vary:
+            raise InputError('nothing is varied; give a key with its values, such as "gap=2 mm:14 mm:25"')
+        self.axes = [read_axis(scenario, key, values) for key, values in vary.items()]
+        self.full_keys = _full_keys(scenario, vary)
+        sampled = [axis.key for axis in self.axes if not axis.count]
+        if sampled and samples is None:
+            raise InputError('add a count, as in "2 mm:14 mm:25", or ask for a number of samples', sampled[0])
+        if samples is not None and not sampled:
+            raise InputError('are drawn only from a range with no count, such as "gap=2 mm:14 mm"', "samples")
+        self.samples = 0 if samples is None else whole_number(samples, 1, "samples")
+        self.seed = whole_number(seed, 0, "seed")
+        self._dimensions = len(sampled)
+        self.size = math.prod(axis.count or 1 for axis in self.axes) * (self.samples or 1)
+        if self.size > SWEEP_CASES:
+            raise InputError(
+                f"this makes {self.size:,} cases, and the limit is {SWEEP_CASES:,}; take fewer values, or samples"
+            )
+
+    def values(self, cases: Iterable[int]) -> list[tuple[Value, ...]]:
+        """For each case, the value of each axis."""
+        return [self._values(case) for case in cases]
+
+    def _values(self, case: int) -> tuple[Value, ...]:
+        places = []
+        for axis in reversed(self.axes):
+            case, place = divmod(case, axis.count or 1)
+            places.append(place)
+        page, row = divmod(case, _PAGE)
+        shares = _sobol(self._dimensions, self.seed, page)[row, ::-1].tolist() if self.samples else []
+        return tuple(
+            axis.step(place) if axis.count else axis.sample(shares.pop())
+            for axis, place in zip(self.axes, reversed(places), strict=True)
+        )
+
+
+def whole_number(value: Any, least: int, key: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"must be a whole number, at least {least}", key)
+    return int(value)
+
+
+def _full_keys(scenario: Scenario, keys: Iterable[str]) -> list[str]:
+    meant: dict[str, str] = {}
+    for key in keys:
+        full = ".".join(full_steps(key, type(scenario.model), vars(scenario.model)))
+        if meant.setdefault(full, key) != key:
+            raise InputError(f"is the same as {meant[full]}; vary it once", key)
+    return list(meant)
+
+
+@lru_cache(maxsize=2)
+def _sobol(dimensions: int, seed: int, page: int) -> Floats:
+    """One page of the scrambled Sobol sequence, which does not depend on how many samples are taken."""
+    from scipy.stats.qmc import Sobol
+
+    sequence = Sobol(dimensions, rng=seed)
+    if page:
+        sequence.fast_forward(page * _PAGE)
+    return sequence.random(_PAGE)

@@ -1,0 +1,155 @@
+"""Writing sweep.h5 and sweep.csv from a full journal, a page of rows at a time."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from sim.errors import InputError
+from sim.files import heading, replacing, write_csv
+from sim.results import hdf5
+from sim.scenario.scenario import Scenario
+from sim.studies.sweep.axes import Axis
+from sim.studies.sweep.job import Row
+from sim.studies.sweep.journal import Journal
+from sim.studies.sweep.plan import Plan
+from sim.studies.sweep.survey import Survey, encoded
+from sim.studies.sweep.table import BOOKKEEPING, CSV_NAME, FILE_NAME, FORMAT_VERSION, STATUSES, read_cells
+
+_PAGE_CELLS = 100_000
+_NUMBER_WIDTH = 24  # characters, for a number in a column of words
+_STINT = 0.3  # seconds of writing, during which Ctrl-C is held back
+
+
+def write_sweep(folder: Path, scenario: Scenario, plan: Plan, journal: Journal, decimal_comma: bool) -> None:
+    """Neither file is replaced until the new sweep.h5 is whole. The CSV goes first, as Excel may hold it."""
+    survey = Survey(journal.blocks())
+    if survey.statuses["invalid"] == plan.size:
+        journal.remove()
+        raise InputError(f"no case is valid. The first: {survey.first_message}")
+    writer = _Writer(plan, survey)
+    rows = (row for block in journal.blocks() for row in block.rows)
+    with replacing(folder / FILE_NAME) as draft:
+        with hdf5.editing(draft) as file:
+            writer.lay_out(file, scenario)
+        while writer.written < plan.size:
+            with hdf5.editing(draft) as file:
+                until, cases = time.monotonic() + _STINT, hdf5.members(file["cases"])
+                while page := list(islice(rows, writer.page)):
+                    writer.append(cases, file["impacts"], page)
+                    if time.monotonic() > until:
+                        break
+        with draft.open("rb") as raw, h5py.File(raw, "r", rdcc_nbytes=0) as file:
+            columns = {
+                heading(name, column.attrs["units"]): _Words(column) if column.dtype.kind == "S" else column
+                for name, column in hdf5.members(file["cases"]).items()
+            }
+            write_csv(folder / CSV_NAME, columns, decimal_comma=decimal_comma)
+
+
+class _Writer:
+    def __init__(self, plan: Plan, survey: Survey) -> None:
+        self._plan, self._survey = plan, survey
+        self._axes = {  # a key that shares its name with a result goes by its full name
+            full if axis.key in survey.units or axis.key in BOOKKEEPING else axis.key: axis
+            for axis, full in zip(plan.axes, plan.full_keys, strict=True)
+        }
+        self._impacts_written = dict.fromkeys(+survey.impact_counts, 0)
+        self.page = min(_PAGE_CELLS // (len(survey.units) + 20) + 1, plan.size)
+        self.written = 0
+
+    def lay_out(self, file: h5py.File, scenario: Scenario) -> None:
+        plan, survey = self._plan, self._survey
+        hdf5.stamp(file, "sweep", FORMAT_VERSION)
+        file.attrs.update(model=scenario.model.name, title=scenario.title, scenario=scenario.to_toml())
+        file.attrs.update({status: survey.statuses[status] for status in STATUSES})
+        file.attrs.update(samples=plan.samples, seed=str(plan.seed), kernel_seconds=survey.seconds)
+
+        kinds = {name: (_kind_of(axis), axis.unit) for name, axis in self._axes.items()}
+        for name, unit in {"status": "", **survey.units, "message": ""}.items():
+            kinds[name] = _text(survey.words[name]) if name in survey.words else float, unit
+        cases = _blank_table(file, "cases", "case", plan.size, self.page, kinds)
+        for name, axis in self._axes.items():
+            way = "list" if axis.listed else "grid" if axis.count else "sobol"
+            cases[name].attrs["varied"] = f"{way} log" if axis.log else way
+
+        impacts = file.create_group("impacts", track_order=True)
+        for name in self._impacts_written:
+            count, kinds = survey.impact_counts[name], {"case": (np.int64, "")}
+            kinds["speed"] = float, survey.impact_units[name]
+            _blank_table(impacts, name, "impact", count, min(count, hdf5.CHUNK), kinds)
+
+    def append(self, cases: dict[str, h5py.Dataset], impacts: h5py.Group, rows: list[Row]) -> None:
+        numbers = range(self.written, self.written + len(rows))
+        statuses, messages, results, speeds = zip(*rows, strict=True)
+        cells: dict[str, Any] = {"case": numbers, "status": statuses, "message": messages}
+        cells |= zip(self._axes, zip(*self._plan.values(numbers), strict=True), strict=True)
+        for name in self._survey.units:
+            blank = "" if name in self._survey.words else math.nan
+            cells[name] = [each.get(name, blank) for each in results]
+        for name, values in cells.items():
+            _put(cases[name], self.written, values)
+        self.written += len(rows)
+
+        for name, start in self._impacts_written.items():
+            lists = [each.get(name, ()) for each in speeds]
+            owners = np.repeat(numbers, list(map(len, lists)))
+            _put(impacts[name]["impact"], start, np.arange(start, start + len(owners)))
+            _put(impacts[name]["case"], start, owners)
+            _put(impacts[name]["speed"], start, [speed for some in lists for speed in some])
+            self._impacts_written[name] += len(owners)
+
+
+def _kind_of(axis: Axis) -> Any:
+    if axis.kind is str:
+        return _text(max(len(encoded(word)) for word in axis.listed))
+    return np.int64 if axis.kind is int else float
+
+
+def _text(width: int) -> Any:
+    return h5py.string_dtype("utf-8", max(width, _NUMBER_WIDTH))
+
+
+def _blank_table(
+    parent: h5py.Group, name: str, row: str, length: int, page: int, kinds: dict[str, tuple[Any, str]]
+) -> h5py.Group:
+    """As `hdf5.write_table`, to be filled in later. `kinds` has the type and unit of each column."""
+    group = parent.create_group(name, track_order=True)
+    for key, (kind, unit) in {row: (np.int64, ""), **kinds}.items():
+        packing = {"compression": "gzip", "compression_opts": 1} if np.dtype(kind).kind == "S" else {}
+        column = group.create_dataset(key, (length,), kind, chunks=(page,), fletcher32=True, **packing)
+        column.attrs["units"] = unit
+        if key == row:
+            column.make_scale(row)
+        else:
+            column.dims[0].attach_scale(group[row])
+    return group
+
+
+def _put(column: h5py.Dataset, start: int, values: Any) -> None:
+    values = list(map(encoded, values)) if column.dtype.kind == "S" else values
+    column[start : start + len(values)] = np.asarray(values, column.dtype)
+
+
+class _Words:
+    """A column of text, as much of a list as `write_csv` needs."""
+
+    def __init__(self, column: h5py.Dataset) -> None:
+        self._column = column
+
+    def __len__(self) -> int:
+        return len(self._column)
+
+    def __getitem__(self, rows: slice) -> Any:
+        return read_cells(self._column, rows)
+
+    def __iter__(self) -> Iterator[str]:
+        for start in range(0, len(self), hdf5.CHUNK):
+            yield from self[start : start + hdf5.CHUNK]

@@ -1,0 +1,128 @@
+"""A sweep on this machine's cores: this process is one worker, and each further one is a helper process.
+
+Threads would share the interpreter's lock, and a short case needs that for about a fifth of its time. The helpers
+are not started by `multiprocessing`, which would run a user's script again in each of them on Windows.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from sim.engine.integration import load_kernel
+from sim.studies.sweep.backlog import Backlog, Lot
+from sim.studies.sweep.helper import packed, send
+from sim.studies.sweep.job import Job
+
+_SURELY_LONG = 2_000  # cases, for which helpers are started at once
+_PATIENCE = 0.5  # seconds for which a shorter sweep tries to do without them
+_APART: dict[str, Any] = (  # from the console, so that Ctrl-C reaches only this process
+    {"creationflags": subprocess.CREATE_NO_WINDOW} if sys.platform == "win32" else {"start_new_session": True}
+)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def work_here(
+    job: Job, backlog: Backlog, workers: int, tick: Callable[[], None], notify: Callable[[str], None]
+) -> None:
+    """Empty the backlog. `tick` is called often, and only from this thread."""
+    crew = _Crew(job, backlog, workers, notify)
+    try:
+        if backlog.left >= _SURELY_LONG:
+            crew.start()
+        load_kernel(notify)
+        crew.compiled.set()
+        began = time.monotonic()
+
+        def look_up(_: float = 0.0) -> None:
+            tick()
+            if time.monotonic() > began + _PATIENCE:
+                crew.start()
+
+        while backlog.left:
+            if crew.fault:
+                raise crew.fault
+            if lot := backlog.take(workers):
+                backlog.hand_in(lot, job.run(lot.values, look_up))
+            else:
+                time.sleep(0.005)
+            look_up()
+    finally:
+        crew.dismiss()
+
+
+class _Crew:
+    """The helper processes, each with a thread that keeps it busy."""
+
+    def __init__(self, job: Job, backlog: Backlog, workers: int, notify: Callable[[str], None]) -> None:
+        self._job, self._backlog, self._workers, self._notify = job, backlog, workers, notify
+        self._members: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
+        self._started = False
+        self._dismissed = threading.Event()
+        self.compiled = threading.Event()
+        """Set once the kernel is in the disk cache, so that no helper compiles it too."""
+        self.fault: Exception | None = None
+
+    def start(self) -> None:
+        if self._started or self._workers == 1:
+            return
+        self._started = True
+        command = [sys.executable, "-P", "-m", "sim.studies.sweep.helper"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        try:
+            job = packed(self._job)
+            for _ in range(min(self._workers - 1, self._backlog.untaken)):
+                pipe = subprocess.PIPE
+                process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **_APART)
+                thread = threading.Thread(target=self._attend, args=(process, job), daemon=True)
+                thread.start()
+                self._members.append((process, thread))
+        except (OSError, pickle.PicklingError, TypeError) as error:
+            self._notify(f"A worker could not be started ({error}); the sweep goes on with fewer.")
+
+    def dismiss(self) -> None:
+        self._dismissed.set()
+        self.compiled.set()
+        for process, _ in self._members:
+            process.kill()
+        for process, thread in self._members:
+            thread.join()
+            with suppress(OSError), process:  # closes its pipes, and waits for it
+                pass
+
+    def _attend(self, process: subprocess.Popen[bytes], job: bytes) -> None:
+        lot: Lot | None = None
+        try:
+            _ask(process, job)
+            self.compiled.wait()
+            _ask(process, "load the kernel")
+            while not self._dismissed.is_set():
+                if lot := self._backlog.take(self._workers):
+                    self._backlog.hand_in(lot, _ask(process, lot.values))
+                else:
+                    self._dismissed.wait(0.02)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            if not self._dismissed.is_set():
+                self._notify("A worker was lost; the others take over its cases.")
+                self._backlog.give_back(lot.cases if lot else range(0))
+        except Exception as error:
+            self.fault = error
+
+
+def _ask(process: subprocess.Popen[bytes], message: Any) -> Any:
+    """Send a message, and wait through the helper's signs of life for its answer."""
+    assert process.stdin and process.stdout
+    send(process.stdin, message)
+    while (answer := pickle.load(process.stdout)) is None:
+        pass
+    return answer
