@@ -27,6 +27,9 @@ from sim.results.result import Check, Metric, Result
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
+from sim.studies.fit import Fit, fit
+from sim.studies.optimize import Optimum, optimize
+from sim.studies.steady import SteadyCycle, steady
 from sim.studies.sweep.running import sweep
 from sim.studies.sweep.table import Sweep, load_sweep
 
@@ -37,6 +40,7 @@ __all__ = [
     "Contact",
     "CrankSlider",
     "Differential",
+    "Fit",
     "Follower",
     "Force",
     "Friction",
@@ -51,6 +55,7 @@ __all__ = [
     "Metric",
     "Model",
     "Motor",
+    "Optimum",
     "Oscillation",
     "Course",
     "Pin",
@@ -62,11 +67,15 @@ __all__ = [
     "Slider",
     "Span",
     "Spring",
+    "SteadyCycle",
     "Sweep",
     "Table",
     "Universal",
+    "fit",
     "load_scenario",
     "load_sweep",
     "load_trace",
+    "optimize",
+    "steady",
     "sweep",
 ]

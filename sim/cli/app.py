@@ -13,11 +13,14 @@ from sim.cli.console import tolerate_any_encoding
 from sim.cli.design import design
 from sim.cli.errors import guarded
 from sim.cli.export import export
+from sim.cli.fit import fit
 from sim.cli.listing import listing
 from sim.cli.new import new
+from sim.cli.optimize import optimize
 from sim.cli.plot import plot
 from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.steady import steady
 from sim.cli.sweep import sweep
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -29,7 +32,10 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "export": export,
     "design": design,
     "sweep": sweep,
+    "steady": steady,
     "compare": compare,
+    "fit": fit,
+    "optimize": optimize,
 }
 
 

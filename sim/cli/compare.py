@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli import console, options
+from sim.cli import console, curve_options, options
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,10 +20,6 @@ if TYPE_CHECKING:
 MOST_SUGGESTIONS = 4
 
 
-def _option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
-
-
 def compare(
     trace: options.TracePath,
     file: Annotated[
@@ -31,30 +27,22 @@ def compare(
     ],
     maps: Annotated[
         list[str] | None,
-        _option("--map", "COLUMN=SIGNAL", "What to compare. May be repeated. Without it, list the columns."),
+        typer.Option(
+            "--map",
+            metavar="COLUMN=SIGNAL",
+            help="What to compare. May be repeated. Without it, list the columns.",
+        ),
     ] = None,
-    signs: Annotated[list[str] | None, _option("--sign", "[COLUMN=]-1", "Turn the file's sign over.")] = None,
-    offsets: Annotated[
-        list[str] | None, _option("--offset", "[COLUMN=]VALUE", "Add to the file's values, after the sign.")
-    ] = None,
-    shift: Annotated[str, _option("--shift", "TIME", "Add to the file's times.")] = "0",
-    magnitudes: Annotated[
-        list[str] | None, _option("--magnitude", "COLUMN", "This column has no sign: drop the signal's too.")
-    ] = None,
-    units: Annotated[
-        list[str] | None, _option("--unit", "COLUMN=UNIT", "The unit of a column whose heading has none.")
-    ] = None,
-    time: Annotated[
-        str | None, _option("--time", "COLUMN", "The column of time, if it is not found.")
-    ] = None,
-    start: Annotated[str | None, _option("--from", "TIME", "Compare from this time of the run.")] = None,
-    end: Annotated[str | None, _option("--to", "TIME", "Compare up to this time of the run.")] = None,
-    encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "The file's code page, such as cp1251, if in doubt.")
-    ] = None,
-    decimal: Annotated[
-        str | None, _option("--decimal", "MARK", 'The decimal mark, "." or ",", if in doubt.')
-    ] = None,
+    signs: curve_options.Signs = None,
+    offsets: curve_options.Offsets = None,
+    shift: curve_options.Shift = "0",
+    magnitudes: curve_options.Magnitudes = None,
+    units: curve_options.Units = None,
+    time: curve_options.Time = None,
+    start: curve_options.Start = None,
+    end: curve_options.End = None,
+    encoding: curve_options.Encoding = None,
+    decimal: curve_options.Decimal = None,
     output: options.TraceOutput = None,
     as_json: options.AsJson = False,
     no_plots: options.NoPlots = False,
@@ -65,18 +53,18 @@ def compare(
     from sim.studies.compare import compare as compare_with
 
     result, file = options.open_trace(trace), options.trace_file(file)
-    given_units = _pairs(units, "--unit", "COLUMN=UNIT")
+    given_units = curve_options.read_units(units)
     if not maps:
         source = compare_sources.open_source(file, given_units, encoding, decimal)
         _list_columns(source.table, result, as_json)
         return
-    mapping = _pairs([pair if "=" in pair else f"{pair}={pair}" for pair in maps], "--map", "COLUMN=SIGNAL")
+    mapping = curve_options.read_maps(maps)
     comparison = compare_with(
         result,
         file,
         mapping,
-        sign=_for_columns(signs, mapping, "--sign"),
-        offset=_for_columns(offsets, mapping, "--offset"),
+        sign=curve_options.for_columns(signs, mapping, "--sign"),
+        offset=curve_options.for_columns(offsets, mapping, "--offset"),
         shift=shift,
         magnitude=magnitudes or (),
         units=given_units,
@@ -90,30 +78,10 @@ def compare(
     if as_json:
         console.print_json({**comparison.document(), "files": list(map(str, written))})
     else:
-        console.print_tables(*_readouts(comparison))
+        console.print_tables(*comparison_readouts(comparison))
         console.say("\nA difference is simulated minus file; a share is of the file's peak.")
         console.print_written(written)
     console.warn(comparison.warnings)
-
-
-def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
-    """Cut at the last equals sign, as a column's name may have one."""
-    pairs: dict[str, str] = {}
-    for text in texts or ():
-        column, _, value = (part.strip() for part in text.rpartition("="))
-        if not (column and value):
-            raise InputError(f'write "{form}", in quotes', text, option)
-        if column in pairs:
-            raise InputError("is given twice", column, option)
-        pairs[column] = value
-    return pairs
-
-
-def _for_columns(texts: list[str] | None, mapping: dict[str, str], option: str) -> dict[str, Any]:
-    """A value on its own is for every mapped column."""
-    if texts and len(texts) == 1 and "=" not in texts[0]:
-        return dict.fromkeys(mapping, texts[0])
-    return _pairs(texts, option, "COLUMN=VALUE")
 
 
 def _list_columns(table: Table, result: Result, as_json: bool) -> None:
@@ -157,7 +125,7 @@ def _entry(column: Column, result: Result) -> dict[str, Any]:
     }
 
 
-def _readouts(comparison: Comparison) -> list[Readout]:
+def comparison_readouts(comparison: Comparison) -> list[Readout]:
     from sim.inputs.display import engineering, show_number
     from sim.results.readout import Readout
 

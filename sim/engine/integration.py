@@ -69,18 +69,14 @@ class Integration:
         signals = counts["signals"]
         room = max(_BUFFER // (signals + 1), LANES) if sampled else 0
         slices = min(_MOST_SLICES, max(_BUFFER // (4 * signals), 1)) if sampled else 0
-        self._events = np.empty((2048 + 16 * len(program.notes), 4))
+        self._events = np.empty((1024 + 16 * len(program.notes), 4))
         self._cycles = np.empty((257, 2 + 3 * counts["cycle_signals"]))
         self._samples = np.empty((signals + 1, room))
         self.peaks = np.empty((slices, signals, 4))
-        self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
 
         self.header = header = space.header
         for name, value in {
             "specialised": address_of(_INTERPRETED if settings.specialise is False else program.specialised),
-            "tolerance": settings.tolerance,
-            "detail": 30
-            * settings.tolerance ** (7 / 8),  # the watch's measure of error is one order too cautious
             "t_window": settings.measure_from,
             "t_stop": settings.duration,
             "cycle_stop": 2**62,
@@ -93,7 +89,9 @@ class Integration:
             "cycle_room": len(self._cycles) - 1,
         }.items():
             header[name] = value
+        self.set_tolerance(settings.tolerance)
         if sampled:
+            self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
             header["sample_rate"], header["sample_count"] = (
                 settings.samples_per_second,
                 sample_count(settings),
@@ -110,6 +108,15 @@ class Integration:
         """The positions and the velocities of the free coordinates, as two rows of the kernel's own array."""
         memory = self.program.memory
         return self.workspace["y"].reshape(2, LANES * memory.blocks)[:, : memory.counts["coordinates"]]
+
+    @property
+    def open_cycle(self) -> Floats:
+        """The kernel's own row for the cycle that is under way."""
+        return self._cycles[0]
+
+    def set_tolerance(self, tolerance: float) -> None:
+        self.header["tolerance"] = tolerance
+        self.header["detail"] = 30 * tolerance ** (7 / 8)  # the watch's measure is one order too cautious
 
     def advance(self, steps: int | None = None) -> int:
         """Let the kernel run until it returns, after at most this many steps, and return its status."""

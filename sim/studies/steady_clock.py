@@ -1,0 +1,95 @@
+"""What sets a mechanism's pace, and the moments, a turn apart, at which its motion is compared with itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import tau
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sim.engine.restart import Moment, Restartable
+from sim.mechanics.elements import Force, Motor
+from sim.mechanics.elements.force import Harmonic, Table
+from sim.mechanics.elements.motor import Course, Oscillation
+from sim.model import Mechanism
+
+Pace = Literal["driven", "turning", "free"]
+"""What a turn is: a period of the drive; a turn of a motor that yields to its load; or a swing of the motion."""
+
+STILL = 1e-7
+"""A speed that varies by less than this share of its greatest so far is constant."""
+
+_STEPS_WATCHED = 5000
+
+
+class Drive(NamedTuple):
+    """How the motors and forces depend on time."""
+
+    turn: float | None
+    """The period of the first motor with a set speed, or else the longest period of any drive."""
+    quiet_after: float
+    """When the last ramp, or table that does not repeat, has ended."""
+
+
+def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
+    shafts, periods, ends = [], [], [0.0]
+    for name, element in mechanism.elements.items():
+        law = None
+        if isinstance(element, Motor):
+            law = element.motion
+            ends.append(element.ramp_time)
+            if element.speed and sides[name] == "angular":
+                shafts.append(tau / abs(element.speed))
+        elif isinstance(element, Force):
+            law = element.value
+        if isinstance(law, Harmonic | Oscillation):
+            periods.append(1 / law.frequency)
+        elif isinstance(law, Table | Course) and law.over_time:
+            first, last = law.over_time[0][0], law.over_time[-1][0]
+            if law.repeat:
+                periods.append(last - first)
+            else:
+                ends.append(last)
+    return Drive(shafts[0] if shafts else max(periods, default=None), max(ends))
+
+
+def mark_turns(run: Restartable, turn: float | None, count: int, span: float) -> tuple[Pace, list[Moment]]:
+    """Run on, and mark up to `count` turns. Without a driven `turn`, look no further ahead than `span`."""
+    start = run.save()
+    if turn:
+        return "driven", list(_at_times(run, [start.time + k * turn for k in range(1, count + 1)]))
+    marks: list[Moment] = []
+    while len(marks) < count and run.go(start.time + span, turns=1):
+        marks.append(run.save())
+    if len(marks) > 2:
+        return "turning", marks
+    run.restore(start)
+    return "free", mark_swings(run, count, span)
+
+
+def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
+    """Mark where the speed that varies most rises through the middle of its range."""
+    start, times, states = run.save(), [], []
+    while len(times) < _STEPS_WATCHED and run.time < start.time + span:
+        run.step(start.time + span)
+        times.append(run.time)
+        states.append(run.state)
+    speeds = np.hsplit(np.array(states), 2)[1] / run.reach[1]
+    ranges = np.ptp(speeds, axis=0)
+    if ranges.max(initial=0.0) < STILL:
+        return []
+    speed = speeds[:, ranges.argmax()]
+    speed -= (speed.min() + speed.max()) / 2
+    rising = np.flatnonzero((speed[:-1] < 0) & (speed[1:] >= 0))[:count]
+    crossings = [float(np.interp(0, speed[k : k + 2], times[k : k + 2])) for k in rising]
+    if len(crossings) < 3:
+        return []
+    run.restore(start)
+    return list(_at_times(run, crossings))
+
+
+def _at_times(run: Restartable, times: list[float]) -> Iterator[Moment]:
+    for time in times:
+        run.go(time)
+        yield run.save()

@@ -1,0 +1,239 @@
+"""Which cycle to shoot for: the one that the machine's own start leads to, or failing that any other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.engine.restart import Moment, OutOfStepsError, Restartable
+from sim.errors import SimulationError
+from sim.inputs.display import show
+from sim.kernel import data
+from sim.results.result import Floats
+from sim.studies.steady_clock import STILL, Drive, Pace, mark_swings, mark_turns
+from sim.studies.steady_shooting import Floquet, Orbit, advance_of, floquet, scale_of, shoot
+
+NEUTRAL = 1e-4
+"""A multiplier whose size is this near to 1 is not told from 1."""
+
+_STAGES = (1, 4, 16, 64)  # the machine runs for so many spans before each look at it
+_SPAN = 30  # driven turns; without a drive, a span is the scenario's duration
+_WORK = 200_000_000  # steps times rows of tape that each part of the search may take: some seconds
+_COARSE, _FINE = 1e-8, 1e-10  # the least strict tolerances for the run, and for differences between laps
+_NEAR = 0.02  # of the motion's size: a run this near to a stable cycle is taken to end in it
+_SEEDS = 4  # for each period in the wider search
+_HELD_TURNS = 48  # for which a cycle must repeat, so that a slow cam or a second drive shows
+_HELD_STEPS = 50_000  # or for these, if they come first
+_REPEATS = 1e-5
+_ALIKE = 1e-4
+
+
+class Found(NamedTuple):
+    orbit: Orbit
+    floquet: Floquet
+    reached: bool = False
+    """Whether the run from the scenario's start came to it."""
+
+    @property
+    def unstable(self) -> bool:
+        return bool(np.any(np.abs(self.floquet.multipliers) > 1 + NEUTRAL))
+
+
+class _Return(NamedTuple):
+    """A stretch of the run that ends near where it began."""
+
+    distance: float
+    orbit: Orbit
+    gain: Floats
+
+
+class Search:
+    def __init__(self, run: Restartable, drive: Drive, duration: float, periods: Sequence[int]) -> None:
+        """`periods` are the numbers of turns to try, in rising order."""
+        self._run, self._drive, self._periods = run, drive, periods
+        self._span = _SPAN * drive.turn if drive.turn else duration
+        self._marks = 2 * periods[-1] + 16
+        self._looks: list[tuple[Pace, list[Moment]]] = []
+        self._latest = run.save()
+        self._steps = _WORK // (run.program.size + 50)
+        self._coarse = min(run.tolerance, _COARSE)
+        self._fine = min(run.tolerance, _FINE) if run.state.size else self._coarse
+
+    @property
+    def watched(self) -> float:
+        """For how long the machine ran from its start."""
+        return self._latest.time
+
+    def find(self) -> Found:
+        """Raises `SimulationError` if there is no cycle."""
+        found = self._follow_the_run() or self._search_widely()
+        if not found:
+            raise SimulationError(self._why_none())
+        self._allow(inf, self._fine)
+        return found
+
+    def _allow(self, steps: float, tolerance: float) -> None:
+        self._run.allowance, self._run.tolerance = self._run.steps + steps, tolerance
+
+    def _follow_the_run(self) -> Found | None:
+        run, enough = self._run, self._run.steps + self._steps
+        with suppress(OutOfStepsError):
+            for spans in _STAGES:
+                self._look(spans)
+                if found := self._settling_in(*self._looks[-1]):
+                    return found
+                if run.steps > enough:
+                    break
+            if self._drive.turn and len(self._periods) > 1:
+                # A drum at a set speed may keep up a swing whose period has nothing to do with its turns.
+                self._allow(self._steps, self._coarse)
+                run.restore(self._latest)
+                return self._settling_in("free", mark_swings(run, self._marks, self._span))
+        return None
+
+    def _look(self, spans: int) -> None:
+        """Let the machine run on, and mark some turns."""
+        run, drive = self._run, self._drive
+        self._allow(self._steps, self._coarse)
+        run.restore(self._latest)
+        try:
+            run.go(max(drive.quiet_after + spans * self._span, run.time))
+            self._looks.append(mark_turns(run, drive.turn, self._marks, 4 * spans * self._span))
+        except SimulationError as error:
+            raise SimulationError(f"No steady cycle was found, as the run fails. {error}") from None
+        self._latest = run.save()
+
+    def _settling_in(self, pace: Pace, marks: list[Moment]) -> Found | None:
+        self._allow(self._steps, self._fine)
+        for turns in self._periods:
+            for guess in self._returns(pace, marks[-2 * turns - 1 :], turns):
+                found = self._solve(guess) if guess.distance < _NEAR else None
+                if found and not found.unstable and self._is_near(found.orbit, guess.orbit):
+                    return found._replace(reached=True)
+        return None
+
+    def _is_near(self, cycle: Orbit, guess: Orbit) -> bool:
+        self._run.restore(guess.start)
+        self._run.go(cycle.start.time)
+        apart = np.abs(self._run.state - cycle.start.state) / cycle.scale
+        return bool(apart.max(initial=0.0) < _NEAR)
+
+    def _search_widely(self) -> Found | None:
+        """From the run's closest returns: the shortest cycle that is not unstable, or else the shortest."""
+        unstable = None
+        self._allow(self._steps, self._fine)
+        with suppress(OutOfStepsError):
+            for turns in self._periods:
+                guesses = [guess for look in self._looks for guess in self._returns(*look, turns)]
+                guesses.sort(key=lambda guess: guess.distance)
+                for guess in guesses[:_SEEDS] + guesses[_SEEDS :: len(guesses) // _SEEDS + 1]:
+                    found = self._solve(guess)
+                    if found and not found.unstable:
+                        return found
+                    unstable = unstable or found
+        return unstable
+
+    def _returns(self, pace: Pace, marks: list[Moment], turns: int) -> list[_Return]:
+        if marks:
+            self._run.restore(marks[-1])
+        stretches = []
+        for first, middle, last in zip(marks, marks[turns:], marks[2 * turns :], strict=False):
+            period = turns * (self._drive.turn or 0) if pace == "driven" else last.time - middle.time
+            scale = scale_of(self._run, period)
+            before, gain = (middle.state - first.state) / scale, (last.state - middle.state) / scale
+            advancing = (np.abs(gain - before) < 0.5 * np.abs(gain)) & (np.abs(gain) > STILL)
+            advancing[len(scale) // 2 :] = False
+            distance = np.abs(gain - advancing * before).max(initial=0.0)
+            stretches.append(_Return(distance, Orbit(middle, period, turns, pace, advancing, scale), gain))
+        return stretches
+
+    def _solve(self, guess: _Return) -> Found | None:
+        """A position that creeps is first taken to be settling, and only then to travel on for ever."""
+        run, creeping = self._run, guess.orbit.advancing & (np.abs(guess.gain) < 0.1)
+        choices = [guess.orbit.advancing & ~creeping] + [guess.orbit.advancing] * bool(creeping.any())
+        for advancing in choices:
+            orbit = shoot(run, replace(guess.orbit, advancing=advancing))
+            if orbit and repeats(run, orbit) and (orbit.pace != "free" or self._swings(orbit)):
+                orbit = self._shortest(orbit)
+                return Found(orbit, floquet(run, orbit))
+        return None
+
+    def _swings(self, orbit: Orbit) -> bool:
+        """Rest repeats after any time, and any motion after none; neither is a cycle."""
+        run, speeds = self._run, []
+        run.restore(orbit.start)
+        for share in np.linspace(0, 1, 12):
+            run.go(orbit.start.time + share * orbit.period)
+            speeds.append(np.split(run.state / orbit.scale, 2)[1])
+        return bool(np.ptp(speeds, axis=0).max() > 1e-4)
+
+    def _shortest(self, orbit: Orbit) -> Orbit:
+        """A cycle of four turns may be one of two turns, gone round twice."""
+        for turns in range(1, orbit.turns):
+            shorter = replace(orbit, turns=turns, period=orbit.period * turns / orbit.turns)
+            if orbit.turns % turns == 0 and repeats(self._run, shorter):
+                return shorter
+        return orbit
+
+    def _why_none(self) -> str:
+        run, watched = self._run, show(self.watched, "s", 3)
+        if not self._looks:
+            return f"No steady cycle was found: the search was given up after {run.steps:,} steps."
+        if not self._looks[-1][1]:
+            run.restore(self._latest)
+            speeds = np.abs(np.split(run.state, 2)[1]) / run.reach[1]
+            if speeds.max(initial=0.0) < 1e-4:
+                return f"There is no steady cycle: the mechanism comes to rest, within {watched}."
+            return (
+                f"There is no steady cycle: after {watched} the mechanism moves on without swinging. "
+                "If its cycle is slower than that, raise run.duration."
+            )
+        most = self._periods[-1]
+        asked = f"{'up to ' * (len(self._periods) > 1)}{most} turn{'s' * (most > 1)}"
+        return (
+            f"No steady cycle of {asked} was found. In {watched} from its start the motion did not repeat: it "
+            "may be irregular, grow without bound, or take more turns to repeat (see --max-turns)."
+        )
+
+
+def repeats(run: Restartable, orbit: Orbit) -> bool:
+    """Whether lap after lap ends where it began, with the same signals. The run is left at the last one's end.
+
+    Each lap is put back on the orbit, so an unstable one passes too. Time and the modes go on, so a drive of
+    another period does not, nor a rock face that recedes.
+    """
+    start, advance, first = orbit.start, advance_of(run, orbit), None
+    enough = run.steps + _HELD_STEPS
+    run.restore(start)
+    for lap in range(max(3, ceil(_HELD_TURNS / orbit.turns))):
+        if lap >= 3 and run.steps > enough:
+            break
+        try:
+            run.place(start.state + lap * advance)
+            run.go(start.time + (lap + 1) * orbit.period)
+        except SimulationError:
+            return False
+        figures, sizes = _signature(run, orbit.period)
+        first = figures if first is None else first
+        apart = np.abs(run.state - start.state - (lap + 1) * advance)
+        if np.any(apart > _REPEATS * orbit.scale) or np.any(np.abs(figures - first) > _ALIKE * sizes):
+            return False
+    return True
+
+
+def _signature(run: Restartable, period: float) -> tuple[Floats, Floats]:
+    """The mean and RMS of each signal that cannot advance, and the size against which to judge them."""
+    program, window = run.program, run.window
+    names = [name for name, unit in program.units.items() if unit not in ("m", "rad")]
+    units = np.array([program.units[name] for name in names])
+    window = window[[program.signal_rows[name] for name in names]]
+    figures = np.array([window[:, data.SUM] / period, np.sqrt(window[:, data.SQUARES] / period)])
+    sizes = np.abs(np.vstack([figures, window[:, data.LOW], window[:, data.HIGH]])).max(axis=0)
+    for unit in set(units):
+        sizes[units == unit] += 1e-2 * sizes[units == unit].max() + 1e-3
+    return figures, sizes
