@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from weakref import WeakKeyDictionary
 
 from pydantic import model_validator
 
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 GRAVITY = 9.81
 _STUDY_ROCK = 7.376e6
 _TAP = 0.05  # a touch slower than this share of the crank pin's speed is no blow
+_LAST_FOUND: WeakKeyDictionary[Result, tuple[SpringDrill, Blows]] = WeakKeyDictionary()
 
 
 class ToolPlate(Declared):
@@ -170,10 +172,14 @@ class SpringDrill(Model):
 
     def blows(self, result: Result) -> Blows:
         """On a tool plate, the striker's rattle within one swing of the rock's spring is one blow."""
+        if (found := _LAST_FOUND.get(result)) and found[0] is self:
+            return found[1]
         lasting = (
             math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
         )
-        return find_blows(result, self.struck, _TAP * self.crank_radius * self.speed, lasting)
+        blows = find_blows(result, self.struck, _TAP * self.crank_radius * self.speed, lasting)
+        _LAST_FOUND[result] = self, blows
+        return blows
 
     def measure(self, result: Result) -> dict[str, Metric]:
         signals, blows, rigid = result.signals, self.blows(result), self.restitution is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from sim.kernel import data
 from sim.kernel.tape import LANES
+
+_NO_BYTES = ctypes.c_char * 0
 
 
 class Memory:
@@ -24,6 +27,7 @@ class Memory:
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
         self._header = np.zeros(1, data.HEADER)
+        self._words = self._header.view(np.int64)  # the same, in a form that NumPy copies quickly
         for name, count in (counts | {"blocks": blocks}).items():
             self._header[name] = count
 
@@ -85,21 +89,22 @@ class Memory:
 
     def fresh(self, tables: Sequence[float]) -> Workspace:
         """A new copy, with the tables of the curves below its address 0."""
-        whole, start = _aligned(self.size, before=len(tables))
-        whole[start - len(tables) : start] = tables
+        whole, start, address = _aligned(self.size, before=len(tables))
+        if tables:
+            whole[start - len(tables) : start] = tables
         memory = whole[start : start + self.size]
         memory[:] = self._image
-        words = self._header.view(np.int64).copy()  # NumPy would copy a record field by field
-        words[self._pointers] = self._offsets + address_of(memory)
-        return Workspace(words.view(data.HEADER), memory, self._arrays)
+        words = self._words.copy()
+        words[self._pointers] = self._offsets + address
+        return Workspace(words, memory, self._arrays)
 
 
 class Workspace:
     """One run's `Data`: `header` has its fields, and `workspace["y"]` is one of its arrays."""
 
-    def __init__(self, header: NDArray[Any], memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
-        self.address = address_of(header)
-        self.header = header[0]
+    def __init__(self, words: NDArray[Any], memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
+        self.address = address_of(words)
+        self.header = np.frombuffer(words, data.HEADER)[0]
         self.memory = memory
         self._arrays = arrays
 
@@ -115,18 +120,21 @@ class Workspace:
 
 
 def address_of(array: NDArray[Any]) -> int:
-    return array.ctypes.data
+    """Of a writable array in one piece. This takes a third of the time of `array.ctypes.data`."""
+    return ctypes.addressof(_NO_BYTES.from_buffer(array))
 
 
-def _aligned(size: int, before: int = 0) -> tuple[NDArray[np.float64], int]:
-    """An array, and an index in it from `before` on at which `size` doubles start on a whole register."""
+def _aligned(size: int, before: int = 0) -> tuple[NDArray[np.float64], int, int]:
+    """An array, and the index (at least `before`) and address at which `size` doubles start a register."""
     whole = np.empty(before + size + LANES)
-    return whole, before + -(address_of(whole) // 8 + before) % LANES
+    address = address_of(whole)
+    start = before + -(address // 8 + before) % LANES
+    return whole, start, address + 8 * start
 
 
 def _jitter(registers: int) -> NDArray[np.float64]:
     """Numbers from 0.5 to 1.5 in size, with no pattern by which two of them could cancel in every lane."""
-    whole, start = _aligned(LANES * registers)
+    whole, start, _ = _aligned(LANES * registers)
     scatter = (
         np.arange(1, LANES * registers + 1, dtype=np.int64) ** 2 % 10007 * 6187 % 10007
     ) / 10007 * 2 - 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,21 +15,43 @@ from sim.engine.program import Program
 from sim.kernel import data
 from sim.results.result import Effort, Energy, Floats, Summary
 
+Entry = TypeVar("Entry")
 
-def summaries(run: Integration, span: float) -> dict[str, Summary]:
-    rows = run.workspace["window"].reshape(-1, data.WINDOW_COLUMNS).tolist()
-    found, units = {}, run.program.units
-    for name, row in run.program.signal_rows.items():
-        low, low_at, high, high_at, integral, squares, final = rows[row]
+
+class _OnDemand(Mapping[str, Entry]):
+    """A table whose entries are worked out when they are asked for, as a sweep asks for few."""
+
+    _rows: Mapping[str, int]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+class Summaries(_OnDemand[str, Summary]):
+    """Each signal over the measured window, which lasts `span`."""
+
+    def __init__(self, run: Integration, span: float) -> None:
+        self._window = run.workspace["window"].reshape(-1, data.WINDOW_COLUMNS).copy()
+        self._rows, self._units = run.program.signal_rows, run.program.units
+        self._span, self._end = span, run.time
+
+    def __getitem__(self, name: str) -> Summary:
+        low, low_at, high, high_at, integral, squares, final = self._window[self._rows[name]].tolist()
+        unit, span = self._units[name], self._span
         if span > 0:
-            mean, rms = integral / span, math.sqrt(squares / span)
-            found[name] = Summary(units[name], low, high, mean, rms, final, low_at, high_at)
-        else:
-            found[name] = Summary(units[name], final, final, final, abs(final), final, run.time, run.time)
-    return found
+            return Summary(
+                unit, low, high, integral / span, math.sqrt(squares / span), final, low_at, high_at
+            )
+        return Summary(unit, final, final, final, abs(final), final, self._end, self._end)
 
 
-class Peaks(Mapping[str, Floats]):
+class Peaks(_OnDemand[str, Floats]):
     """For each signal, the rows (time, value) of its extremes in each slice of the run and in the window."""
 
     def __init__(self, run: Integration) -> None:
@@ -40,12 +62,6 @@ class Peaks(Mapping[str, Floats]):
         row = self._rows[name]
         points = np.vstack([self._extremes[:, row], self._window[row, :4]]).reshape(-1, 2)[:, ::-1]
         return np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
 
 
 class _Notes(NamedTuple):
@@ -85,14 +101,25 @@ def events(run: Integration) -> dict[str, NDArray[Any]]:
     }
 
 
-def cycles(run: Integration) -> dict[str, Floats]:
-    columns = np.concatenate(run.cycle_rows).T
-    columns[4::3] /= columns[1] - columns[0]
-    found = {"start": columns[0], "end": columns[1]}
-    for name in run.program.per_cycle:
-        first = 2 + 3 * run.program.signal_rows[name]
-        found[f"{name}.min"], found[f"{name}.max"], found[f"{name}.mean"] = columns[first : first + 3]
-    return found
+class Cycles(_OnDemand[str, Floats]):
+    """The columns of the table of cycles."""
+
+    def __init__(self, run: Integration) -> None:
+        self._table, self._rows = np.concatenate(run.cycle_rows), _cycle_columns(run.program)
+
+    def __getitem__(self, name: str) -> Floats:
+        table = self._table
+        column = table[:, self._rows[name]]
+        return column / (table[:, 1] - table[:, 0]) if name.endswith(".mean") else column
+
+
+@lru_cache(maxsize=32)
+def _cycle_columns(program: Program) -> dict[str, int]:
+    return {"start": 0, "end": 1} | {
+        f"{name}.{statistic}": 2 + 3 * program.signal_rows[name] + place
+        for name in program.per_cycle
+        for place, statistic in enumerate(("min", "max", "mean"))
+    }
 
 
 def energy(run: Integration) -> Energy:

@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from sim.inputs.fields import Declared
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Form, Piecewise, tabulate
@@ -53,14 +51,15 @@ class Blueprint(NamedTuple):
 def blueprint(layout: Layout, observer: Observer | None = None, model: Declared | None = None) -> Blueprint:
     numbers: list[float] = []
     shapes = _shape(layout, numbers), _shape(model, numbers)
-    curves, tables = [], np.empty(0)
+    curves = []
+    tables: list[float] = []
     for owner, element in sorted(layout.elements.items()):
         for name, curve in element.curves().items():
             form, table = tabulate(curve, end=-len(tables))
-            tables = np.concatenate([table, tables])
+            tables = table.tolist() + tables
             curves.append((owner, name, form))
             numbers.append(-len(tables))
-    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1]), numbers, tables.tolist())
+    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1]), numbers, tables)
 
 
 def _shape(value: Any, numbers: list[float]) -> Hashable:
@@ -72,11 +71,15 @@ def _shape(value: Any, numbers: list[float]) -> Hashable:
         return _NUMBER
     if isinstance(value, dict):
         return dict, *[(key, _shape(value[key], numbers)) for key in sorted(value)]
-    if isinstance(value, tuple | list):
-        return tuple, *[_shape(item, numbers) for item in value]
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):
         return value
-    return type(value), *[item if item is None else _shape(item, numbers) for item in value.__dict__.values()]
+    kind, items = (
+        (tuple, value) if isinstance(value, (tuple, list)) else (type(value), value.__dict__.values())
+    )
+    shape: list[Hashable] = [kind]
+    for item in items:
+        shape.append(item if item is None or type(item) is str else _shape(item, numbers))
+    return tuple(shape)
 
 
 def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:

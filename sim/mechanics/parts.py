@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from sim.inputs import fields
 from sim.inputs.fields import Angle, AngularSpeed, Declared, Inertia, Length, Velocity, field
@@ -25,6 +25,10 @@ class Ground(Declared):
     """The frame that stands still."""
 
     points: dict[str, Place] = field({}, "Fixed points by name, each as [x, y]")
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        """Pydantic would copy the default ground for every mechanism, and it never changes."""
+        return self
 
     def place(self) -> Placed:
         points = {name: Point(GROUND, Vector(*place)) for name, place in self.points.items()}

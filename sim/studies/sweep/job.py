@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -51,7 +53,8 @@ class Job:
         size, began = 1, time.perf_counter()
         while len(block.rows) < len(values) and (now := time.perf_counter()) < began + _SHIFT:
             batch = values[len(block.rows) :][:size]
-            rows = _side_by_side([self._case(each, block, tick) for each in batch])
+            with _uncollected():
+                rows = _side_by_side([self._case(each, block, tick) for each in batch])
             block.rows.extend(rows)
             pace = (time.perf_counter() - now) / len(batch)
             size = min(int(_BATCH_SECONDS / pace) + 1, _BATCH) if rows[-1][0] == "finished" else 1
@@ -124,6 +127,18 @@ def _lack(result: Result, column: str) -> InputError | None:
     except InputError as error:
         return error
     return None
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A batch frees its own objects, but they live long enough to set off collections of the whole heap."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _side_by_side(cases: list[Generator[None, None, Row]]) -> list[Row]:
