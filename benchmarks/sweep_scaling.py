@@ -1,6 +1,6 @@
 """How a sweep scales with its workers and its cases: `python benchmarks/sweep_scaling.py`.
 
-Each row is the whole `cyclodyn sweep --no-plots` command on the spring drill, 50 turns a case, in a new process.
+Each row is the whole `cyclodyn sweep --no-plots` command on the spring drill, 50 turns a case.
 It needs psutil and an otherwise idle machine, and prints Markdown.
 """
 
@@ -95,9 +95,8 @@ def report(start: Timing, tenth: Timing, one: Timing, two: Timing, tenfold: Timi
         print(f"| {' | '.join(cells)} |")
     same = "the same" if one.digest == two.digest else "NOT the same"
     print(f"\nsweep.csv is {same} on one worker and on two.")
-    print(
-        f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, Python {platform.python_version()}."
-    )
+    machine = f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}.")
 
 
 def main() -> None:

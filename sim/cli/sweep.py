@@ -19,8 +19,8 @@ Vary = Annotated[
     typer.Option(
         "--vary",
         metavar="KEY=VALUES",
-        help='A range with a count, "gap=2 mm:14 mm:25" (add :log for equal ratios); a list, "gap=2 mm, 5 mm"; '
-        'or a range to sample, "gap=2 mm:14 mm". May be repeated.',
+        help='A range with a count, "gap=2 mm:14 mm:25" (add :log for equal ratios); '
+        'a list, "gap=2 mm, 5 mm"; or a range to sample, "gap=2 mm:14 mm". May be repeated.',
     ),
 ]
 Samples = Annotated[

@@ -60,7 +60,8 @@ class Axis:
 
     def _geometric(self, share: float) -> Value:
         low, high = float(self.low), float(self.high)
-        value = {0: low, 1: high}.get(share) or float(f"{low * (high / low) ** share:.{_LOG_DIGITS}g}")
+        between = float(f"{low * (high / low) ** share:.{_LOG_DIGITS}g}")
+        value = low if share == 0 else high if share == 1 else between
         return round(value) if self.kind is int else self.kind(value)
 
 

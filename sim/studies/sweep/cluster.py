@@ -28,8 +28,8 @@ def work_on_cluster(
             _feed(client, packed(job), backlog, tick, notify)
         except _ClusterError as error:
             raise SimulationError(
-                f"The cluster at {address} could not go on ({error}). Each of its workers needs this version of "
-                "cyclodyn, and the model. Run the same sweep again to go on from here"
+                f"The cluster at {address} could not go on ({error}). Each of its workers needs this "
+                "version of cyclodyn, and the model. Run the same sweep again to go on from here"
             ) from None
 
 

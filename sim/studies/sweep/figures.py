@@ -16,6 +16,7 @@ from matplotlib.patches import Patch
 
 from sim.figures.style import COLOURS, INK, SMALL, label_axis, new_figure
 from sim.results.readout import words
+from sim.studies.sweep.summary import chosen_results
 from sim.studies.sweep.table import Sweep
 from sim.studies.sweep.view import View, views
 
@@ -37,9 +38,9 @@ _NEUTRAL = {
 def sweep_figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
     """Each figure with the stem of its file name."""
     lines, plane = views(sweep)
-    numbers, texts = _worth_drawing(sweep)
     if not lines or not sweep.counts["finished"]:
         return
+    numbers = chosen_results(sweep, _MOST_PANELS)
     if numbers and plane and not plane.sampled and len(plane.y.levels) <= _MOST_LINES:
         yield "sweep-curves", _curves(sweep, plane, numbers)
     elif numbers:
@@ -48,7 +49,7 @@ def sweep_figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
             yield f"sweep-curves{ending}", _curves(sweep, view, numbers)
     if numbers and plane and len(plane.y.levels) > 2:
         yield "sweep-maps", _maps(sweep, plane, numbers)
-    for name in texts:
+    for name in filter(lambda name: sweep[name].dtype == object, sweep.results):
         yield f"sweep-{_stem(name)}", _regimes(sweep, plane or lines[0], name)
     if sweep.impacts:
         yield "sweep-bifurcation", _bifurcation(sweep, lines[0])
@@ -56,24 +57,6 @@ def sweep_figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
 
 def _stem(name: str) -> str:
     return re.sub(r"\W+", "-", name).strip("-")
-
-
-def _worth_drawing(sweep: Sweep) -> tuple[list[str], list[str]]:
-    """The columns of words, and some of the columns of numbers that change: metrics first, then extremes."""
-    changes, texts = {}, []
-    for name in sweep.results:
-        values = sweep[name]
-        if values.dtype == object:
-            texts.append(name)
-        elif (values := values[np.isfinite(values)]).size and (size := abs(values).max()) > 1e-12:
-            changes[name] = np.ptp(values) / size
-    changing = [name for name, change in changes.items() if change > 1e-6] or list(changes)
-
-    def dullness(name: str) -> tuple[int, int]:
-        return name.count("."), name.endswith((".min", ".rms")) + 2 * name.endswith((".mean", ".final"))
-
-    chosen = sorted(changing, key=dullness)[:_MOST_PANELS]
-    return [name for name in changing if name in chosen], texts
 
 
 def _sheet(
@@ -110,12 +93,17 @@ def _curves(sweep: Sweep, view: View, names: list[str]) -> Figure:
                 label="" if level is None else view.y.text(level),
             )  # fmt: skip
         view.x.dress(axes.xaxis)
-        label_axis(axes.yaxis, "", sweep.units[name])
-        axes.set_ylabel(axes.get_ylabel().strip(" ()"))
-        axes.set_title(words(name), fontsize=9.5, color=INK, loc="left")
+        _name_panel(axes, axes, name, sweep.units[name])
     if view.keys[1:]:
         _legend(figure, panels[0].get_lines(), view.y.name)
     return figure
+
+
+def _name_panel(axes: Axes, scale: Axes, name: str, unit: str) -> None:
+    """The name stands above the panel, where it has room, and the unit beside the `scale`."""
+    label_axis(scale.yaxis, "", unit)
+    scale.set_ylabel(scale.get_ylabel().strip(" ()"))
+    axes.set_title(words(name), fontsize=9.5, color=INK, loc="left")
 
 
 def _legend(figure: Figure, handles: Any, title: str) -> None:
@@ -129,13 +117,10 @@ def _legend(figure: Figure, handles: Any, title: str) -> None:
 def _paint(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
     """Colour a cell for each case of a grid, or a dot for each sample. One key alone gives a strip."""
     x, y = view.x, view.y if view.keys[1:] else None
-    if view.sampled:
+    painted: Any
+    if view.sampled and y:
         size = (2.4 * _dot_size(len(values))) ** 2 * (axes.get_position().width + 0.1)
-        heights = y.places if y else np.zeros(len(values))
-        painted = axes.scatter(
-            x.places, heights, size if y else 900, values, "o" if y else "|", linewidths=0 if y else 1.5,
-            rasterized=True, **colouring,
-        )  # fmt: skip
+        painted = axes.scatter(x.places, y.places, size, values, linewidths=0, rasterized=True, **colouring)
     else:
         cells = np.full((len(y.levels) if y else 1, len(x.levels)), np.nan)
         cells[y.ranks if y else 0, x.ranks] = values
@@ -156,10 +141,8 @@ def _maps(sweep: Sweep, view: View, names: list[str]) -> Figure:
             _paint(axes, view, sweep[name][view.cases], cmap=colormaps["viridis"]), pad=0.02
         )
         scale.ax.yaxis.set_data_interval(*scale.ax.get_ylim(), ignore=True)
-        label_axis(scale.ax.yaxis, "", sweep.units[name])
-        scale.ax.set_ylabel(scale.ax.get_ylabel().strip(" ()"))
+        _name_panel(axes, scale.ax, name, sweep.units[name])
         scale.ax.tick_params(labelsize=SMALL)
-        axes.set_title(words(name), fontsize=9.5, color=INK, loc="left")
     return figure
 
 
@@ -187,7 +170,7 @@ def _regimes(sweep: Sweep, view: View, name: str) -> Figure:
 
 
 def _bifurcation(sweep: Sweep, view: View) -> Figure:
-    """A dot for each impact: one over a case is a motion that repeats each blow, and a band one that never does."""
+    """A dot for each impact. Where all blows are alike they make one dot, and where none repeats a band."""
     names = list(sweep.impacts)[:_MOST_CONTACTS]
     figure, panels = _sheet(sweep, view, len(names), 3.0 if len(names) == 1 else 1.9, columns=1)
     for axes, name in zip(panels, names, strict=True):

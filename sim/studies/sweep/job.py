@@ -25,8 +25,8 @@ Tick = Callable[[float], None] | None
 
 _USUAL_STATISTICS = STATISTICS[:5]
 _SHIFT = 0.5  # seconds of work, after which what is done is handed in
-_BATCH = 32  # cases taken through their stages side by side...
-_BATCH_SECONDS = 0.1  # ...if they take no longer than this together
+_BATCH = 64  # cases taken through their stages side by side...
+_BATCH_SECONDS = 0.2  # ...if they take no longer than this together
 
 
 class Block(NamedTuple):

@@ -33,16 +33,18 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._file = _connect(path)
         try:
-            self._open()
+            self._set_up()
         except sqlite3.OperationalError:
+            self.close()
             raise
         except sqlite3.DatabaseError:  # damaged from outside, so its cases are run again
             self.remove()
-            self._open()
+            self._file = _connect(path)
+            self._set_up()
 
-    def _open(self) -> None:
-        self._file = sqlite3.connect(self.path, timeout=0, isolation_level=None, check_same_thread=False)
+    def _set_up(self) -> None:
         self._file.executescript(_SET_UP)
         self._file.create_function("crc", 1, lambda data: zlib.crc32(data) if type(data) is bytes else None)
         self._file.execute("DELETE FROM blocks WHERE checksum IS NOT crc(data) + start + stop")
@@ -73,6 +75,10 @@ class Journal:
             Path(f"{self.path}{ending}").unlink(missing_ok=True)
 
 
+def _connect(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+
+
 @contextmanager
 def open_journal(folder: Path, job: Job, plan: Plan) -> Iterator[Journal]:
     """The journal of exactly this sweep. Whatever goes wrong with it raises an error with a remedy."""
@@ -91,8 +97,8 @@ def open_journal(folder: Path, job: Job, plan: Plan) -> Iterator[Journal]:
         if code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
             raise InputError("cannot be written: choose a writable folder", source=str(folder)) from None
         raise SimulationError(
-            f"{path}: cannot be written ({error}). Earlier results are untouched; free some space and run the "
-            "same sweep again, which goes on from here"
+            f"{path}: cannot be written ({error}). Earlier results are untouched; free some space and "
+            "run the same sweep again, which goes on from here"
         ) from None
 
 

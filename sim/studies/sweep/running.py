@@ -21,7 +21,6 @@ from sim.studies.sweep.journal import open_journal
 from sim.studies.sweep.plan import Plan, whole_number
 from sim.studies.sweep.storage import write_sweep
 from sim.studies.sweep.table import Sweep, load_sweep
-from sim.studies.sweep.workers import cores, work_here
 
 
 def sweep(
@@ -38,11 +37,11 @@ def sweep(
 ) -> Sweep:
     """Run a scenario for every combination of values, and return a table with a row for each.
 
-    `vary` gives each key a list of values, or a text as `--vary` takes it: `{"gap": "2 mm:14 mm:25"}`. From the
-    ranges that have no count, so many `samples` are drawn. `columns` are signals or their statistics, to record
-    beside the metrics. The cases run on so many `workers`, by default all cores, or on the Dask cluster at the
-    address `scheduler`. With an `output` folder, sweep.h5 and sweep.csv are written there, and a sweep that was
-    stopped goes on from where it was. `progress` gets the share that is done.
+    `vary` gives each key a list of values, or a text as `--vary` takes it: `{"gap": "2 mm:14 mm:25"}`.
+    From the ranges that have no count, so many `samples` are drawn. `columns` are signals or their
+    statistics, to record beside the metrics. The cases run on so many `workers`, by default all cores, or
+    on the Dask cluster at the address `scheduler`. With an `output` folder, sweep.h5 and sweep.csv are
+    written there, and a sweep that was stopped goes on from where it was. `progress` gets the share done.
     """
     if isinstance(scenario, Model):
         scenario = Scenario(scenario)
@@ -70,16 +69,14 @@ def run_sweep(
     """Run the cases that the folder's journal lacks, and write the files."""
     if workers is not None and scheduler:
         raise InputError("a cluster has workers of its own; leave this out, or the scheduler", "workers")
-    workers = cores() if workers is None else whole_number(workers, 1, "workers")
+    workers = None if workers is None else whole_number(workers, 1, "workers")
     job = Job(scenario, tuple(axis.key for axis in plan.axes), tuple(columns))
     job.check_columns(plan.values(sorted({0, plan.size // 2, plan.size - 1})), notify)
 
     with open_journal(folder, job, plan) as journal:
         backlog = Backlog(plan, journal)
-        if backlog.left < plan.size:
-            notify(
-                f"Going on with a stopped sweep: {plan.size - backlog.left:,} of {plan.size:,} cases are done."
-            )
+        if done := plan.size - backlog.left:
+            notify(f"Going on with a stopped sweep: {done:,} of {plan.size:,} cases are done.")
 
         def tick() -> None:
             if progress:
@@ -90,6 +87,8 @@ def run_sweep(
 
             work_on_cluster(job, backlog, scheduler, tick, notify)
         else:
-            work_here(job, backlog, workers, tick, notify)
+            from sim.studies.sweep.workers import cores, work_here
+
+            work_here(job, backlog, workers or cores(), tick, notify)
         write_sweep(folder, scenario, plan, journal, decimal_comma)
         journal.remove()

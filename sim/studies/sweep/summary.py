@@ -9,11 +9,15 @@ import numpy as np
 
 from sim.inputs.display import show
 from sim.results.readout import Readout, show_value, words
+from sim.scenario.catalogue import MECHANISM
+from sim.scenario.references import STATISTICS
 from sim.studies.sweep.table import CSV_NAME, Sweep
 
 _LISTED_FAILURES = 100
 _PRINTED_FAILURES = 5
 _PRINTED_RESULTS = 30
+_PRINTED_WORDS = 8
+_RANKS = ("peak", "max", "min", "rms", "mean", "final")
 
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
@@ -50,6 +54,35 @@ def _digest(sweep: Sweep, name: str) -> dict[str, Any]:
     return {"unit": unit, "min": values[low], "max": values[high], "case_of_min": low, "case_of_max": high}
 
 
+def chosen_results(sweep: Sweep, most: int) -> list[str]:
+    """The columns of numbers that tell most, where there is room for so many.
+
+    Rounding noise is left out. First come those that change and repeat no other, and of these the
+    statistics that were asked for beside a model's metrics. Maxima go before minima, and so on.
+    """
+    sizes, changes = {}, {}
+    for name in sweep.results:
+        values = sweep[name]
+        if values.dtype != object and (values := values[np.isfinite(values)]).size:
+            sizes[name] = abs(values).max()
+            changes[name] = hash(values.tobytes()) if np.ptp(values) > 1e-6 * sizes[name] else None
+    originals = {change: name for name, change in reversed(changes.items()) if change}
+
+    def is_noise(name: str) -> bool:
+        signal, _, statistic = name.rpartition(".")
+        peak = max(sizes.get(f"{signal}.{each}", 0.0) for each in STATISTICS)
+        return statistic in STATISTICS and 0 < sizes[name] < 1e-9 * peak + 1e-12
+
+    def dullness(name: str) -> tuple[int, ...]:
+        statistic = name.rpartition(".")[2]
+        rank = _RANKS.index(statistic) if statistic in _RANKS else -1
+        unasked = rank < 0 and sweep.model != MECHANISM
+        return originals.get(changes[name] or 0) != name, unasked, name.count(".") > 2, rank
+
+    chosen = sorted((name for name in sizes if not is_noise(name)), key=dullness)[:most]
+    return [name for name in sizes if name in chosen]
+
+
 def count_line(sweep: Sweep) -> str:
     counts = ", ".join(f"{count:,} {status}" for status, count in sweep.counts.items() if count)
     return f"{len(sweep):,} case{'s' * (len(sweep) > 1)} over {', '.join(sweep.varied)}: {counts}"
@@ -61,34 +94,32 @@ def sweep_readouts(sweep: Sweep, document: dict[str, Any]) -> list[Readout]:
     def where(case: int) -> str:
         return ", ".join(_shown(values[case], sweep.units[name]) for name, values in varied.items())
 
-    numbers, tallies = [], []
-    for name, digest in document["results"].items():
-        if "counts" in digest:
-            rows = [(word, f"{count:,}") for word, count in digest["counts"].items()]
-            tallies.append(_shortened(Readout(words(name).capitalize(), ("Kind", "Cases"), "<>", rows), 8))
-        elif digest["min"] is not None:
-            low, high = (show(digest[end], digest["unit"]) for end in ("min", "max"))
-            places = ("", "") if low == high else (where(digest["case_of_min"]), where(digest["case_of_max"]))
-            numbers.append((words(name), low, places[0], high, places[1]))
-    numbers.sort(key=lambda row: (not row[2], row[0].count(".") > 2))  # last what is constant, then points
-    failures = [(str(each["case"]), where(each["case"]), each["message"]) for each in document["failures"]]
+    def extremes(name: str) -> tuple[str, ...]:
+        digest = document["results"][name]
+        low, high = (show(digest[end], digest["unit"]) for end in ("min", "max"))
+        if low == high:
+            return words(name), low, "", high, ""
+        return words(name), low, where(digest["case_of_min"]), high, where(digest["case_of_max"])
+
+    numbers = list(map(extremes, chosen_results(sweep, _PRINTED_RESULTS)))
+    tallies = {name: each["counts"] for name, each in document["results"].items() if "counts" in each}
     title = f"Results, with the {', '.join(map(words, varied))} at which they occur"
-    return [
-        _shortened(
-            Readout(title, ("Result", "Least", "At", "Greatest", "At"), "<><><", numbers), _PRINTED_RESULTS
-        ),
-        *tallies,
-        _shortened(Readout("Not finished", ("Case", "At", "Reason"), "><<", failures), _PRINTED_FAILURES),
-    ]
+    headings = ("Result", "Least", "At", "Greatest", "At")
+    readouts = [_part(Readout(title, headings, "<><><", numbers), len(sweep.results) - len(tallies))]
+    for name, counts in tallies.items():
+        rows = [(word, f"{count:,}") for word, count in counts.items()][:_PRINTED_WORDS]
+        readouts.append(_part(Readout(words(name).capitalize(), ("Kind", "Cases"), "<>", rows), len(counts)))
+    first = document["failures"][:_PRINTED_FAILURES]
+    failures = [(str(each["case"]), where(each["case"]), each["message"]) for each in first]
+    unfinished = len(sweep) - sweep.counts["finished"]
+    return [*readouts, _part(Readout("Not finished", ("Case", "At", "Reason"), "><<", failures), unfinished)]
 
 
 def _shown(value: Any, unit: str) -> str:
     return value if isinstance(value, str) else show(value, unit) if unit else show_value(float(value), "")
 
 
-def _shortened(readout: Readout, most: int) -> Readout:
-    if len(readout.rows) <= most:
-        return readout
-    return readout._replace(
-        title=f"{readout.title} (the first {most}; {CSV_NAME} has all)", rows=readout.rows[:most]
-    )
+def _part(readout: Readout, whole: int) -> Readout:
+    """Say so in the title, if a table has fewer rows than the whole."""
+    note = f" ({len(readout.rows)} of {whole:,}; {CSV_NAME} has all)" if len(readout.rows) < whole else ""
+    return readout._replace(title=readout.title + note)

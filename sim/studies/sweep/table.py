@@ -25,7 +25,7 @@ BOOKKEEPING = ("case", "status", "message")
 
 
 class Impacts(NamedTuple):
-    """Every impact of one contact in the measured windows: the number of its case, and its speed in `unit`."""
+    """Every impact of one contact in the measured windows: its case's number, and its speed in `unit`."""
 
     case: NDArray[np.int64]
     speed: Floats
@@ -41,9 +41,9 @@ class Sweep:
     scenario: str
     """The scenario that the cases start from, as TOML."""
     varied: dict[str, str]
-    """The columns of the varied keys, each with how it was varied: "grid", "list", "sobol"; then any " log"."""
+    """The columns of the varied keys, each with "list", "grid", "grid log", "sobol" or "sobol log"."""
     columns: Mapping[str, NDArray[Any]]
-    """`case`, the varied keys, `status`, the results and `message`. A missing result is NaN, or "" if a word."""
+    """`case`, the varied keys, `status`, the results and `message`. A missing result is NaN or empty."""
     units: dict[str, str]
     impacts: Mapping[str, Impacts]
     counts: dict[str, int]
@@ -87,7 +87,7 @@ def open_sweep(path: PathName) -> Iterator[Sweep]:
     with hdf5.reading(file_path, "sweep", FORMAT_VERSION) as file:
         cases, impacts = hdf5.members(file["cases"]), hdf5.members(file["impacts"])
         yield Sweep(
-            *(file.attrs[name] for name in ("model", "title", "scenario")),
+            **{name: file.attrs[name] for name in ("model", "title", "scenario")},
             varied={name: each.attrs["varied"] for name, each in cases.items() if "varied" in each.attrs},
             columns=_OnDisk(cases, lambda name: read_cells(cases[name])),
             units={name: column.attrs["units"] for name, column in cases.items()},

@@ -1,7 +1,7 @@
 """A sweep on this machine's cores: this process is one worker, and each further one is a helper process.
 
-Threads would share the interpreter's lock, and a short case needs that for about a fifth of its time. The helpers
-are not started by `multiprocessing`, which would run a user's script again in each of them on Windows.
+Threads would share the interpreter's lock, which a short case needs for about a quarter of its time. The
+helpers are not started by `multiprocessing`, which on Windows would run a user's script again in each.
 """
 
 from __future__ import annotations
@@ -23,9 +23,12 @@ from sim.studies.sweep.job import Job
 
 _SURELY_LONG = 2_000  # cases, for which helpers are started at once
 _PATIENCE = 0.5  # seconds for which a shorter sweep tries to do without them
-_APART: dict[str, Any] = (  # from the console, so that Ctrl-C reaches only this process
-    {"creationflags": subprocess.CREATE_NO_WINDOW} if sys.platform == "win32" else {"start_new_session": True}
-)
+
+# A helper stands apart from the console, so that Ctrl-C reaches only this process.
+if sys.platform == "win32":
+    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NO_WINDOW}
+else:
+    _APART: dict[str, Any] = {"start_new_session": True}
 
 
 def cores() -> int:
@@ -35,7 +38,7 @@ def cores() -> int:
 def work_here(
     job: Job, backlog: Backlog, workers: int, tick: Callable[[], None], notify: Callable[[str], None]
 ) -> None:
-    """Empty the backlog. `tick` is called often, and only from this thread."""
+    """Empty the backlog. `tick` is called between lots, and only from this thread."""
     crew = _Crew(job, backlog, workers, notify)
     try:
         if backlog.left >= _SURELY_LONG:
@@ -44,8 +47,7 @@ def work_here(
         crew.compiled.set()
         began = time.monotonic()
 
-        def look_up(_: float = 0.0) -> None:
-            tick()
+        def call_for_help(_: float = 0.0) -> None:
             if time.monotonic() > began + _PATIENCE:
                 crew.start()
 
@@ -53,10 +55,11 @@ def work_here(
             if crew.fault:
                 raise crew.fault
             if lot := backlog.take(workers):
-                backlog.hand_in(lot, job.run(lot.values, look_up))
+                backlog.hand_in(lot, job.run(lot.values, call_for_help))
             else:
                 time.sleep(0.005)
-            look_up()
+            call_for_help()
+            tick()
     finally:
         crew.dismiss()
 
@@ -87,7 +90,7 @@ class _Crew:
                 thread = threading.Thread(target=self._attend, args=(process, job), daemon=True)
                 thread.start()
                 self._members.append((process, thread))
-        except (OSError, pickle.PicklingError, TypeError) as error:
+        except Exception as error:  # no room for a process, or a model that cannot be sent to one
             self._notify(f"A worker could not be started ({error}); the sweep goes on with fewer.")
 
     def dismiss(self) -> None:
