@@ -57,7 +57,7 @@ class Diagnosis:
         if header["switchings"] > steps / 3 and header["switchings"] > 1000 * (header["cycles_done"] + 1):
             return self.of_chatter().replace("without end", "very often")
         owner, ringing, decay = self._stiffest()
-        step = run.time / steps
+        step = run.time / max(steps, 1)
         if max(ringing, decay) * step < 0.02:
             return ""
         if ringing > decay:

@@ -41,7 +41,7 @@ class Memory:
             "shapes": watched, "unperturbed": watched, "squares": signals, "extremes": 4 * signals,
         }  # fmt: skip
         numbers = {
-            "sizes": watched, "blur": watched, "slack": guards, "due": guards, "firings": guards,
+            "sizes": watched, "unit_sizes": signals, "blur": watched, "slack": guards, "due": guards, "firings": guards,
             "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
         }  # fmt: skip
         for name, count in registers.items():

@@ -47,6 +47,9 @@ class Program:
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
             constrained=int(bool(self.equations.reduction.rows)),
         )
+        unit_of = {row: self.units[name] for name, row in self.signal_rows.items()}
+        units = [unit_of[row] for row in range(len(unit_of))]
+        self.memory.set_tables(units=[units.index(unit) for unit in units])
         self._inputs = self._place_inputs()
         self._outputs: dict[int, Outputs] = {data.ACT: [], data.IMPACT: []}
         self._list_switches()

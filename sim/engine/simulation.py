@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -20,6 +18,7 @@ from sim.engine.statics import statics_for
 from sim.errors import InputError
 from sim.inputs import limits
 from sim.inputs.display import show
+from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Energy, Result, Status
@@ -53,7 +52,7 @@ class Simulation:
     ) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
-        with _deferred_interrupts() if sink else nullcontext([]) as interrupts:
+        with uninterrupted() if sink else nullcontext([]) as interrupts:
             return self.result(model, *self.integrate(progress, sink, interrupts), sink)
 
     def integrate(
@@ -155,18 +154,3 @@ class Simulation:
             f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "
             "the energy in play. Do not trust the results more closely than that; lower run.tolerance."
         ]
-
-
-@contextmanager
-def _deferred_interrupts() -> Iterator[list[int]]:
-    """Collect Ctrl-C in a list instead of raising it, so that it cannot land in the middle of a write."""
-    caught: list[int] = []
-    ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield caught
-        return
-    signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
-    try:
-        yield caught
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

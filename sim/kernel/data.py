@@ -63,6 +63,7 @@ class Data:
     first_note: Ints  # per switch: where its notes start in `notes`
     notes: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
     softness: Floats  # (G,) the share of the tolerance by which a guard may be overrun
+    units: Ints  # (S,) for each signal, the first one that has its unit
     jitter: Wide  # (16B + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
 
     # Constant: the run
@@ -105,11 +106,21 @@ class Data:
     slopes: Wide  # (16, 2B)
     dense: Wide  # (8, 2B) the last step's polynomial
 
+    # Written on the way through singular positions
+    leaping: int  # whether this step is an attempt to pass one
+    sway: float  # at `y`: by how much projection magnifies an error of position into one of velocity
+    sway_old: float  # the same a step earlier
+    sway_new: float  # and at `y_new`
+    sway_usual: float
+    poles: int  # how many were passed at which a reaction had no bound
+    first_pole: float  # when
+
     # Written by the watch
     observed: float  # the share of the last step that `watched` covers
     shapes: Wide  # (G + S,) each watched value over the step, as a polynomial on -1..1
     unperturbed: Wide  # (G + S,)
     sizes: Floats  # (G + S,) the greatest magnitude so far
+    unit_sizes: Floats  # (S,) the greatest of `sizes` among the signals with one unit
     blur: Floats  # (G + S,) how far the tolerance on the state leaves each value uncertain
 
     # Written by the switches

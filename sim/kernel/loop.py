@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
-from sim.kernel import polynomial, stepper, tally, watch
+from sim.kernel import singular, stepper, tally, watch
 from sim.kernel.data import (
     ACT,
     CHATTERING,
     DIVERGED,
     DONE,
     NOTHING,
+    OFF,
     PAUSED,
     PREPARE,
     RUNNING,
@@ -27,6 +28,7 @@ from sim.kernel.switches import probe, settle
 _RUNAWAY_SPEED = 1e12
 _BURST = 4096  # so many switches...
 _BURST_SECONDS = 1e-4  # ...in so little time are chatter, and not the end of a run of bounces
+_FINEST_DETAIL = 1e-12  # of the time so far
 _PROBE_EVERY = 16  # steps, after which the noise of the guards may have changed
 
 
@@ -95,14 +97,11 @@ def _factor(error: float) -> float:
 @inlined
 def _try(d: Data, end: float) -> float:
     """Integrate up to `end` and observe the guards. Returns the worst error as a multiple of what is allowed."""
-    error = stepper.attempt(d, end - d.t)
+    error = stepper.attempt(d, end - d.t, singular.allowance(d))
     if not error <= 1:
         return error
-    if d.constrained:
-        stepper.hold(d, d.y_new, end)
-        if not stepper.project(d):
-            return math.inf
-        stepper.keep(d, d.y_new)
+    if d.constrained and not singular.close_step(d, end):
+        return math.inf
     stepper.fit_dense(d, end - d.t)
     watch.observe(d, 1.0)
     return max(error, watch.roughness(d, 0, d.guards))
@@ -114,48 +113,57 @@ def _step(d: Data) -> int:
     if d.steps % _PROBE_EVERY == _PROBE_EVERY - 1:
         probe(d)
     limit = d.t_window if d.t < d.t_window else d.t_stop
-    most_growth = 10.0
+    leap, most_growth = singular.leap_length(d), 10.0
     while d.h > 16 * stepper.ROUNDING * d.t + 1e-18:
-        end = limit if d.t + 1.01 * d.h >= limit else d.t + d.h
+        d.leaping, h, leap = leap > 0, leap or d.h, 0.0
+        end = limit if d.t + 1.01 * h >= limit else d.t + h
         h = end - d.t
         error = _try(d, end)
         if not error <= 1:
-            d.h, most_growth = h * _factor(error), 1.0
+            d.h, most_growth = d.h if d.leaping else h * _factor(error), 1.0
             continue
         switch, share = watch.first_crossing(d)
-        level = slope = 0.0
+        crosses, level, slope = False, 0.0, 0.0
         if switch != NOTHING:
-            values = d.watched[switch]
-            if 0 < share < 0.02 and watch.FIT_ROUNDING * highest(magnitude(values)) > d.slack[switch]:
+            if (
+                0 < share < 0.02
+                and watch.FIT_ROUNDING * highest(magnitude(d.watched[switch])) > d.slack[switch]
+            ):
                 d.h = 0.04 * h  # the guard's later values would drown its root in their rounding
                 continue
-            rise, slope = polynomial.value_and_slope(d.shapes[switch], 2 * share - 1)
-            level = values[0] + rise
-            watch.observe(d, share)
+            crosses, level, slope = watch.home_in(d, switch, share)
         rough = watch.roughness(d, d.guards, d.guards + d.signals)
-        if rough > 1:
+        if rough <= 1:
+            watch.remember_sizes(d)
+        elif d.leaping:
+            d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
+        elif h < _FINEST_DETAIL * (d.t + 1e-3) and rough < OFF:
+            rough = 0.0  # a derived signal has a jump, which no step resolves
+        else:
             d.h, most_growth = share * h * _factor(rough), 1.0
             continue
-        if end < limit or h > d.h:
+        if (end < limit or h > d.h) and not d.leaping:
             d.h = h * min(_factor(max(error, rough)), most_growth)
-        return _accept(d, end, switch, level, 2 * slope)
+        tally.add_step(d)
+        _move_on(d, end, switch, level, slope)
+        d.pending = switch if crosses else NOTHING
+        return RUNNING if stepper.widen_reach(d) < _RUNAWAY_SPEED else DIVERGED
+    d.leaping = 0
     return STALLED
 
 
 @inlined
-def _accept(d: Data, end: float, switch: int, level: float, slope: float) -> int:
-    tally.add_step(d)
-    watch.remember_sizes(d)
+def _move_on(d: Data, end: float, switch: int, level: float, slope: float) -> None:
     if switch == NOTHING:
         size = 2 * d.blocks
         for i in range(size):
             d.y[i], d.slopes[i] = d.y_new[i], d.slopes[stepper.END * size + i]
         d.t = end
     else:
-        watch.land(d, switch, d.observed, level, slope)
-        d.t = min(d.t, end)
-    d.pending = switch
+        watch.land(d, switch, level, slope)
+        d.t, d.stale = min(d.t, end), 1
     d.steps += 1
+    singular.move_on(d, switch == NOTHING)
     if d.learning >= 0:
         d.steps_after[d.learning], d.learning = d.h, -1
     if d.t_old < d.t_window <= d.t:
@@ -164,4 +172,3 @@ def _accept(d: Data, end: float, switch: int, level: float, slope: float) -> int
     if d.slices and d.t * d.slices >= (d.slice + 1) * d.t_stop:
         tally.fold_extremes(d)
         d.slice = min(int(d.t * d.slices / d.t_stop), d.slices - 1)
-    return RUNNING if stepper.widen_reach(d) < _RUNAWAY_SPEED else DIVERGED

@@ -18,10 +18,11 @@ ROUNDING = 2.0**-52
 # rest must not be followed down to the rounding noise of the forces on it.
 _LEAST_TRAVEL = 1e-6  # m or rad
 _LEAST_SPEED = 1e-4  # m/s or rad/s
-_LEAST_SHARE = 1e-4  # of the greatest reach of any coordinate
+_LEAST_SHARE = 1e-3  # of the greatest reach of any coordinate
 _MOST_TRAVEL = 1.0  # so that a shaft is followed as closely in its last turn as in its first
 
-_CLOSED = 1e-8  # from a misfit this small, one step of Newton's method reaches rounding
+CLOSED = 1e-8  # from a misfit this small, one step of Newton's method reaches rounding
+SWAYING = 10.0  # from this sway on, the velocities are given their second pass
 _OPEN = 1e-7  # a misfit this great that Newton's method does not remove is no rounding
 
 _TIMES = TIMES.reshape(2, 8)
@@ -42,6 +43,10 @@ def _stages(d: Data, h: float, first: int, last: int) -> None:
             else:
                 travel, gain = _blend(d, A, s, b, _SECOND[s], s)
                 stage[b], stage[blocks + b] = muladd(travel, h, y[b]), muladd(gain, h, y[blocks + b])
+        if d.leaping:
+            hold(d, stage, d.t + h * TIMES[s])
+            project(d, 2)
+            keep(d, stage)
         run_slope(d, s & 7)
         for b in range(blocks):
             slopes[2 * blocks * s + b] = stage[blocks + b]
@@ -69,7 +74,7 @@ def _extent(d: Data, y: Wide, b: int) -> Lanes:
 
 
 @compiled
-def attempt(d: Data, h: float) -> float:
+def attempt(d: Data, h: float, allowance: tuple[float, float]) -> float:
     """Step from `y` to `y_new`. Returns the error as a multiple of what is allowed."""
     _stages(d, h, 1 - d.stale, END)
     d.stale = 0
@@ -80,7 +85,8 @@ def attempt(d: Data, h: float) -> float:
         for half in range(2):
             i = half * d.blocks + b
             d.y_new[i] = muladd(change[half], h, d.y[i])
-            scale = h / muladd(_extent(d, d.y_new, i), d.tolerance, magnitude(d.y[i]) * (4 * ROUNDING))
+            least = muladd(magnitude(d.y[i]), 4 * ROUNDING, allowance[half])
+            scale = h / muladd(_extent(d, d.y_new, i), d.tolerance, least)
             fifth = higher_of(fifth, magnitude(fine[half] * scale))
             third = higher_of(third, magnitude(coarse[half] * scale))
             check += d.y_new[i]
@@ -138,16 +144,25 @@ def keep(d: Data, y: Wide) -> None:
 
 
 @compiled
-def project(d: Data) -> bool:
-    """Move the wide state to the nearest one that meets the constraints. Returns whether there is one."""
+def correct(d: Data) -> float:
+    """One step of Newton's method towards the constraints. Returns the greatest gap before it."""
+    run(d, PROJECT)
+    for first in (0, 8 * d.blocks):
+        for i in range(first, first + d.coordinates):
+            d.state[i] = d.projected[i]
+    return highest(d.projected[16 * d.blocks])
+
+
+@compiled
+def project(d: Data, least_passes: int) -> bool:
+    """Move the wide state to the nearest one that meets the constraints. Returns whether there is one.
+
+    The first pass corrects the velocities by the Jacobian from before it. To be exact they need a second.
+    """
     misfit = 0.0
-    for _ in range(4 * d.constrained):
-        run(d, PROJECT)
-        for first in (0, 8 * d.blocks):
-            for i in range(first, first + d.coordinates):
-                d.state[i] = d.projected[i]
-        misfit = highest(d.projected[16 * d.blocks])
-        if misfit < _CLOSED:
+    for count in range(5 * d.constrained):
+        misfit = correct(d)
+        if misfit < CLOSED and count + 1 >= (3 if d.leaping else least_passes):
             break
     return misfit < _OPEN
 
@@ -175,4 +190,5 @@ def perturb(d: Data, by_rounding: Lanes, by_tolerance: Lanes) -> None:
             reach = flat(d.reach)[i]
             size = by_rounding * (magnitude(d.state[i]) + reach) * (8 * ROUNDING)
             d.state[i] += d.jitter[i] * muladd(by_tolerance, d.tolerance * reach, size)
-    d.now[0] += d.jitter[16 * d.blocks] * by_rounding * d.now[0] * (4 * ROUNDING)
+    late = by_rounding * d.now[0] * (4 * ROUNDING) + by_tolerance * (0.01 * d.tolerance * d.h_old)
+    d.now[0] += d.jitter[16 * d.blocks] * late

@@ -128,7 +128,7 @@ def settle(d: Data, switch: int) -> int:
         if switch == NOTHING:
             if d.constrained:
                 hold(d, d.y, d.t)
-                project(d)
+                project(d, 1)
                 keep(d, d.y)
             d.stale = 1
             return RUNNING

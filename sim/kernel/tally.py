@@ -28,7 +28,7 @@ from sim.kernel.data import (
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, below, higher_of, highest, lower_of, lowest, muladd, spread, summed, where
-from sim.kernel.stepper import hold, place, project
+from sim.kernel.stepper import SWAYING, hold, place, project
 
 _COUNTING = np.arange(8.0).reshape(1, 8)
 
@@ -153,7 +153,7 @@ def store_samples(d: Data) -> bool:
             times = where(below(lanes_of(_COUNTING, 0), count - 1.0), times, d.t_stop)
         place(d, (times - d.t_old) / d.h_old)
         d.now[0] = times
-        project(d)
+        project(d, 1 if d.sway < SWAYING else 2)
         run(d, WATCH)
         for k in range(d.signals + 1):
             source = flat(d.now) if k == d.signals else flat(d.watched)

@@ -16,6 +16,8 @@ from sim.kernel.stepper import keep, perturb, place, project
 
 FIT_ROUNDING = 1e-13
 """What a fitted polynomial loses to rounding, as a share of the greatest value."""
+_LEAST_SHARE = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
+_NUDGE = 1e-7  # of a step: too little to be worth observing again
 
 
 @compiled
@@ -23,6 +25,8 @@ def observe(d: Data, share: float) -> None:
     """Evaluate all that is watched over the first `share` of the last step."""
     d.observed = share
     place(d, polynomial.shares() * share)
+    if d.leaping:
+        project(d, 2)
     run(d, WATCH)
 
 
@@ -31,21 +35,29 @@ def _size(values: Lanes) -> float:
     return max(abs(values[0]), abs(values[3]), abs(values[7]))
 
 
+@inlined
+def _unresolved(d: Data, k: int) -> float:
+    values = d.watched[k]
+    if k < d.guards:  # far from zero, a guard need only be known well enough to tell that it is far
+        allowed = (
+            d.detail * (_size(values) + 0.01 * d.sizes[k]) + 0.01 * max(lowest(values), 0.0) + d.slack[k]
+        )
+    else:
+        allowed = d.detail * max(
+            _size(values), d.sizes[k], _LEAST_SHARE * d.unit_sizes[d.units[k - d.guards]]
+        )
+    return (polynomial.tail(d.shapes[k]) - d.blur[k]) / (allowed + 1e-13)
+
+
 @compiled
 def _roughness(d: Data, first: int, last: int) -> float:
     worst = 0.0
     for k in range(first, last):
-        values = d.watched[k]
-        if values[0] == OFF:
-            continue
-        d.shapes[k] = shape = polynomial.fit(values)
-        if k < d.guards:  # far from zero, a guard need only be known well enough to tell that it is far
-            allowed = d.detail * (_size(values) + 0.01 * d.sizes[k]) + 0.01 * max(lowest(values), 0.0)
-        else:
-            allowed = d.detail * max(_size(values), d.sizes[k])
-        ratio = polynomial.tail(shape) / (allowed + d.blur[k] + 1e-14)
-        if not ratio <= worst:
-            worst = ratio if ratio == ratio else OFF
+        if d.watched[k][0] != OFF:
+            d.shapes[k] = polynomial.fit(d.watched[k])
+            ratio = _unresolved(d, k)
+            if not ratio <= worst:
+                worst = ratio if ratio == ratio else OFF
     return worst
 
 
@@ -65,7 +77,7 @@ def roughness(d: Data, first: int, last: int) -> float:
     perturb(d, spread(1.0), spread(1.0))
     run(d, WATCH)
     for k in range(count):
-        d.blur[k] = highest(magnitude(d.watched[k] - d.unperturbed[k]))
+        d.blur[k] = max(d.blur[k], 4 * highest(magnitude(d.watched[k] - d.unperturbed[k])))
     observe(d, d.observed)
     return _roughness(d, first, last)
 
@@ -75,7 +87,9 @@ def remember_sizes(d: Data) -> None:
     for k in range(d.guards + d.signals):
         if d.watched[k][0] != OFF:
             d.sizes[k] = max(d.sizes[k], _size(d.watched[k]))
-        d.blur[k] *= 0.7
+        d.blur[k] *= 0.8
+    for k in range(d.signals):
+        d.unit_sizes[d.units[k]] = max(d.unit_sizes[d.units[k]], d.sizes[d.guards + k])
 
 
 @compiled
@@ -108,21 +122,37 @@ def _crossing(shape: Lanes, start: float, slack: float, end: float) -> float:
 
 
 @compiled
-def land(d: Data, k: int, share: float, level: float, slope: float) -> None:
-    """Move `t` and `y` to where guard `k` itself, and not its polynomial, reaches `level`.
+def home_in(d: Data, k: int, share: float) -> tuple[bool, float, float]:
+    """Observe up to where guard `k` itself, and not its polynomial, crosses.
 
-    `slope` is the guard's, per share of the step. The step has been observed up to `share`.
+    Returns whether it does, the level that it crosses, and its slope there per share of the step.
     """
+    rise, slope = polynomial.value_and_slope(d.shapes[k], 2 * share - 1)
+    level, slope = d.watched[k][0] + rise, 2 * slope
+    for _ in range(4):
+        observe(d, share)
+        miss = d.watched[k][7] - level
+        if abs(miss) <= _NUDGE * abs(slope):
+            return True, level, slope
+        if not 0 < share - miss / slope < min(2 * share, 1.0):  # it only grazes, and Newton's method strays
+            break
+        share -= miss / slope
+    return not miss > d.slack[k], level, 0.0
+
+
+@compiled
+def land(d: Data, k: int, level: float, slope: float) -> None:
+    """Move `t` and `y` to the end of what has been observed, nudged so that guard `k` stands at `level`."""
     for j in range(d.guards):
         d.due[j] = d.watched[j][6] - d.watched[j][7] > d.slack[j]
-    miss = d.watched[k][7] - level
+    share, miss = d.observed, d.watched[k][7] - level
     for _ in range(3):
-        if abs(miss) < 1e-3 * abs(slope):  # else the guard only grazes, and Newton's method would stray
+        if abs(miss) < 100 * _NUDGE * abs(slope):
             share = max(share - miss / slope, 0.0)
         place(d, spread(share))
         if not d.constrained:
             break
-        project(d)
+        project(d, 2)
         run(d, WATCH)
         miss = d.watched[k][0] - level
         if abs(miss) < 0.1 * d.slack[k]:

@@ -14,10 +14,11 @@ import numpy as np
 
 from sim.curves.curve import Array, Curve
 from sim.mechanics.scope import Scope
-from sim.symbolic.expr import Value, cos, less, node, select, sin
+from sim.symbolic.expr import Value, cos, less, maximum, node, select, sin
 
 _HEADER = 3
 _POWERS = 5
+_ROUNDING = 1e-14
 _FAR = 1e20  # the outer end of the pieces that hold a curve's first and last value
 
 
@@ -66,6 +67,7 @@ class Piecewise(NamedTuple):
         width = _POWERS + form.powers
         first, (period, gain, last) = base + _HEADER, (node("lookup", base + k) for k in range(_HEADER))
         turns: Value = 0.0
+        overlap, came = _ROUNDING * abs(x), scope.mode(0.0)  # so that rounding cannot carry x straight back
         if form.periodic:
             turns = scope.mode(node("floor", (x - node("lookup", first)) / period))
             x = x - turns * period
@@ -76,11 +78,13 @@ class Piecewise(NamedTuple):
             (1, upper - x, 1 - less(row, last), first),
             (-1, x - lower, 1 - less(first, row), last),
         ):
-            sets = {row: select(wraps, other_end, row + way * width)}
+            sets = {row: select(wraps, other_end, row + way * width), came: way * overlap}
             if form.periodic:
                 sets[turns] = turns + way * wraps
             when = 1.0 if form.periodic else 1 - wraps
-            scope.switch(room, sets, when=when, jolts=constrains and not form.smooth)
+            scope.switch(
+                room + maximum(-way * came, 0.0), sets, when=when, jolts=constrains and not form.smooth
+            )
 
         u = x - lower
         value: Value = 0.0

@@ -31,7 +31,9 @@ def press(scope: Scope, depth: Value, surface: Surface, unit: str) -> Pressing:
         scope.store(inside * elastic * depth / (surface.exponent + 1))
     else:
         elastic, depth = _crush(scope, depth, surface, inside, crossing, unit)
-    crossing.guard = (2 * inside - 1) * depth
+    # Late in a run, a fast touch is located a rounding error early. That must not count as leaving again.
+    clear, early = (2 * inside - 1) * depth, scope.mode(0.0)
+    crossing.guard, crossing.sets[early] = clear + early, maximum(clear, 0.0)
 
     viscous = surface.damping * rate
     if surface.damping and surface.ramp_depth:
@@ -42,19 +44,27 @@ def press(scope: Scope, depth: Value, surface: Surface, unit: str) -> Pressing:
     force = pushing * (elastic + viscous)
     scope.load(rate, -force)
 
-    impulse = scope.integral(force)
-    crossing.notes += [scope.note("touch", 1 - inside, rate, impulse), scope.note("release", pushing, -rate)]
+    impulse, told = scope.integral(force), scope.mode(inside)  # whether the last note was a touch
+    crossing.sets[told] = 1 - inside
+    crossing.notes += [scope.note("touch", 1 - inside, rate, impulse), scope.note("release", told, -rate)]
     if not surface.damping:
         return Pressing(force, pushing, engages=(crossing,))
-    # While it has let go, the surface springs back by itself, and its energy is lost.
+
+    # While it has let go, the surface springs back by itself, and its energy is lost. A damper that fades with
+    # depth lets it catch up just as it leaves. That is no new touch, and the margin spares following it.
+    # The margin also covers a parting that is located a rounding error early.
     scope.dissipate(inside * select(pushing, viscous, -elastic) * rate)
+    margin, touches = scope.mode(0.0), (1 - pushing) * less(0.0, rate)
     letting_go = scope.switch(
-        (2 * pushing - 1) * (elastic + viscous),
-        {pushing: 1 - pushing},
-        [scope.note("touch", 1 - pushing, rate, impulse), scope.note("release", pushing, -rate)],
+        (2 * pushing - 1) * (elastic + viscous) + (1 - pushing) * margin,
+        {pushing: 1 - pushing, told: touches, margin: 1e-6 * abs(viscous)},
+        [scope.note("touch", touches, rate, impulse), scope.note("release", told, -rate)],
         when=inside,
         priority=Priority.TOUCH,
     )
+    # If it has caught up and is then pressed in again, that is a touch after all.
+    again = [scope.note("touch", 1.0, rate, impulse)]
+    scope.switch(-rate, {told: 1.0}, again, when=pushing * (1 - told), priority=Priority.REPORT)
     return Pressing(force, pushing, engages=(crossing, letting_go))
 
 

@@ -12,12 +12,13 @@ from sim.mechanics.laws.rigid import SLOW
 from sim.mechanics.scope import Scope
 from sim.mechanics.site import Pressing
 from sim.mechanics.system import Priority, Row, Switch
-from sim.symbolic.expr import Expr, Value, less, select, sign
+from sim.symbolic.expr import Expr, Value, less, maximum, select, sign
 
 Limit = Callable[[Value], Value]
 """The size of the friction against motion one way, +1 or -1."""
 
 _MARGIN = 1 + 1e-12  # a load exactly at the limit is held
+_STIRRING = 1e-8  # m/s^2 or rad/s^2; so another brake that can take hold again does so before this one slides
 
 
 class Rubbing(NamedTuple):
@@ -52,9 +53,13 @@ def rub(
         scope.switch(
             _MARGIN * static(side) + side * row.reaction, {way: side}, when=stuck, priority=Priority.FORCE
         )
-    scope.switch(gaining, {way: 0.0}, when=at_limit, priority=Priority.FORCE)
-    scope.switch(-gaining, {sliding: 1.0}, when=at_limit, priority=Priority.COMMIT)
-    scope.switch(way * rate, {way: 0.0, sliding: 0.0}, when=engaged * sliding)
+    untried = scope.mode(0.0)  # whether the other way has yet to be tried
+    scope.switch(gaining, {way: -way * untried, untried: 0.0}, when=at_limit, priority=Priority.FORCE)
+    lag = scope.mode(0.0)  # by how much the rate fell short of zero as the sliding began
+    begins = {sliding: 1.0, untried: 0.0, lag: maximum(-way * rate, 0.0)}
+    scope.switch(_STIRRING - gaining, begins, when=at_limit, priority=Priority.COMMIT)
+    # Both ways are tried before sticking. Where either would do too, sticking is a wedge that nothing has driven in.
+    scope.switch(way * rate + lag, {way: -way, sliding: 0.0, untried: 1.0}, when=engaged * sliding)
 
     def as_it_moves(speed: Value) -> dict[Expr, Value]:
         return {way: sign(speed, SLOW), sliding: abs(sign(speed, SLOW))}
