@@ -71,7 +71,7 @@ def range_cells(one: Range, value: float) -> tuple[str, ...]:
 
 
 def hand_over(findings: Findings, saved: Path, as_json: bool, format: str | None) -> None:
-    """Draw the figures beside the file that was `saved`, unless there is no `format`, and name what was written."""
+    """Draw the figures beside the `saved` file, if there is a `format`, and name what was written."""
     written, document = [saved], findings.document()
     console.warn(document["warnings"])
     if format:

@@ -114,7 +114,7 @@ def fit(
 ) -> Fit:
     """Fit the parameters in `vary`, each with its (low, high), to the scenario's reference figures.
 
-    With `data` and `mapping`, fit them to curves instead; those and any further keywords are as for `compare`.
+    With `data` and `mapping`, fit them to curves instead; those and any other keywords are as for `compare`.
     `runs` bounds the search, and `seed` chooses its starting points.
     """
     if data is None and (mapping or reading):
@@ -137,9 +137,7 @@ def fit(
     if not descent.converged:
         warnings.append("The runs were used up before the fit had settled; allow more with --runs.")
     if rms > _POOR:
-        warnings.append(
-            f"The fit is poor: the RMS residual is {rms:.0%}. Check the ranges, signs and units, or vary more."
-        )
+        warnings.append(f"The fit is poor: the RMS residual is {rms:.0%}. Check the ranges, signs and units.")
     warnings += result.warnings + (comparison.warnings if comparison else [])
     errors = {
         one.key: float(e * one.slope(x)) for one, e, x in zip(trials.ranges, sure.errors, point, strict=True)
@@ -155,7 +153,7 @@ def fit(
 
 
 class _Descent:
-    """Least squares from the scenario's own values and from the best of a survey, as there may be many hollows."""
+    """Least squares from the scenario's own values and the best of a survey, as there may be many hollows."""
 
     def __init__(self, trials: Trials, target: Target) -> None:
         self._trials, self._target = trials, target

@@ -18,7 +18,7 @@ _PATTERNED = 0.5  # the correlation of neighbouring residuals from which they ar
 
 class Certainty(NamedTuple):
     errors: Floats
-    """Standard errors as shares of the ranges; inf where the data fix nothing, NaN where none are to spare."""
+    """Standard errors as shares of the ranges; inf where the data fix nothing, NaN with none to spare."""
     correlation: Floats
     without_effect: list[str]
     warnings: list[str]
@@ -49,15 +49,15 @@ def certainty(keys: Sequence[str], slopes: Floats, residuals: Floats, sizes: Seq
     for tangled, how in ((hidden, "cannot"), (~hidden & (widening > _ENTANGLED), "can hardly")):
         if tangled.any():
             warnings.append(
-                f"The data {how} tell {listed(names[felt][tangled].tolist())} apart: a change in one is made up "
-                "for by the rest. Fix one of them at a known value, or fit to another quantity as well."
+                f"The data {how} tell {listed(names[felt][tangled].tolist())} apart: a change in one is "
+                "made up for by the rest. Fix one at a known value, or fit to another quantity as well."
             )
     if not spare:
         warnings.append("No figure is left over to test the fit, so there are no standard errors.")
     elif any(map(_patterned, groups)):
         warnings.append(
-            "The residuals follow a pattern and are not mere noise, so the model misses something in the data, "
-            "and the true errors are greater than the standard errors."
+            "The residuals follow a pattern and are not mere noise, so the model misses something in the "
+            "data, and the true errors are greater than the standard errors."
         )
     return Certainty(errors, correlation, dead, warnings)
 

@@ -44,7 +44,7 @@ class Figures:
 
     def residuals(self, point: Floats) -> Floats | None:
         result = self._trials.run(point)
-        return result and np.array([check.relative_error for check in self._checks(result)])
+        return np.array([check.relative_error for check in self._checks(result)]) if result else None
 
     def _checks(self, result: Result) -> list[Check]:
         return [reference.check(label, result) for label, reference in self._references.items()]
@@ -54,7 +54,7 @@ class Figures:
 
 
 class Curves:
-    """Differences at the file's frames. Each column counts in units of its own spread, and all count alike."""
+    """Differences at the file's frames. Each column counts alike, in units of its own spread."""
 
     def __init__(
         self, trials: Trials, data: Result | PathName, mapping: Mapping[str, str], options: Mapping[str, Any]

@@ -29,7 +29,7 @@ class Limit(NamedTuple):
 
     @property
     def excess(self) -> float:
-        """By what share of the bound it is broken; not above 0 where it is kept. An undefined value breaks it."""
+        """By what share of the bound it is broken: not above 0 if it is kept, and 1 by an undefined value."""
         if isinstance(self.bound, str) or isinstance(self.value, str):
             return -1.0 if self.value == self.bound else 1.0
         share = (self.value - self.bound) / (abs(self.bound) or 1.0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterator
-from math import isclose, log
+from math import isclose, isnan, log
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -20,7 +20,8 @@ from sim.results.result import Result
 from sim.scenario.references import add_checks
 from sim.scenario.scenario import Scenario
 from sim.studies.steady_clock import drive_of
-from sim.studies.steady_search import NEUTRAL, Found, Search, repeats
+from sim.studies.steady_laps import LEAST_LAPS, laps
+from sim.studies.steady_search import NEUTRAL, Found, Search
 from sim.studies.subject import Subject, as_scenario, to_stderr
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class SteadyCycle:
 
     @property
     def margin(self) -> float:
-        """One less the size of the greatest multiplier: the share of a disturbance that each period removes."""
+        """One less the greatest multiplier's size: the share of a disturbance that each period removes."""
         return 1 - float(np.abs(self.multipliers).max(initial=0.0))
 
     @property
@@ -75,7 +76,7 @@ class SteadyCycle:
         if not len(self.multipliers):
             return "It is stable: the drive and the joints leave no motion free to be disturbed."
         if self.stability == "neutral":
-            return "It is only neutrally stable: a disturbance neither dies away nor grows, so the start matters."
+            return "It is only neutrally stable: a disturbance neither dies away nor grows."
         if self.stability == "unstable":
             return (
                 f"It is unstable, with a margin of {margin}: each period multiplies a disturbance by "
@@ -126,7 +127,10 @@ def steady(
     found = search.find()
 
     result = model._interpret(mechanism, _record(run, scenario, found))
-    add_checks(result, scenario.references)
+    # What belongs to the start of a run, or to its last instant, has no counterpart in a cycle.
+    result.checks = [check for check in result.checks if not isnan(check.simulated)]
+    references = scenario.references.items()
+    add_checks(result, {key: one for key, one in references if not (one.of or key).endswith(".final")})
     result.title, result.scenario = f"{scenario.title or model.name} (steady cycle)", scenario.to_toml()
     result.warnings += _doubts(found, search.watched, turns)
     result, orbit = _window_alone(result), found.orbit
@@ -136,7 +140,7 @@ def steady(
 
 
 def _record(run: Restartable, scenario: Scenario, found: Found) -> Result:
-    """One period from the start of a turn. Its events go back over earlier laps, which models read patterns from."""
+    """One period from the start of a turn. Its events include earlier laps, for models to read patterns."""
     orbit = found.orbit
     run.restore(orbit.start)
     counted = orbit.pace != "free" and run.go(run.time + orbit.period, turns=1)
@@ -144,7 +148,7 @@ def _record(run: Restartable, scenario: Scenario, found: Found) -> Result:
     # Among several drives, the one whose turns the kernel counts may not be the one that sets the period.
     run.go(first + 2 * orbit.period, orbit.turns)
     whole_turns = orbit.turns if counted and isclose(run.time - first, orbit.period, rel_tol=1e-6) else None
-    repeats(run, orbit)
+    list(laps(run, orbit, LEAST_LAPS))
     if counted:
         run.go(run.time + orbit.period, turns=1)
     rate = scenario.settings.model_copy(update={"duration": orbit.period}).samples_per_second
@@ -159,12 +163,12 @@ def _doubts(found: Found, watched: float, turns: int | None) -> list[str]:
     if not found.reached:
         doubts.append(
             f"A run from the scenario's start had not settled in this cycle after {show(watched, 's', 3)}, "
-            "so its figures differ from these."
+            "so its figures differ from these. It may be irregular, or slow to settle."
         )
     if not found.floquet.smooth:
         doubts.append(
-            "The cycle only just makes or misses a touch or a slip, so a disturbance acts differently each way. "
-            "The multipliers are a mean of the two: do not rely on the margin."
+            "The cycle only just makes or misses a touch or a slip, so a disturbance acts differently each "
+            "way. The multipliers are a mean of the two: do not rely on the margin."
         )
     return doubts
 

@@ -1,4 +1,4 @@
-"""What sets a mechanism's pace, and the moments, a turn apart, at which its motion is compared with itself."""
+"""What sets a mechanism's pace, and the moments, a turn apart, at which its states are compared."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from sim.mechanics.elements.motor import Course, Oscillation
 from sim.model import Mechanism
 
 Pace = Literal["driven", "turning", "free"]
-"""What a turn is: a period of the drive; a turn of a motor that yields to its load; or a swing of the motion."""
+"""What a turn is: a period of the drive, a turn of a motor that yields to its load, or a free swing."""
 
 STILL = 1e-7
 """A speed that varies by less than this share of its greatest so far is constant."""
@@ -35,7 +35,7 @@ class Drive(NamedTuple):
 def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
     shafts, periods, ends = [], [], [0.0]
     for name, element in mechanism.elements.items():
-        law = None
+        law: object = None
         if isinstance(element, Motor):
             law = element.motion
             ends.append(element.ramp_time)
@@ -70,7 +70,8 @@ def mark_turns(run: Restartable, turn: float | None, count: int, span: float) ->
 
 def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
     """Mark where the speed that varies most rises through the middle of its range."""
-    start, times, states = run.save(), [], []
+    start, states = run.save(), []
+    times: list[float] = []
     while len(times) < _STEPS_WATCHED and run.time < start.time + span:
         run.step(start.time + span)
         times.append(run.time)

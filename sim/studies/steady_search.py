@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, inf
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ import numpy as np
 from sim.engine.restart import Moment, OutOfStepsError, Restartable
 from sim.errors import SimulationError
 from sim.inputs.display import show
-from sim.kernel import data
 from sim.results.result import Floats
 from sim.studies.steady_clock import STILL, Drive, Pace, mark_swings, mark_turns
-from sim.studies.steady_shooting import Floquet, Orbit, advance_of, floquet, scale_of, shoot
+from sim.studies.steady_laps import repeats
+from sim.studies.steady_shooting import Floquet, Orbit, floquet, scale_of, shoot
 
 NEUTRAL = 1e-4
 """A multiplier whose size is this near to 1 is not told from 1."""
@@ -27,10 +27,6 @@ _WORK = 200_000_000  # steps times rows of tape that each part of the search may
 _COARSE, _FINE = 1e-8, 1e-10  # the least strict tolerances for the run, and for differences between laps
 _NEAR = 0.02  # of the motion's size: a run this near to a stable cycle is taken to end in it
 _SEEDS = 4  # for each period in the wider search
-_HELD_TURNS = 48  # for which a cycle must repeat, so that a slow cam or a second drive shows
-_HELD_STEPS = 50_000  # or for these, if they come first
-_REPEATS = 1e-5
-_ALIKE = 1e-4
 
 
 class Found(NamedTuple):
@@ -113,15 +109,15 @@ class Search:
         for turns in self._periods:
             for guess in self._returns(pace, marks[-2 * turns - 1 :], turns):
                 found = self._solve(guess) if guess.distance < _NEAR else None
-                if found and not found.unstable and self._is_near(found.orbit, guess.orbit):
-                    return found._replace(reached=True)
+                if found and found.reached:
+                    return found
         return None
 
-    def _is_near(self, cycle: Orbit, guess: Orbit) -> bool:
-        self._run.restore(guess.start)
+    def _is_near(self, cycle: Orbit, guess: _Return) -> bool:
+        self._run.restore(guess.orbit.start)
         self._run.go(cycle.start.time)
         apart = np.abs(self._run.state - cycle.start.state) / cycle.scale
-        return bool(apart.max(initial=0.0) < _NEAR)
+        return bool(apart.max(initial=guess.distance) < _NEAR)
 
     def _search_widely(self) -> Found | None:
         """From the run's closest returns: the shortest cycle that is not unstable, or else the shortest."""
@@ -158,10 +154,18 @@ class Search:
         choices = [guess.orbit.advancing & ~creeping] + [guess.orbit.advancing] * bool(creeping.any())
         for advancing in choices:
             orbit = shoot(run, replace(guess.orbit, advancing=advancing))
-            if orbit and repeats(run, orbit) and (orbit.pace != "free" or self._swings(orbit)):
+            if orbit and self._repeats(orbit) and (orbit.pace != "free" or self._swings(orbit)):
                 orbit = self._shortest(orbit)
-                return Found(orbit, floquet(run, orbit))
+                found = Found(orbit, floquet(run, orbit))
+                near = self._is_near(orbit, guess)
+                return found._replace(reached=near and not found.unstable)
         return None
+
+    def _repeats(self, orbit: Orbit) -> bool:
+        self._run.tolerance = self._coarse
+        holds = repeats(self._run, orbit)
+        self._run.tolerance = self._fine
+        return holds
 
     def _swings(self, orbit: Orbit) -> bool:
         """Rest repeats after any time, and any motion after none; neither is a cycle."""
@@ -176,7 +180,7 @@ class Search:
         """A cycle of four turns may be one of two turns, gone round twice."""
         for turns in range(1, orbit.turns):
             shorter = replace(orbit, turns=turns, period=orbit.period * turns / orbit.turns)
-            if orbit.turns % turns == 0 and repeats(self._run, shorter):
+            if orbit.turns % turns == 0 and self._repeats(shorter):
                 return shorter
         return orbit
 
@@ -196,44 +200,6 @@ class Search:
         most = self._periods[-1]
         asked = f"{'up to ' * (len(self._periods) > 1)}{most} turn{'s' * (most > 1)}"
         return (
-            f"No steady cycle of {asked} was found. In {watched} from its start the motion did not repeat: it "
-            "may be irregular, grow without bound, or take more turns to repeat (see --max-turns)."
+            f"No steady cycle of {asked} was found. In {watched} from its start the motion did not repeat: "
+            "it may be irregular, grow without bound, or take more turns to repeat (see --max-turns)."
         )
-
-
-def repeats(run: Restartable, orbit: Orbit) -> bool:
-    """Whether lap after lap ends where it began, with the same signals. The run is left at the last one's end.
-
-    Each lap is put back on the orbit, so an unstable one passes too. Time and the modes go on, so a drive of
-    another period does not, nor a rock face that recedes.
-    """
-    start, advance, first = orbit.start, advance_of(run, orbit), None
-    enough = run.steps + _HELD_STEPS
-    run.restore(start)
-    for lap in range(max(3, ceil(_HELD_TURNS / orbit.turns))):
-        if lap >= 3 and run.steps > enough:
-            break
-        try:
-            run.place(start.state + lap * advance)
-            run.go(start.time + (lap + 1) * orbit.period)
-        except SimulationError:
-            return False
-        figures, sizes = _signature(run, orbit.period)
-        first = figures if first is None else first
-        apart = np.abs(run.state - start.state - (lap + 1) * advance)
-        if np.any(apart > _REPEATS * orbit.scale) or np.any(np.abs(figures - first) > _ALIKE * sizes):
-            return False
-    return True
-
-
-def _signature(run: Restartable, period: float) -> tuple[Floats, Floats]:
-    """The mean and RMS of each signal that cannot advance, and the size against which to judge them."""
-    program, window = run.program, run.window
-    names = [name for name, unit in program.units.items() if unit not in ("m", "rad")]
-    units = np.array([program.units[name] for name in names])
-    window = window[[program.signal_rows[name] for name in names]]
-    figures = np.array([window[:, data.SUM] / period, np.sqrt(window[:, data.SQUARES] / period)])
-    sizes = np.abs(np.vstack([figures, window[:, data.LOW], window[:, data.HIGH]])).max(axis=0)
-    for unit in set(units):
-        sizes[units == unit] += 1e-2 * sizes[units == unit].max() + 1e-3
-    return figures, sizes

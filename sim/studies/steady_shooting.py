@@ -53,7 +53,7 @@ class _Lap(NamedTuple):
 
 
 def scale_of(run: Restartable, period: float) -> Floats:
-    """A part that hardly moves is measured by the others, and one that travels by a cycle's worth of travel."""
+    """A part that hardly moves is measured by the others, and one that travels on by one cycle's travel."""
     travels, speeds = run.reach
     sizes = np.array([np.minimum(travels, speeds * period / tau), speeds])
     return np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True, initial=0.1)).ravel()
@@ -159,7 +159,7 @@ def _null_space(matrix: Floats, noise: float) -> Floats:
 
 
 def _unknowns(run: Restartable, orbit: Orbit, period_only: bool) -> Floats:
-    """The changes that Newton's method may make. Where time is free, the period stands for a shift along the orbit."""
+    """The changes that may be made. Where no clock drives, the period replaces a shift along the orbit."""
     longer = np.eye(len(orbit.scale) + 1)[:, -1:]
     if period_only:
         return longer

@@ -1,4 +1,4 @@
-"""What `fit` and `optimize` share: parameters within ranges, runs at points among them, and the scenario found.
+"""What `fit` and `optimize` share: parameters within ranges, runs among them, and the scenario found.
 
 A point has one share for each parameter: 0 at the low end of its range, and 1 at the high end.
 """
@@ -76,6 +76,7 @@ class Trials:
         self.scenario, self.ranges = scenario, _ranges(scenario, vary)
         self.budget, self.count, self._most = runs, 0, math.inf
         self.failures: list[str] = []
+        self._refused = 0
         self._progress = progress
         self.start = np.array([0.5 if math.isnan(one.given) else one.share(one.given) for one in self.ranges])
         self._check_ends()
@@ -99,6 +100,7 @@ class Trials:
             result = self.scenario.with_values(values).simulate(samples=samples)
         except InputError as error:
             reason = str(error)
+            self._refused += 1
         else:
             if result.status == "interrupted":
                 raise KeyboardInterrupt
@@ -116,8 +118,9 @@ class Trials:
             yield
         self._most = math.inf
 
-    def none_ran(self) -> SimulationError:
-        return SimulationError(f"None of the {self.count} designs that were tried ran. {self.failures[0]}")
+    def none_ran(self) -> Exception:
+        fault = InputError if self._refused == self.count else SimulationError
+        return fault(f"None of the {self.count} designs that were tried ran. {self.failures[0]}")
 
     def warnings(self, point: Floats, ignored: Sequence[str] = ()) -> list[str]:
         """About the runs that failed, and the parameters that end on a bound."""
@@ -129,7 +132,8 @@ class Trials:
         ]
         if self.failures:
             warnings.append(
-                f"{len(self.failures)} of {self.count} designs did not run, and were passed over. {self.failures[0]}"
+                f"{len(self.failures)} of {self.count} designs did not run, and were passed over. "
+                f"{self.failures[0]}"
             )
         return warnings
 
