@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import pickle
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
@@ -23,7 +25,7 @@ _LOTS_PER_THREAD = 2
 def work_on_cluster(
     job: Job, backlog: Backlog, address: str, tick: Callable[[], None], notify: Callable[[str], None]
 ) -> None:
-    with _connect(address) as client:
+    with _hushed(), _connect(address) as client:
         try:
             _feed(client, packed(job), backlog, tick, notify)
         except _ClusterError as error:
@@ -35,6 +37,17 @@ def work_on_cluster(
 
 class _ClusterError(Exception):
     pass
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Dask's client logs a traceback when it loses its scheduler, which is reported in words here."""
+    log = logging.getLogger("distributed.client")
+    was_off, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_off
 
 
 def _connect(address: str) -> Any:
@@ -56,7 +69,7 @@ def _remotely(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     try:
         return call(*arguments, **options)
     except Exception as error:
-        raise _ClusterError(f"{type(error).__name__}: {error}") from error
+        raise _ClusterError(f"{type(error).__name__}: {error}".partition("\n")[0]) from error
 
 
 def _feed(

@@ -9,7 +9,7 @@ import sqlite3
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sim.errors import InputError, SimulationError
@@ -33,14 +33,16 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.spent = False
+        """Set it once the rows are of no more use."""
         self._file = _connect(path)
         try:
             self._set_up()
         except sqlite3.OperationalError:
-            self.close()
+            self._file.close()
             raise
         except sqlite3.DatabaseError:  # damaged from outside, so its cases are run again
-            self.remove()
+            self._remove()
             self._file = _connect(path)
             self._set_up()
 
@@ -67,12 +69,19 @@ class Journal:
             yield Block(*marshal.loads(data))
 
     def close(self) -> None:
-        self._file.close()
+        """A journal that is `spent`, or holds nothing, is removed."""
+        try:
+            keep = not self.spent and self._file.execute("SELECT 1 FROM blocks").fetchone()
+        finally:
+            self._file.close()
+        if not keep:
+            self._remove()
 
-    def remove(self) -> None:
-        self.close()
+    def _remove(self) -> None:
+        self._file.close()
         for ending in ("-wal", ""):
-            Path(f"{self.path}{ending}").unlink(missing_ok=True)
+            with suppress(OSError):  # a virus scanner may hold it, and it does no harm
+                Path(f"{self.path}{ending}").unlink()
 
 
 def _connect(path: Path) -> sqlite3.Connection:

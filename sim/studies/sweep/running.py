@@ -91,4 +91,4 @@ def run_sweep(
 
             work_here(job, backlog, workers or cores(), tick, notify)
         write_sweep(folder, scenario, plan, journal, decimal_comma)
-        journal.remove()
+        journal.spent = True

@@ -32,7 +32,7 @@ def write_sweep(folder: Path, scenario: Scenario, plan: Plan, journal: Journal, 
     """Neither file is replaced until the new sweep.h5 is whole. The CSV goes first, as Excel may hold it."""
     survey = Survey(journal.blocks())
     if survey.statuses["invalid"] == plan.size:
-        journal.remove()
+        journal.spent = True
         raise InputError(f"no case is valid. The first: {survey.first_message}")
     writer = _Writer(plan, survey)
     rows = (row for block in journal.blocks() for row in block.rows)

@@ -18,6 +18,7 @@ _PRINTED_FAILURES = 5
 _PRINTED_RESULTS = 30
 _PRINTED_WORDS = 8
 _RANKS = ("peak", "max", "min", "rms", "mean", "final")
+_QUANTITIES = ("torque", "force", "position", "angle", "velocity", "speed")
 
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def chosen_results(sweep: Sweep, most: int) -> list[str]:
     """The columns of numbers that tell most, where there is room for so many.
 
     Rounding noise is left out. First come those that change and repeat no other, and of these the
-    statistics that were asked for beside a model's metrics. Maxima go before minima, and so on.
+    statistics that were asked for beside a model's metrics. Loads and maxima lead the rest.
     """
     sizes, changes = {}, {}
     for name in sweep.results:
@@ -74,10 +75,12 @@ def chosen_results(sweep: Sweep, most: int) -> list[str]:
         return statistic in STATISTICS and 0 < sizes[name] < 1e-9 * peak + 1e-12
 
     def dullness(name: str) -> tuple[int, ...]:
-        statistic = name.rpartition(".")[2]
-        rank = _RANKS.index(statistic) if statistic in _RANKS else -1
-        unasked = rank < 0 and sweep.model != MECHANISM
-        return originals.get(changes[name] or 0) != name, unasked, name.count(".") > 2, rank
+        repeats = originals.get(changes[name] or 0) != name
+        *owner, quantity, statistic = f".{name}".split(".")
+        if statistic not in _RANKS:
+            return repeats, sweep.model != MECHANISM
+        kind = _QUANTITIES.index(quantity) if quantity in _QUANTITIES else len(_QUANTITIES)
+        return repeats, False, len(owner) > 2, kind == len(_QUANTITIES), _RANKS.index(statistic), kind
 
     chosen = sorted((name for name in sizes if not is_noise(name)), key=dullness)[:most]
     return [name for name in sizes if name in chosen]
