@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from sim.results.result import Metric, Result
 
-_LONGEST_PATTERN = 16  # turns
+_LONGEST_PATTERN = 32  # turns
+_RARE = 8  # turns to a blow; irregular blows that keep themselves going seldom come further apart
 _ALIKE = 0.02  # two blows repeat each other within this share of their speed, and of a turn
+NUDGE = 1 + 1e-9  # a turn that begins with the window is inside it, whatever the rounding
 
 
 class Blows(NamedTuple):
@@ -62,8 +64,11 @@ class Regime(NamedTuple):
 
 
 def find_regime(result: Result, blows: Blows) -> Regime:
-    """The shortest pattern that the last turns repeat. Idle is no blow in the last third of the run."""
-    end, turn_ends = result.window[1], [0.0, *result.cycles["end"][-2 * _LONGEST_PATTERN - 1 :].tolist()]
+    """The shortest pattern that the last turns repeat.
+
+    Idle is no blow in the last third of the run, or only the grazes that the start has left.
+    """
+    end, turn_ends = result.window[1], [0.0, *result.cycles["end"][-2:].tolist()]
     if not blows.times or blows.times[-1] < 2 / 3 * end:
         return Regime(0, 1, 0.0)
     turn = turn_ends[-1] - turn_ends[-2] if len(turn_ends) > 1 else end
@@ -80,7 +85,16 @@ def find_regime(result: Result, blows: Blows) -> Regime:
             for k in compared
         ):
             return Regime(count, turns, turns * turn)
-    return Regime(len(times), 0, 0.0)
+    return Regime(0, 1, 0.0) if _only_grazing(blows, end, turn) else Regime(len(times), 0, 0.0)
+
+
+def _only_grazing(blows: Blows, end: float, turn: float) -> bool:
+    """Whether the blows of the run's second half are both rare, and less than half as fast as its hardest.
+
+    With no damping, the free swing of the start never quite dies, and now and then reaches the rock.
+    """
+    late = blows.since(end / 2).speeds
+    return len(late) * _RARE * turn < end / 2 and 2 * max(late) < max(blows.speeds)
 
 
 def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]:
@@ -104,6 +118,16 @@ def regime_advice(result: Result) -> list[str]:
     return ["The blows do not repeat by the end of the run. Run for longer, to see if they settle."]
 
 
+def turn_mean(result: Result, signal: str) -> float:
+    """The mean over the window's whole turns, if it has any. A part of a turn would bias it."""
+    cycles = result.cycles
+    whole = cycles["start"] * NUDGE >= result.window[0]
+    if not whole.any():
+        return result.signals[signal].mean
+    lengths = (cycles["end"] - cycles["start"])[whole]
+    return float(cycles[f"{signal}.mean"][whole] @ lengths / lengths.sum())
+
+
 def drive_metrics(result: Result) -> dict[str, Metric]:
     """What both drills ask of their spring and motor."""
     signals = result.signals
@@ -112,6 +136,6 @@ def drive_metrics(result: Result) -> dict[str, Metric]:
         "stroke": Metric(position.max - position.min, "m"),
         "peak_spring_force": Metric(signals["spring.force"].peak, "N"),
         "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
-        "mean_power": Metric(power.mean, "W"),
+        "mean_power": Metric(turn_mean(result, "motor.power"), "W"),
         "peak_power": Metric(power.peak, "W"),
     }

@@ -15,7 +15,7 @@ from sim.results.result import Result
 
 
 def last_turn(result: Result) -> Span:
-    """The last span in which the crank goes from 0 to 360 degrees, wherever it started; else the last cycle."""
+    """The crank's last turn from 0 to 360 degrees, wherever it started; or else the last cycle."""
     angle = np.maximum.accumulate(result["crank.angle"])
     end = math.tau * math.floor(angle[-1] / math.tau + 1e-9)
     if end - math.tau < angle[0]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -14,9 +15,11 @@ from sim.mechanics.elements import Motor
 from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.results.result import Metric, Result
 
+_GAINING = 1.002  # of one turn's mean speed over the last; more would pass for a part of the ripple
+
 
 class RealMotor(Declared):
-    """A motor that starts from rest and slows under load. The model's `speed` is then only its nominal one."""
+    """A motor that starts from rest and slows under load. The model's `speed` is then only nominal."""
 
     induction: Induction | None = field(None, "An induction motor's nameplate")
     universal: Universal | None = field(None, "A universal motor's nameplate")
@@ -36,15 +39,23 @@ def motor(real: RealMotor | None, speed: float, ramp_time: float, **place: Any) 
 
 
 def motor_state(result: Result) -> Literal["running", "starting", "stalled"]:
-    """A motor has stalled if it has turned back, or stands, and has finished no turn in the last third."""
+    """A motor has stalled if it has turned back, or stands, and has made no forward turn in the last third.
+
+    It is still starting while each of its last turns is clearly faster than the one before.
+    """
     ends, speed = result.cycles["end"], result.signals["motor.speed"]
-    if len(ends) and ends[-1] > 2 / 3 * result.window[1]:
-        return "running"
-    return "stalled" if min(speed.min, speed.final) < 0 or speed.final < 0.02 * speed.max else "starting"
+    means = [0.0, *result.cycles["motor.speed.mean"].tolist()][-3:]
+    if means[-1] > 0 and ends[-1] > 2 / 3 * result.window[1]:
+        return (
+            "starting" if all(after > _GAINING * before for before, after in pairwise(means)) else "running"
+        )
+    # A shaft that had been gaining speed all along would have finished its turn by now: this one rocks.
+    rocks = speed.max * (result.window[1] - (ends[-1] if len(ends) else 0.0)) > 2 * math.tau
+    return "stalled" if rocks or speed.min < 0 or speed.final < 0.02 * speed.max else "starting"
 
 
 def motor_metrics(result: Result) -> dict[str, Metric]:
-    """The crank's mean speed in the last turn, its ripple (range over mean), and the time to reach 95% of it."""
+    """The mean speed in the last turn, its ripple (range over mean), and the time to reach 95% of it."""
     cycles, state = result.cycles, motor_state(result)
     mean, ripple, started = result.signals["motor.speed"].mean, math.nan, math.nan
     if state == "running":
@@ -65,6 +76,6 @@ def motor_advice(result: Result) -> list[str]:
     if state == "stalled":
         torque = show(result.signals["motor.torque"].max, "N*m")
         return [
-            f"The motor has stalled: {torque} does not turn the crank. Use a stronger motor or a greater ratio."
+            f"The motor has stalled: {torque} does not turn its load. Use a stronger one or a greater ratio."
         ]
     return ["The motor is still starting as the run ends; run for longer."] if state == "starting" else []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from models.catch_drill import formulas
 from models.catch_drill.model import CatchDrill
@@ -106,7 +106,11 @@ class CatchDrillDesign(Design):
 
     def _scenario(self, steps: list[Step]) -> Scenario:
         turn = 1 / self.blow_rate
-        values = dict(self) | {step.name: step.value for step in steps} | {"ramp_time": turn}
+        values: dict[str, Any] = {
+            **dict(self),
+            **{step.name: step.value for step in steps},
+            "ramp_time": turn,
+        }
         drill = CatchDrill(**{key: value for key, value in values.items() if key in CatchDrill.model_fields})
         settled = (_SETTLING_TURNS + 0.5) * turn  # the ramp loses half a turn
         return Scenario(
@@ -135,8 +139,8 @@ class CatchDrillDesign(Design):
         if sized["preload"] < 0:
             radius = show(self.impact_speed / (2 * sized["speed"]), "m")
             warnings.append(
-                f"The method gives a negative preload, {show(sized['preload'], 'N')}: the spring would hold the "
-                f"striker off the rock. Set crank_radius below {radius}, or raise impact_speed."
+                f"The method gives a negative preload, {show(sized['preload'], 'N')}: the spring would "
+                f"hold the striker off the rock. Set crank_radius below {radius}, or raise impact_speed."
             )
         return warnings
 

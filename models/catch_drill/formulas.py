@@ -41,7 +41,7 @@ def method_speed(radius: float, mass: float, spring_mass: float, stiffness: floa
 
 
 def released_speed(drill: CatchDrill) -> float:
-    """The impact speed if all the spring's work, from the far dead centre to the face, goes to the striker."""
+    """The impact speed if the striker gets all the spring's work, from the dead centre to the face."""
     travel = 2 * drill.crank_radius + drill.gap
     steady = drill.preload - drill.barrel_friction + drill.moving_mass * 9.81 * math.sin(drill.tilt)
     work = steady * travel + drill.spring_stiffness * travel**2 / 2

@@ -9,11 +9,10 @@ import math
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
-from models.blows import Blows, find_blows
+from models.blows import NUDGE, Blows, find_blows, turn_mean
 from sim.results.result import Metric, Result
 
 _COCKED = 1 / 12  # of a turn: a link on its stop this near the far dead centre holds 93% of the stroke
-_NUDGE = 1 + 1e-9  # a turn that begins with the window is inside it, whatever the rounding
 
 
 class Release(NamedTuple):
@@ -60,26 +59,16 @@ def catch_metrics(result: Result) -> dict[str, Metric]:
     return {
         "release_angle": Metric(angle, "rad"),
         "flight_time": Metric(flight, "s"),
-        "missed_blows": Metric(sum(start <= time * _NUDGE < end for time in shots.missed)),
+        "missed_blows": Metric(sum(start <= time * NUDGE < end for time in shots.missed)),
         "stop_knocks": Metric(len(knocks)),
         "knock_speed": Metric(max(knocks, default=0.0), "rad/s"),
         "peak_stop_torque": Metric(result.signals["stop.torque"].peak, "N*m"),
-        "feed_force": Metric(_feed_force(result), "N"),
+        "feed_force": Metric(turn_mean(result, "rock.force"), "N"),
     }
 
 
-def _feed_force(result: Result) -> float:
-    """The mean force on the rock, over the window's whole turns if it has any: what holds the drill to it."""
-    cycles = result.cycles
-    whole = cycles["start"] * _NUDGE >= result.window[0]
-    if not whole.any():
-        return result.signals["rock.force"].mean
-    lengths = (cycles["end"] - cycles["start"])[whole]
-    return float(cycles["rock.force.mean"][whole] @ lengths / lengths.sum())
-
-
 def find_shots(result: Result) -> Shots:
-    """A working blow is the first touch of the rock after a far dead centre at which the catch was holding."""
+    """A working blow is the first touch of the rock after a far dead centre at which the catch held."""
     stop, touches = _History(result, "stop"), find_blows(result, "rock", 0.0)
     starts, ends = result.cycles["start"].tolist(), result.cycles["end"].tolist()
     shots = Shots(Blows([], [], []), [], [])
@@ -106,7 +95,7 @@ def _release_time(stop: _History, centre: float) -> float:
 
 
 def find_knocks(result: Result) -> list[tuple[float, float]]:
-    """The time and speed of each knock: the rebounding striker, clear of the rock, throws the link on its stop.
+    """Each knock's time and speed: the rebounding striker, clear of the rock, throws the link on its stop.
 
     That can only be in the half turn after a far dead centre. Later touches are the catch taking up its load.
     """

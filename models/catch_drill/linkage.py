@@ -42,7 +42,9 @@ def _bodies(drill: CatchDrill, hinge: float) -> dict[str, Any]:
         "crank": Body(mass=0.0, points={"O": (0.0, 0.0), "A": (radius, 0.0)}, angle=math.pi),
         "rod": _bar("AB", drill.rod_mass, rod, -radius, rod_angle),
         "link": _bar("CB", drill.link_mass, link, hinge, link_angle),
-        "striker": Body(mass=drill.moving_mass, points={"C": (0.0, 0.0)}, origin=(hinge, 0.0)),
+        "striker": Body(
+            mass=drill.moving_mass, points={"C": (0.0, 0.0)}, origin=(hinge, 0.0), velocity=(0.0, 0.0)
+        ),
     }
 
 

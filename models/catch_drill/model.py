@@ -37,6 +37,8 @@ from sim.symbolic.expr import Value
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sim.figures.shapes import Motion, Sketch
+
 _RAMP_TIME = 0.04
 
 
@@ -44,8 +46,9 @@ class CatchDrill(Model):
     """A rock drill: a hinged link catches the striker, cocks it against a spring, and lets it go."""
 
     name: ClassVar[str] = "catch-drill"
+    animated: ClassVar[tuple[str, ...]] = ("striker.position", "striker.velocity", "motor.torque")
     per_cycle: ClassVar[tuple[str, ...]] = (
-        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed",
+        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed", "motor.power",
     )  # fmt: skip
 
     crank_radius: Length = field("15 mm", "Half the distance by which the striker is drawn back", gt=0)
@@ -153,9 +156,14 @@ class CatchDrill(Model):
         elif metrics["missed_blows"]:
             advice.append(
                 "Blows are missed: the striker is still bouncing when the crank comes to catch it. A slower "
-                "crank or a rock with more damping gives it time to settle."
+                "crank, or more damping in the rock or the stop, lets it settle."
             )
         return advice + regime_advice(result)
+
+    def sketch(self, motion: Motion) -> Sketch:
+        from models.catch_drill.sketch import catch_sketch
+
+        return catch_sketch(self.build(), self.crank_radius, self.link_length, motion)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.catch_drill.figures import catch_figures

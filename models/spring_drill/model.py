@@ -57,8 +57,9 @@ class SpringDrill(Model):
     """A rock drill: a crank-slider shakes a spring, which throws a striker at the rock."""
 
     name: ClassVar[str] = "spring-drill"
+    animated: ClassVar[tuple[str, ...]] = ("striker.position", "rock.force", "motor.torque", "striker.velocity")
     per_cycle: ClassVar[tuple[str, ...]] = (
-        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed",
+        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed", "motor.power",
     )  # fmt: skip
 
     crank_radius: Length = field("15 mm", "Half the slider's stroke", gt=0)

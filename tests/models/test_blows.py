@@ -1,0 +1,42 @@
+"""Naming the pattern of a drill's blows."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from models.blows import Blows, find_regime
+from sim import load_scenario
+
+
+def regime(times, speeds, turns=200):
+    """Of a run in which a turn lasts 1 s."""
+    result = SimpleNamespace(window=(0.0, turns), cycles={"end": np.arange(1.0, turns + 1)})
+    return str(find_regime(result, Blows(list(times), list(speeds), [0.0] * len(times))))
+
+
+@pytest.mark.parametrize("duration", [1, 1.3, 1.57, 2, 2.3, 3.3, 4.1, 5, 8, 20])
+def test_the_grazes_of_the_free_swing_are_idling(duration):
+    drill = load_scenario("rigid-rock-idle").model
+    assert drill.simulate(drill.settings(duration=duration), samples=False).metrics["regime"] == "idle"
+
+
+@pytest.mark.parametrize("period", [2, 9, 20])
+def test_weak_blows_that_repeat_are_not_idling(period):
+    times = np.arange(0.5, 200, period)
+    assert regime(times, [5.0] + [0.5] * (len(times) - 1)) == f"one blow every {period} turns"
+
+
+@pytest.mark.parametrize(
+    ("spacing", "speed", "name"), [(3, 0.5, "irregular"), (15, 4.0, "irregular"), (15, 0.5, "idle")]
+)
+def test_blows_with_no_pattern_are_idling_only_if_both_rare_and_weak(spacing, speed, name):
+    random = np.random.default_rng(1)
+    times = np.arange(0, 199, spacing) + random.random(len(range(0, 199, spacing)))
+    assert regime(times, [5.0, *speed * random.uniform(0.7, 1, len(times) - 1)]) == name
+
+
+def test_half_a_turn_in_the_window_does_not_bias_the_mean_power():
+    scenario = load_scenario("spring-drill")  # it measures two turns and a half
+    two_turns = scenario.with_values({"duration": 0.48}).run().signals["motor.power"].mean
+    assert scenario.run().metrics["mean_power"] == pytest.approx(two_turns, rel=1e-6)
