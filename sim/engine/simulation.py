@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 
 import numpy as np
@@ -21,7 +21,7 @@ from sim.inputs.display import show
 from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
-from sim.results.result import Energy, Result, Status
+from sim.results.result import Energy, Result, Status, Summary
 
 _FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
 _CRAWL = 5_000  # steps in a cycle
@@ -53,7 +53,10 @@ class Simulation:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
         with uninterrupted() if sink else nullcontext([]) as interrupts:
-            return self.result(model, *self.integrate(progress, sink, interrupts), sink)
+            result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
+            if result.status == "interrupted":
+                interrupts.clear()
+        return result
 
     def integrate(
         self,
@@ -85,6 +88,8 @@ class Simulation:
         window = (opens if run.time >= opens else 0.0, run.time)
         time, samples = sink.close() if sink else (np.empty(0), {})
         events, energy = outcome.events(run), outcome.energy(run)
+        signals = outcome.Summaries(run, window[1] - window[0])
+        unbalanced = self._unbalanced(energy, signals) if status == "finished" else []
         return Result(
             model=model,
             status=status,
@@ -92,13 +97,13 @@ class Simulation:
             window=window,
             time=time,
             samples=samples,
-            signals=outcome.Summaries(run, window[1] - window[0]),
+            signals=signals,
             peaks=outcome.Peaks(run),
             events=events,
             cycles=outcome.Cycles(run),
             energy=energy,
             solver=outcome.effort(run, len(events["time"])),
-            warnings=self.warnings + (self._unbalanced(energy) if status == "finished" else []),
+            warnings=self.warnings + self._poles() + unbalanced,
         )
 
     def _open(self, sink: Sink | None) -> Sink:
@@ -140,7 +145,17 @@ class Simulation:
             return f"At {show(now, 's', 6)} the run reached the limit of {limits.EVENTS:,} events. {reason}"
         return ""
 
-    def _unbalanced(self, energy: Energy) -> list[str]:
+    def _poles(self) -> list[str]:
+        header = self.integration.header
+        if not header["poles"]:
+            return []
+        return [
+            f"The mechanism passes a singular position, first just after {show(header['first_pole'], 's')}. Its "
+            "motion goes straight through. The reactions of rigid joints have no bound there, so their extremes "
+            "and means, and any force sampled at that very instant, mean nothing."
+        ]
+
+    def _unbalanced(self, energy: Energy, signals: Mapping[str, Summary]) -> list[str]:
         """A warning if the ledger does not close, beside the energy that has moved in the run."""
         run = self.integration
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
@@ -148,7 +163,11 @@ class Simulation:
             0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False)
         )
         moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
-        if abs(energy.residual) <= 1e-4 * moved + 1e-12 * abs(run.header["energy_start"]) + 1e-9:
+        noise = 1e-12 * abs(run.header["energy_start"]) + 1e-9
+        if abs(energy.residual) > 1e-4 * moved + noise:  # work may also have gone in, and all come out again
+            powers = [each.rms for each in signals.values() if each.unit == "W"]
+            moved += max(powers, default=0.0) * run.time
+        if abs(energy.residual) <= 1e-4 * moved + noise:
             return []
         return [
             f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "

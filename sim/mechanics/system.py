@@ -144,6 +144,7 @@ class System:
         self.integrals: dict[Expr, Value] = {}  # with the integrand of each
         self.inputs: dict[str, Expr] = {}  # the ledger: an integral for each element
         self.losses: dict[str, Expr] = {}
+        self.struck_with: dict[str, str] = {}  # for a friction, the contact that books its loss in an impact
         self.cycles: list[Value] = []  # angles of which a turn may stand for a cycle, the best first
         self.sides: dict[str, Side] = {}  # whether each element acts on a length or on an angle
         self._velocities: dict[Expr, int] = {}

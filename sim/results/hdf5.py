@@ -6,8 +6,6 @@ Every array has a checksum and a named dimension, so that damage is noticed and 
 from __future__ import annotations
 
 import io
-import signal
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +17,7 @@ from numpy.typing import NDArray
 
 from sim.errors import InputError
 from sim.files import PathName
+from sim.interrupts import uninterrupted
 
 CHUNK = 65_536
 """The most rows stored, and checksummed, together."""
@@ -47,23 +46,6 @@ class _ForgivingFile(io.FileIO):
         except OSError as error:
             self.failure = error
             return self.tell()
-
-
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C until the block has ended."""
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-    held: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    if held:
-        handler(*held[0])
 
 
 @contextmanager

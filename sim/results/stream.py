@@ -11,6 +11,7 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.files import Draft, PathName, writing
+from sim.interrupts import uninterrupted
 from sim.results import hdf5
 from sim.results.result import Floats, Result
 from sim.results.trace import FORMAT_VERSION, write_findings, write_samples
@@ -99,7 +100,7 @@ class TraceWriter:
         draft = self._draft
         if result.status != "finished" and _is_worth_keeping(draft.target):
             draft.target = draft.target.with_suffix(f".partial{draft.target.suffix}")
-        with writing(draft.target), hdf5.uninterrupted():
+        with writing(draft.target), uninterrupted():
             with hdf5.editing(draft.path) as file:
                 if "time" not in file:
                     write_samples(file, result.time, result.samples)

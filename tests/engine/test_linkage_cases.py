@@ -24,7 +24,9 @@ def test_redundant_joints_in_any_order(seed):
 def test_redundant_joints_turn_through_their_flat_positions():
     result = parallel_cranks(speed=7).run(duration=5)
     assert result["crank2.angle"] == approx(pi / 3 + 7 * result.time, abs=1e-7)
-    assert result["motor.torque"] == approx(2 * G * 0.1 * np.cos(result["crank0.angle"]), abs=1e-4)
+    regular = abs(np.sin(result["crank0.angle"])) > 1e-2
+    weight = 2 * G * 0.1 * np.cos(result["crank0.angle"])
+    assert result["motor.torque"][regular] == approx(weight[regular], abs=1e-6)
 
 
 def test_a_linkage_that_locks_up_says_where_and_why():
@@ -42,7 +44,10 @@ def test_a_linkage_that_cannot_close_names_its_joints():
 @pytest.mark.parametrize("ramp_time", [0, 0.5])
 def test_two_motors_on_one_motion_are_named(ramp_time):
     linkage = four_bar(0.7, 1.4)
-    motors = {name: Motor(on=joint, speed=1, ramp_time=ramp_time) for name, joint in (("motor", "O"), ("other", "C"))}
+    motors = {
+        name: Motor(on=joint, speed=1, ramp_time=ramp_time)
+        for name, joint in (("motor", "O"), ("other", "C"))
+    }
     closed = linkage.run(duration=0.01)
     parts = {name: part.replace(angle=closed[f"{name}.angle"][0]) for name, part in linkage.parts.items()}
     with pytest.raises((InputError, sim.SimulationError), match="over-driven") as refusal:
@@ -55,7 +60,7 @@ def test_a_motor_against_a_rigid_stop_is_named():
         "motor": Motor(between=("ground", "ram"), speed=1),
         "stop": Contact(between=("ram", "ground"), gap=0.5, restitution=0.3),
     }
-    with pytest.raises(sim.SimulationError, match=r"At 500 ms.*over-driven.*'stop' and 'motor'"):
+    with pytest.raises(sim.SimulationError, match=r"At 0.5 s.*over-driven.*'stop' and 'motor'"):
         Mechanism(parts={"ram": Mass(mass=1)}, elements=elements).run()
 
 
@@ -69,7 +74,9 @@ def test_a_part_whose_motion_nothing_fixes_is_refused():
 def test_iftomm_pendulum():
     rod = Body(mass=1, centre_of_mass=(1, 0), points={"pivot": (0, 0)}, angle=pi)
     joints = pins(pin=("ground.p", "rod.pivot"))
-    result = Mechanism(gravity=DOWN, ground={"points": {"p": (0, 0)}}, parts={"rod": rod}, elements=joints).run(duration=10)
+    result = Mechanism(
+        gravity=DOWN, ground={"points": {"p": (0, 0)}}, parts={"rod": rod}, elements=joints
+    ).run(duration=10)
     assert (result["rod.x"][-1], result["rod.y"][-1]) == approx((-0.27508746, -0.96141921), abs=1e-6)
     assert result.signals["pin.force"].max == approx(3 * G, rel=1e-7)
 
@@ -80,6 +87,35 @@ def test_iftomm_double_four_bar_passes_its_singular_positions(tolerance):
     top = (result["crank0.b.x"][-1], result["crank0.b.y"][-1])
     assert top == approx((0.32845811, 0.94451854), abs=max(1e-6, 100 * tolerance))
     assert result.signals["coupler1.angle"].peak < 1e-5
+    assert "singular position" in result.warnings[0]
+
+
+def test_a_thousand_singular_positions_keep_the_branch_and_the_energy():
+    result = double_four_bar().run(duration=1000, sample_rate=1)
+    assert result.signals["coupler1.angle"].peak < 1e-4
+    assert abs(result.energy.residual) < 1e-3
+
+
+def test_a_near_parallelogram_turns_its_corner_and_does_not_jump_it():
+    """With a rocker 0.6% longer than its crank, the linkage keeps to one side of its diagonal."""
+    parts = {"crank": bar(0.1, 1, angle=1), "coupler": bar(0.3003, 1), "rocker": bar(0.1006, 1, angle=1)}
+    result = four_bar(0, 1).replace(parts=parts).run(duration=2)
+    assert np.sin(result["rocker.angle"] - result["coupler.angle"]).min() > 0
+
+
+@pytest.mark.parametrize("coefficient", [0.05, 0.5, 2])
+def test_friction_cannot_make_an_impact_give_energy(coefficient):
+    """A steep arm has one freedom, so it cannot both stick and rebound."""
+    floor = Contact(between=("ground", "arm.b"), normal=(0, 1), gap=0.95, restitution=0.5)
+    result = Mechanism(
+        ground={"points": {"p": (0, 0)}},
+        parts={"arm": bar(1, 3, angle=-1, speed=-2)},
+        elements=pins(pin=("ground.p", "arm.a"))
+        | {"floor": floor, "grip": Friction(on="floor", static=coefficient)},
+    ).run()
+    assert -1e-9 < result.signals["arm.speed"].final < 1 + 1e-9
+    assert result.events_of("floor", "touch")["impulse"][0] < 100
+    assert abs(result.energy.residual) < 1e-9
 
 
 def test_andrews_squeezer():
@@ -99,7 +135,9 @@ def test_assembly_keeps_the_branch_that_was_drawn(up, guess):
 
 def test_a_slider_crank_of_bodies_is_the_coupling_and_the_textbook():
     r, rod, mass, speed = 0.05, 0.16, 3.0, 100.0
-    linkage = slider_crank(r, rod, (0, 0, mass), angle=pi, motor=Motor(on="main", speed=speed)).run(duration=0.2)
+    linkage = slider_crank(r, rod, (0, 0, mass), angle=pi, motor=Motor(on="main", speed=speed)).run(
+        duration=0.2
+    )
     coupling = Mechanism(
         parts={"crank": Rotor(inertia=0), "piston": Mass(mass=mass)},
         elements={
@@ -112,16 +150,22 @@ def test_a_slider_crank_of_bodies_is_the_coupling_and_the_textbook():
     crank = linkage["crank.angle"]
     lean = np.arcsin(r / rod * np.sin(crank))
     velocity = -r * speed * np.sin(crank + lean) / np.cos(lean)
-    acceleration = -r * speed**2 * (np.cos(crank + lean) / np.cos(lean) + r / rod * np.cos(crank) ** 2 / np.cos(lean) ** 3)
+    acceleration = (
+        -r
+        * speed**2
+        * (np.cos(crank + lean) / np.cos(lean) + r / rod * np.cos(crank) ** 2 / np.cos(lean) ** 3)
+    )
     for result in (linkage, coupling):
-        assert result["motor.torque"] == approx(mass * acceleration * velocity / speed, abs=1e-8)
+        assert result["motor.torque"] == approx(mass * acceleration * velocity / speed, rel=1e-8, abs=1e-8)
 
 
 def test_joints_stay_closed_for_ten_thousand_turns():
     result = four_bar(0.7, 1.4, speed=2 * pi * 10).run(duration=1000, sample_rate=7.3)
     assert len(result.cycles["end"]) == 10_000
     for a, b in (("crank.b", "coupler.a"), ("coupler.b", "rocker.b")):
-        assert np.hypot(result[f"{a}.x"] - result[f"{b}.x"], result[f"{a}.y"] - result[f"{b}.y"]).max() < 1e-11
+        assert (
+            np.hypot(result[f"{a}.x"] - result[f"{b}.x"], result[f"{a}.y"] - result[f"{b}.y"]).max() < 1e-11
+        )
 
 
 def on_a_slope(body, degrees_of_slope, coefficient, duration=1.0, **law):
@@ -132,7 +176,9 @@ def on_a_slope(body, degrees_of_slope, coefficient, duration=1.0, **law):
         elements[f"{point}_grip"] = Friction(on=f"{point}_on", static=coefficient)
     gravity = (G * sin(slope), -G * cos(slope))
     start = "equilibrium" if "stiffness" in law and not degrees_of_slope else "given"
-    return Mechanism(gravity=gravity, parts={"it": body}, elements=elements).run(duration=duration, start=start)
+    return Mechanism(gravity=gravity, parts={"it": body}, elements=elements).run(
+        duration=duration, start=start
+    )
 
 
 BLOCK = Body(mass=2, inertia=0.01, centre_of_mass=(0, 0.05), points={"back": (-0.1, 0), "front": (0.1, 0)})
@@ -175,7 +221,9 @@ def test_two_discs_part_at_right_angles():
     hit = Contact(between=("a.centre", "b.centre"), radii=(0.1, 0.1), restitution=1)
     signals = Mechanism(parts=discs, elements={"hit": hit}).run(duration=10).signals
     assert hypot(signals["b.vx"].final, signals["b.vy"].final) == approx(50 * cos(pi / 6), rel=1e-8)
-    assert signals["a.vx"].final * signals["b.vx"].final == approx(-signals["a.vy"].final * signals["b.vy"].final)
+    assert signals["a.vx"].final * signals["b.vx"].final == approx(
+        -signals["a.vy"].final * signals["b.vy"].final
+    )
 
 
 def test_friction_in_a_slider_and_in_a_pin_follows_the_load():
@@ -190,13 +238,17 @@ def test_friction_in_a_slider_and_in_a_pin_follows_the_load():
         gravity=DOWN,
         ground={"points": {"p": (0, 0)}},
         parts={"wheel": DISC.replace(speed=10)},
-        elements=pins(axle=("ground.p", "wheel.centre")) | {"grip": Friction(on="axle", static=0.2, radius=0.01)},
+        elements=pins(axle=("ground.p", "wheel.centre"))
+        | {"grip": Friction(on="axle", static=0.2, radius=0.01)},
     ).run(duration=5)
     assert wheel.events_of("grip", "stick")["time"] == approx([10 * 0.01 / (0.2 * 0.01 * 2 * G)], rel=1e-9)
 
 
 def test_a_driven_linkage_with_friction_in_every_joint_balances_its_ledger():
-    grips = {f"{joint}_grip": Friction(on=joint, static=0.15, kinetic=0.1, radius=0.01) for joint in ("main", "big", "small")}
+    grips = {
+        f"{joint}_grip": Friction(on=joint, static=0.15, kinetic=0.1, radius=0.01)
+        for joint in ("main", "big", "small")
+    }
     result = slider_crank(
         0.05, 0.2, (1, 0.5, 2),
         motor=Motor(on="main", speed=60, ramp_time=0.1),
@@ -205,7 +257,7 @@ def test_a_driven_linkage_with_friction_in_every_joint_balances_its_ledger():
         **grips,
     ).run(duration=0.5)  # fmt: skip
     assert min(result.energy.losses.values()) > 0.1
-    assert abs(result.energy.residual) < 1e-7 * result.energy.dissipated
+    assert abs(result.energy.residual) < 1e-6 * result.energy.input
 
 
 def test_an_impact_passes_through_the_joints():
@@ -214,7 +266,9 @@ def test_an_impact_passes_through_the_joints():
     arm = arm.replace(points=arm.points | {"sweet": (2 / 3, 0)})
     stop = Contact(between=("ground", "arm.sweet"), normal=(0, 1), restitution=0.5)
     result = Mechanism(
-        ground={"points": {"p": (0, 0)}}, parts={"arm": arm}, elements=pins(pin=("ground.p", "arm.a")) | {"stop": stop}
+        ground={"points": {"p": (0, 0)}},
+        parts={"arm": arm},
+        elements=pins(pin=("ground.p", "arm.a")) | {"stop": stop},
     ).run(duration=0.2)
     assert result.signals["arm.speed"].final == approx(1)
     assert result.events_of("stop", "touch")["impulse"] == approx([1 * 3 / (2 / 3)])

@@ -149,7 +149,11 @@ def test_a_stop_pushes_both_ways():
 
 def test_simultaneous_impacts_are_solved_together():
     result = Mechanism(
-        parts={"a": Mass(mass=1, position=-1, velocity=2), "b": Mass(mass=3), "c": Mass(mass=1, position=1, velocity=-2)},
+        parts={
+            "a": Mass(mass=1, position=-1, velocity=2),
+            "b": Mass(mass=3),
+            "c": Mass(mass=1, position=1, velocity=-2),
+        },
         elements={
             "left": Contact(between=("a", "b"), restitution=0.5),
             "right": Contact(between=("b", "c"), restitution=0.5),
@@ -175,7 +179,8 @@ def test_friction_reverses_and_then_sticks():
 
 
 @pytest.mark.parametrize(
-    ("push", "kinetic", "acceleration"), [(6, (3, 5), 0), (8, (3, 5), 0), (10, (3, 5), 2), (7.9, (1, 2), 0), (8.1, (1, 2), 5.1)]
+    ("push", "kinetic", "acceleration"),
+    [(6, (3, 5), 0), (8, (3, 5), 0), (10, (3, 5), 2), (7.9, (1, 2), 0), (8.1, (1, 2), 5.1)],
 )
 def test_two_brakes_share_the_load(push, kinetic, acceleration):
     result = one_mass(
@@ -260,7 +265,9 @@ def test_a_massless_node_between_springs_or_a_damper():
     assert relaxing.signals["m.position"].final == approx(0.1)
 
 
-@pytest.mark.parametrize(("torque", "acceleration"), [(13, (0.8 * 13 - 10) / 2), (7, (7 / 0.8 - 10) / 2), (11, 0)])
+@pytest.mark.parametrize(
+    ("torque", "acceleration"), [(13, (0.8 * 13 - 10) / 2), (7, (7 / 0.8 - 10) / 2), (11, 0)]
+)
 def test_a_lossy_gear_drives_holds_or_is_driven_back(torque, acceleration):
     result = Mechanism(
         parts={"input": Rotor(inertia=0), "output": Rotor(inertia=2)},

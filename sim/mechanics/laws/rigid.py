@@ -36,7 +36,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
     # that depth is the last of an endless run of them, and the contact comes to rest.
     approach = maximum(-rate, 0.0)
     bounces = less(8 * maximum(-acceleration, 0.0) * maximum(-clearance, 0.0), approach * approach)
-    touching = maximum(hit, less(clearance, NEAR) * less(rate, SLOW))
+    touching = maximum(hit, less(clearance, NEAR))
     system.impact_begins.sets |= {
         hit: 0.0,
         near: touching,
@@ -55,7 +55,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
     ]
 
     rests, was_on = near * less(after, SLOW), maximum(closed, leaving)
-    arrives = near * maximum(1 - was_on, less(100 * SLOW, approach))
+    arrives = near * maximum((1 - was_on) * rests, less(100 * SLOW, approach))
     system.impact_ends.sets |= {
         closed: rests,
         leaving: 0.0,

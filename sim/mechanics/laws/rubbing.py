@@ -73,18 +73,33 @@ def rub(
 
 
 def _grip(scope: Scope, row: Row, normal: Row, coefficient: Value) -> Value:
-    """Friction in an impact: it stops the sliding if it can. Returns its impulse where it cannot."""
-    system, way = scope.system, scope.mode(0.0)
-    row.bears = normal.bears * (1 - abs(way)) if coefficient else 0.0
-    limit = coefficient * normal.impulse
-    system.impact_begins.sets[way] = 0.0
+    """Friction in an impact. Returns its impulse while it slides; while it sticks, that is the row's.
+
+    It slides on if it can, else back, else it sticks. If sticking leaves no way to rebound, it stops dead.
+    """
+    if not coefficient:
+        return 0.0
+    system, way, untried = scope.system, scope.mode(0.0), scope.mode(0.0)
+    row.bears = normal.bears * (1 - abs(way))
+    limit, after = coefficient * normal.impulse, row.rate + scope.jump(row.rate)
+    system.impact_begins.sets |= {way: sign(row.rate, SLOW) * less(normal.rate, -100 * SLOW), untried: 1.0}
+    wedged = SLOW + 1e-6 * normal.target - abs(after)
     system.impact_switches += [
+        Switch(scope.owner, way * after + SLOW, normal.bears, {way: -way * untried, untried: 0.0}),
+        Switch(scope.owner, -abs(way), 1 - normal.bears, {way: 0.0}),
         *(
-            Switch(scope.owner, _MARGIN * limit + side * row.impulse, row.bears, {way: side})
+            Switch(scope.owner, _MARGIN * limit + side * row.impulse, row.bears, {way: side, untried: 0.0})
             for side in (1.0, -1.0)
         ),
-        Switch(scope.owner, way * (row.rate + scope.jump(row.rate)) + SLOW, normal.bears, {way: 0.0}),
+        Switch(
+            scope.owner,
+            wedged,
+            row.bears * system.liveliness,
+            {system.liveliness: 0.0},
+            priority=Priority.COMMIT,
+        ),
     ]
+    system.struck_with[scope.owner] = normal.owner
     return -way * limit
 
 
