@@ -7,11 +7,23 @@ from sim.mechanics.elements.couplings import CrankSlider, Differential, Gear
 from sim.mechanics.elements.force import Force
 from sim.mechanics.elements.friction import Friction
 from sim.mechanics.elements.joints import Pin, Slider
+from sim.mechanics.elements.mesh import Mesh
 from sim.mechanics.elements.motor import Motor
 from sim.mechanics.elements.spring import Spring
 
 AnyElement = (
-    Spring | Contact | Friction | Force | Motor | CrankSlider | Cam | Gear | Differential | Pin | Slider
+    Spring
+    | Contact
+    | Friction
+    | Force
+    | Motor
+    | CrankSlider
+    | Cam
+    | Gear
+    | Mesh
+    | Differential
+    | Pin
+    | Slider
 )
 
 __all__ = [
@@ -24,6 +36,7 @@ __all__ = [
     "Force",
     "Friction",
     "Gear",
+    "Mesh",
     "Motor",
     "Pin",
     "Slider",
