@@ -2,6 +2,7 @@
 
 from sim.curves.geometry import Follower
 from sim.curves.spans import Span
+from sim.drawing.animation import animate
 from sim.errors import InputError, SimulationError
 from sim.mechanics.elements import (
     Cam,
@@ -72,6 +73,7 @@ __all__ = [
     "Table",
     "Universal",
     "fit",
+    "animate",
     "load_scenario",
     "load_sweep",
     "load_trace",

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sim.engine.simulation import Simulation
+    from sim.figures.shapes import Motion, Sketch
 
 
 class Model(Declared):
@@ -33,6 +34,8 @@ class Model(Declared):
     name: ClassVar[str]
     per_cycle: ClassVar[tuple[str, ...] | None] = None
     """The signals whose extremes and mean are kept for each cycle; by default the first 200."""
+    animated: ClassVar[tuple[str, ...]] = ()
+    """The signals to draw beside its animation; by default the liveliest."""
 
     def build(self) -> Mechanism:
         """The machine, of the same parts and elements that a user has."""
@@ -74,6 +77,10 @@ class Model(Declared):
 
         yield from standard_figures(result)
         yield from self.build().cam_figures()
+
+    def sketch(self, motion: Motion) -> Sketch | None:
+        """A picture of its own, where the general one of its parts and elements does not do it justice."""
+        return None
 
     def exports(self, folder: Path) -> list[Path]:
         """Write the files for CAD: the profile of each cam whose follower is given."""

@@ -33,6 +33,7 @@ class CamStop(Model):
     """A differential whose carrier a cam rocks, so that its output stops once in each turn."""
 
     name: ClassVar[str] = "cam-stop"
+    animated: ClassVar[tuple[str, ...]] = ("output.speed", "carrier.speed", "cam.power")
 
     speed: AngularSpeed = field("60 rpm", "Of the input shaft and the sun", gt=0)
     ratio: Number = field(1.6, "i0: the output's speed over the sun's, with the carrier held", gt=1)

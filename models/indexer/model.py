@@ -28,6 +28,8 @@ from sim.symbolic.expr import Value
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sim.figures.shapes import Motion, Sketch
+
 _ROUNDING = 1e-10  # rad: a run or a rest shorter than this is left out
 
 
@@ -98,6 +100,7 @@ class Indexer(Indexing, Model):
     """An intermittent gear whose unloader cam stores the wheel's energy, run beside one without it."""
 
     name: ClassVar[str] = "indexer"
+    animated: ClassVar[tuple[str, ...]] = ("wheel.speed", "energy.spring", "plain_motor.torque")
 
     prime_radius: Length = field(
         "60 mm", "R: from the wheel's axis to the roller's centre, at the lowest lift", gt=0
@@ -194,6 +197,11 @@ class Indexer(Indexing, Model):
 
     def advise(self, result: Result) -> list[str]:
         return turn_advice(result)
+
+    def sketch(self, motion: Motion) -> Sketch:
+        from models.indexer.sketch import indexer_sketch
+
+        return indexer_sketch(self, self._unloader_cam(), motion)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.indexer.figures import figures

@@ -26,6 +26,8 @@ from sim.symbolic.expr import Value
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sim.figures.shapes import Motion, Sketch
+
 _MASSLESS = Rotor(inertia=0.0)
 
 
@@ -72,6 +74,7 @@ class Unloader(Balanced, Train, Model):
     """A spring that balances the inertia of a cam-driven rocker, run beside the same train without it."""
 
     name: ClassVar[str] = "unloader"
+    animated: ClassVar[tuple[str, ...]] = ("driven.angle", "cam.torque", "plain_cam.torque")
 
     law: Law = field("harmonic", LAW_HELP)
     kind: Literal["linear", "shaped"] | None = field(
@@ -215,6 +218,13 @@ class Unloader(Balanced, Train, Model):
                 "The unloader raises the peak torque. Run nearer its design speed, or stiffen the shaft."
             )
         return advice
+
+    def sketch(self, motion: Motion) -> Sketch:
+        from sim.drawing.scene import general_sketch
+
+        mechanism = self.build()
+        yardsticks = [name for name in mechanism.parts if name.startswith(("plain_", "settled"))]
+        return general_sketch(mechanism, motion, without=yardsticks)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.unloader.figures import figures

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from sim.cli.animate import animate
 from sim.cli.compare import compare
 from sim.cli.console import tolerate_any_encoding
 from sim.cli.design import design
@@ -29,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
     "plot": plot,
     "report": report,
+    "animate": animate,
     "export": export,
     "design": design,
     "sweep": sweep,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sim.cli.console import notify
+from sim.errors import InputError
 
 if TYPE_CHECKING:
     from sim.results.result import Result
@@ -102,3 +103,12 @@ def beside_trace(trace: Path, output: Path | None, name: str) -> Path:
         return output if output.suffix.lower() == Path(name).suffix else output / name
     trace = trace_file(trace)
     return trace.with_name(name if trace.name == TRACE_NAME else f"{trace.stem}-{name}")
+
+
+def time_given(text: str, option: str) -> float | None:
+    from sim.inputs.quantities import to_si
+
+    try:
+        return to_si(text, "s") if text else None
+    except InputError as error:
+        raise error.within(source=option) from None

@@ -27,7 +27,9 @@ def plot(
     result = options.open_trace(trace)
     names_file = output is not None and output.suffix.lower()[1:] in list(options.Format)
     if signals:
-        figure = chosen_figure(result, signals, _seconds(start, "--from"), _seconds(end, "--to"))
+        figure = chosen_figure(
+            result, signals, options.time_given(start, "--from"), options.time_given(end, "--to")
+        )
         path = output if output and names_file else options.beside_trace(trace, output, f"signals.{format}")
         print_written([save_figure(figure, path)])
         return
@@ -42,12 +44,3 @@ def plot(
         for stem, figure in all_figures(result)
     ]
     print_written(paths)
-
-
-def _seconds(text: str, option: str) -> float | None:
-    from sim.inputs.quantities import to_si
-
-    try:
-        return to_si(text, "s") if text else None
-    except InputError as error:
-        raise error.within(source=option) from None

@@ -36,6 +36,8 @@ def run(
     try:
         result, trace = _simulate(loaded, folder / options.TRACE_NAME)
     except InputError as error:
+        if error.key == "elements" and not no_plots:  # it cannot be assembled
+            _draw_as_given(loaded, folder / f"as-given.{format}")
         raise error.within(source=scenario) from None
     if not as_json and result.status == "finished":
         print_result(result)
@@ -48,6 +50,9 @@ def run(
         console.notify(f"The run did not finish: {result.message}", style="red")
     if trace.name != options.TRACE_NAME:
         console.notify(f"What it had is in {trace}; the earlier {options.TRACE_NAME} is untouched.")
+        written += (
+            _draw_failure(loaded, result, trace, format) if result.status == "failed" and not no_plots else []
+        )
     elif not no_plots and result.status != "interrupted":
         written += _draw(result, folder, format)
     elif (folder / REPORT_NAME).exists():
@@ -102,3 +107,21 @@ def _draw(result: Result, folder: Path, format: str) -> list[Path]:
         written.append(save_figure(figure, folder / f"{stem}.{format}"))
         pictures[stem] = written[-1].read_bytes() if format == "png" else render(figure)
     return [write_report(result, folder / REPORT_NAME, pictures), *written]
+
+
+def _draw_as_given(scenario: Scenario, path: Path) -> None:
+    from sim.drawing.still import given_figure
+    from sim.figures.saving import save_figure
+
+    console.notify(f"{save_figure(given_figure(scenario.model), path)} shows the parts as they were given.")
+
+
+def _draw_failure(scenario: Scenario, result: Result, trace: Path, format: str) -> list[Path]:
+    """Under names of their own, so that the figures of the earlier run stay."""
+    from sim.drawing.still import mechanism_figures
+    from sim.figures.saving import save_figure
+
+    figures = mechanism_figures(scenario.model, result)
+    return [
+        save_figure(figure, options.beside_trace(trace, None, f"{stem}.{format}")) for stem, figure in figures
+    ]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
+from sim.drawing.still import mechanism_figures
 from sim.errors import InputError
 from sim.figures.standard import standard_figures
 from sim.model import Model
@@ -22,8 +23,10 @@ def model_of(result: Result) -> Model | None:
 
 
 def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
-    """The model's own figures, by file stem. A partial run, or an unknown model, gets the standard ones."""
+    """By file stem, the mechanism and its model's figures; the standard ones for a partial or unknown run."""
     model = model_of(result)
+    if model is not None:
+        yield from mechanism_figures(model, result)
     if model is not None and result.status == "finished":
         yield from model.figures(result)
     else:

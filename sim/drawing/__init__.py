@@ -1,0 +1,1 @@
+"""Pictures of a mechanism, still and moving, from its declaration and its trace."""

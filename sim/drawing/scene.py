@@ -1,0 +1,89 @@
+"""From a mechanism and its run to a sketch."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from sim.drawing import symbols
+from sim.drawing.lumped import Diagram
+from sim.drawing.planar import Linkage, ends_of
+from sim.figures.shapes import Label, Motion, Sketch, bounds, moved
+from sim.mechanics.elements import Slider
+from sim.mechanics.elements.couplings import Coupling
+from sim.mechanics.layout import Layout
+from sim.mechanics.parts import Body, Mass
+from sim.model import Model
+from sim.results.result import Floats, Result
+
+
+def sketch_of(model: Model, motion: Motion) -> Sketch:
+    """The model's own picture, if it has one."""
+    return model.sketch(motion) or general_sketch(model.build(), motion)
+
+
+def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()) -> Sketch:
+    """Bodies to scale, and below them a diagram of masses, rotors and couplings; `without` some parts."""
+    parts = {name: part for name, part in layout.parts.items() if name not in without}
+    kept = {name: each for name, each in layout.elements.items() if set(without).isdisjoint(ends_of(each))}
+    lumps = {name for name, part in parts.items() if not isinstance(part, Body)}
+    lumped = {
+        name: each for name, each in kept.items() if isinstance(each, Coupling) or lumps & set(ends_of(each))
+    }
+    shown = [
+        *(name for name in parts if name in lumps),
+        *(end for each in lumped.values() for end in ends_of(each)),
+    ]
+    slides = {
+        name: isinstance(parts.get(name) or kept[name], Mass | Slider) for name in shown if name != "ground"
+    }
+
+    looks = symbols.tints(parts)
+    sketch = Diagram(slides, lumped, motion, looks).sketch() if slides else []
+    gravity = complex(layout.gravity[0] * any(slides.values()))
+    if len(lumps) < len(parts):
+        others = {name: each for name, each in kept.items() if name not in lumped}
+        linkage, gravity = Linkage(layout, others, motion, looks).sketch(), complex(*layout.gravity)
+        sketch = linkage + (_below(sketch, linkage) if sketch else [])
+    return sketch + (_gravity_arrow(sketch, gravity) if gravity else [])
+
+
+def _below(sketch: Sketch, other: Sketch) -> Sketch:
+    """Scaled to the width of `other`, and put under it."""
+    (low, high), (corner, far) = bounds(sketch), bounds(other)
+    width = max((far - corner).real, (far - corner).imag)
+    scale = width / max((high - low).real, 3 * (high - low).imag)
+    return moved(sketch, corner - 0.08j * width - scale * complex(low.real, high.imag), scale)
+
+
+def _gravity_arrow(sketch: Sketch, gravity: complex) -> Sketch:
+    low, high = bounds(sketch, slice(1))
+    length, way = 0.06 * abs(high - low), gravity / abs(gravity)
+    middle = high + length * (0.8 - 0.5j)
+    arrow = symbols.arrow(length, middle + way * length / 2, cmath.phase(way))._replace(look=symbols.STROKE)
+    return [arrow, Label("g", middle + 0.35j * way * length)]
+
+
+def motion_of(result: Result, times: Floats) -> Motion:
+    touched = set(result.events["element"][result.events["kind"] == "touch"].tolist())
+    touches = {name: result.events_of(name, "touch")["time"] for name in touched}
+    return Motion(times, result.time, result.samples, touches)
+
+
+def pose(values: Mapping[str, float]) -> Motion:
+    """A single frame, from the value of each signal."""
+    return Motion(np.zeros(1), np.zeros(1), {name: np.array([value]) for name, value in values.items()})
+
+
+def pose_as_given(layout: Layout) -> Motion:
+    """The parts where the user put them, before any joint is closed."""
+    values: dict[str, float] = {}
+    for name, part in layout.parts.items():
+        if isinstance(part, Body):
+            centre = complex(*part.origin) + complex(*part.centre_of_mass) * cmath.exp(1j * part.angle)
+            values |= {f"{name}.x": centre.real, f"{name}.y": centre.imag}
+        key = "position" if isinstance(part, Mass) else "angle"
+        values[f"{name}.{key}"] = getattr(part, key) or 0.0
+    return pose(values)
