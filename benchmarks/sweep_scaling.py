@@ -53,7 +53,7 @@ def measure(cases: int, workers: int) -> Timing:
         for tick in range(sys.maxsize):
             if command.poll() is not None:
                 break
-            most = most if tick % 20 else max(most, resident(command))
+            most = most if tick % 50 else max(most, resident(command))
             time.sleep(0.01)
         seconds = time.perf_counter() - began
         printed.seek(0)
