@@ -59,6 +59,7 @@ twist = { type = "force", between = ["ground", "disc"], value = { amplitude = "1
 hinge = { type = "pin", between = ["ground.hook", "arm.o"] }
 stop = { type = "contact", on = "hinge", gap = "60 deg", restitution = 0.6 }
 coil = { type = "spring", on = "hinge", stiffness = "0.1 N*m/rad" }
+tie = { type = "spring", between = ["hinge", "disc"], stiffness = "1 N*mm/rad" }
 up = { type = "gear", between = ["hinge", "fly"], ratio = 0.5 }
 guide = { type = "slider", between = ["ground", "shoe.o"], direction = [1, 1] }
 buffer = { type = "contact", on = "guide", gap = "10 cm", restitution = 0.5 }
@@ -226,11 +227,7 @@ def test_every_kind_of_element_is_drawn_and_names_stay_text(page):
     data = json.loads(re.search(r"const data = (.*);", text)[1])
     mechanism = sim.load_scenario(page.with_name("own.toml")).model
     assert {*mechanism.parts, *mechanism.elements} <= {label["text"] for label in data["labels"]}
-    assert (
-        text.count("</script>") == 1
-        and "<b>" not in text
-        and "http" not in re.sub(r"base64,[^\"]*", "", text)
-    )
+    assert text.count("</script>") == 1 and "<b>" not in text and "://" not in text
 
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium")

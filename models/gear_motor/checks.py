@@ -37,11 +37,14 @@ def checks(motor: GearMotor, result: Result) -> list[Check]:
     if motor.speed:
         figures.append(("least torque", last_turn(result, "shaft.torque", "min"), torques.min()))
         figures.append(("greatest torque", last_turn(result, "shaft.torque", "max"), torques.max()))
-    tolerance = 1e-5 if motor.speed else 2e-3  # running free, the idler's inertia loads the teeth too
+    tolerance: float | None = 1e-5 if motor.speed else _STEADY
+    note = why_not
+    if motor.friction and not (motor.speed or why_not):
+        tolerance, note = None, "running free, the idler's inertia loads the teeth too"
     for name, simulated, expected in figures:
         formula = _TORQUE if motor.friction or name != "mean torque" else "V p / 2π"
         wanted = math.nan if why_not else float(expected)
-        found.append(Check(name, simulated, wanted, "N*m", formula, tolerance, why_not))
+        found.append(Check(name, simulated, wanted, "N*m", formula, tolerance, note))
     return found
 
 

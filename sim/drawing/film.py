@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +79,7 @@ def make_film(
             axes.set_xlabel("")
         figure.align_ylabels()
     stage = Stage(scene, sketch)
-    return Film(title, figure, stage, times, _clock(times), curves, notes + _too_fast(result, motion))
+    return Film(title, figure, stage, times, _clock(times), curves, notes + _too_fast(scenario.model, motion))
 
 
 def _sheet(title: str, count: int, wide: bool) -> tuple[Figure, Axes, list[Axes]]:
@@ -148,15 +149,12 @@ def _clock(times: Floats) -> list[str]:
     ]
 
 
-def _too_fast(result: Result, motion: Motion) -> list[str]:
+def _too_fast(model: Model, motion: Motion) -> list[str]:
     """A note if a part turns or swings so far between frames that the film misleads."""
-    for name, signal in result.signals.items():
-        if name.endswith((".angle", ".position", ".x", ".y")) and name.count(".") == 1:
-            values = motion(name)
-            leap = _JERKY if signal.unit == "rad" else 0.5 * np.ptp(values) + 1e-6
-            if np.mean(np.abs(np.diff(values)) > leap) > 0.2:
-                span = show(float(np.ptp(motion.times)), "s")
-                return [
-                    f"{name} moves too far between frames to be followed. Show less than {span} of the run."
-                ]
+    for part, key in product(model.build().parts, ("angle", "position", "x", "y")):
+        values = motion(f"{part}.{key}")
+        leap = _JERKY if key == "angle" else 0.5 * np.ptp(values) + 1e-6
+        if np.mean(np.abs(np.diff(values)) > leap) > 0.2:
+            span = show(float(np.ptp(motion.times)), "s")
+            return [f"{part!r} moves too far between frames to be followed. Show less than {span}."]
     return []

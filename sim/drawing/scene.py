@@ -30,7 +30,9 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
     kept = {name: each for name, each in layout.elements.items() if set(without).isdisjoint(ends_of(each))}
     lumps = {name for name, part in parts.items() if not isinstance(part, Body)}
     lumped = {
-        name: each for name, each in kept.items() if isinstance(each, Coupling) or lumps & set(ends_of(each))
+        name: each
+        for name, each in kept.items()
+        if isinstance(each, Coupling) or any(end in lumps or end in kept for end in each.between or ())
     }
     shown = [
         *(name for name in parts if name in lumps),

@@ -11,7 +11,7 @@ from sim.drawing.scene import general_sketch, motion_of, pose, pose_as_given, sk
 from sim.drawing.stage import Stage, proportions
 from sim.figures.shapes import Sketch, bounds
 from sim.figures.style import WIDTH, label_axis, new_figure
-from sim.inputs.display import show
+from sim.inputs.display import engineering, show
 from sim.mechanics.parts import Body
 from sim.model import Mechanism, Model
 from sim.results.result import Result
@@ -26,7 +26,8 @@ def mechanism_figures(model: Model, result: Result) -> Iterator[tuple[str, Figur
         yield "as-given", given_figure(model)
         return
     end = result.cycles["end"][:2].max(initial=0.0) or result.time[-1]
-    times = np.linspace(0.0, end, _LOOKS if result.status == "finished" else 1)
+    has_paths = result.status == "finished" and np.searchsorted(result.time, end) > _LOOKS / 4
+    times = np.linspace(0.0, end, _LOOKS if has_paths else 1)
     yield (
         "assembled",
         _figure(model, sketch_of(model, motion_of(result, times)), "The mechanism as assembled"),
@@ -50,9 +51,9 @@ def _figure(model: Model, sketch: Sketch, title: str) -> Figure:
     height = float(np.clip(WIDTH / proportions(sketch, _FIRST), 1.2, 4.6)) + (0.9 if to_scale else 0.4)
     figure, (axes,) = new_figure(title, height=height)
     if to_scale:
-        axes.update_datalim([(corner.real, corner.imag) for corner in bounds(sketch, _FIRST)])
-        label_axis(axes.xaxis, "x", "m")
-        label_axis(axes.yaxis, "y", "m")
+        shown = engineering("m", max(map(abs, bounds(sketch, _FIRST))))
+        label_axis(axes.xaxis, "x", shown=shown)
+        label_axis(axes.yaxis, "y", shown=shown)
     else:
         axes.set_axis_off()
     Stage(axes, sketch, _FIRST)

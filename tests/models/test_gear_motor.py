@@ -89,7 +89,8 @@ def test_a_centred_seal_gives_the_handbook_displacement():
 def test_a_run_agrees_with_the_statics_and_keeps_its_energy(parameters):
     result = GearMotor(**parameters).run()
     verdicts = [check.passed for check in result.checks]
-    assert False not in verdicts and verdicts.count(True) >= 2
+    assert False not in verdicts and True in verdicts
+    assert result.checks[-1].relative_error == pytest.approx(0, abs=5e-4)
     assert abs(result.energy.residual) < 1e-6 * max(map(abs, result.energy.inputs.values()))
     assert result.energy.losses["mesh"] > 0
     assert result.solver.steps < 5000
