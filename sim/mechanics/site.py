@@ -23,7 +23,7 @@ class Pressing(NamedTuple):
     row: Row | None = None
     """A rigid contact's constraint."""
     engages: tuple[Switch, ...] = ()
-    """The switches at which a compliant contact starts to push."""
+    """The switches at which it starts to push, other than in an impact."""
 
 
 class Seat(NamedTuple):

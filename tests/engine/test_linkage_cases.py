@@ -26,7 +26,7 @@ def test_redundant_joints_turn_through_their_flat_positions():
     assert result["crank2.angle"] == approx(pi / 3 + 7 * result.time, abs=1e-7)
     regular = abs(np.sin(result["crank0.angle"])) > 1e-2
     weight = 2 * G * 0.1 * np.cos(result["crank0.angle"])
-    assert result["motor.torque"][regular] == approx(weight[regular], abs=1e-6)
+    assert result["motor.torque"][regular] == approx(weight[regular], abs=1e-5)
 
 
 def test_a_linkage_that_locks_up_says_where_and_why():

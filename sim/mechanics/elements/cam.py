@@ -51,10 +51,8 @@ class Cam(Coupling):
         shaft, follower = self._ends(site, self.between, self.follower and self.follower.swings)
         lift = site.curves["lift"].follow(site, shaft.value - self.phase, constrains=True)
         gap = follower.value - self.offset - lift
-        if self.holds:
-            row = site.constrain(gap, kinks=not site.curves["lift"].form.smooth)
-        else:
-            row = touch_rigidly(site, gap, self.restitution)
+        pushed = None if self.holds else touch_rigidly(site, gap, self.restitution).row
+        row = pushed or site.constrain(gap, kinks=not site.curves["lift"].form.smooth)
         speed = site.rate(shaft.value)
         self._transmit(site, row, follower, speed, site.gain(site.rate(lift), speed))
         site.signal("lift", lift, follower.units.position)

@@ -11,7 +11,7 @@ from sim.inputs.fields import Length, Number, SpringRate, Travel, Viscosity, fie
 from sim.mechanics.elements.base import Acting, Direction
 from sim.mechanics.laws.compliant import Surface, press
 from sim.mechanics.laws.rigid import touch_rigidly
-from sim.mechanics.site import Pressing, Seat, Site, axis
+from sim.mechanics.site import Seat, Site, axis
 from sim.symbolic.expr import Value, maximum
 
 
@@ -69,11 +69,11 @@ class Contact(Acting):
         first, second = self.radii or (0.0, 0.0)
         gap = self.gap + sense * (measure.value - first) - second
         if self.stiffness is None:
-            row = touch_rigidly(site, gap, self.restitution)
-            pressing, impulse = Pressing(row.reaction, row.active, row), row.impulse
+            pressing = touch_rigidly(site, gap, self.restitution)
         else:
             law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed)
-            pressing, impulse = press(site, -gap, Surface(self.stiffness, *law), units.position), 0.0
+            pressing = press(site, -gap, Surface(self.stiffness, *law), units.position)
+        impulse = pressing.row.impulse if pressing.row else 0.0
         site.signal(units.force_name, sense * maximum(pressing.force, 0.0), units.force, sense * impulse)
         site.signal("gap", gap, units.position)
         if self.between and self._planar:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from sim.mechanics.scope import Scope
-from sim.mechanics.system import Note, Priority, Row, Switch
+from sim.mechanics.site import Pressing
+from sim.mechanics.system import Note, Priority, Switch
 from sim.symbolic.expr import Value, less, maximum, select
 
 NEAR = 1e-10
@@ -14,8 +15,8 @@ SLOW = 1e-9
 _BURIED = 1e-6  # no touch is located this late: the surface itself must have jumped
 
 
-def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
-    """Keep `gap` from falling below zero. Returns the constraint, which is active while the contact is closed."""
+def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
+    """Keep `gap` from falling below zero, by a constraint that is active while the contact is closed."""
     system, rate = scope.system, scope.rate(gap)
     acceleration = scope.rate(rate)
     closed = scope.mode(less(gap, NEAR) * less(abs(rate), SLOW))
@@ -29,11 +30,13 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
         clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True
     )
     scope.switch(row.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
-    scope.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
-    scope.switch(-1.0, {leaving: 0.0}, [scope.note("release")], when=leaving, priority=Priority.COMMIT)
+    takes_hold = scope.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
+    parts = {leaving: 0.0, sunk: maximum(-gap, 0.0)}
+    scope.switch(-1.0, parts, [scope.note("release")], when=leaving, priority=Priority.COMMIT)
 
     # A touch is located late only after a flight too low to resolve. A bounce that could hardly climb out of
-    # that depth is the last of an endless run of them, and the contact comes to rest.
+    # that depth is the last of an endless run of them, and the contact comes to rest. Nor does that
+    # tremor lift any other contact.
     approach = maximum(-rate, 0.0)
     bounces = less(8 * maximum(-acceleration, 0.0) * maximum(-clearance, 0.0), approach * approach)
     touching = maximum(hit, less(clearance, NEAR))
@@ -43,6 +46,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
         bears: touching,
         target: restitution * approach * bounces * less(100 * SLOW, approach),
     }
+    system.impact_begins.sets[system.tremor] += touching * approach * (1 - bounces)
     fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
     system.impact_begins.notes.append(Note(scope.owner, "jam", less(clearance, -_BURIED), fault=fault))
 
@@ -54,15 +58,15 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Row:
         ),
     ]
 
-    rests, was_on = near * less(after, SLOW), maximum(closed, leaving)
+    rests, was_on = near * less(after, SLOW + 10 * system.tremor), maximum(closed, leaving)
     arrives = near * maximum((1 - was_on) * rests, less(100 * SLOW, approach))
     system.impact_ends.sets |= {
         closed: rests,
         leaving: 0.0,
-        sunk: select(near, (1 - rests) * maximum(-gap, 0.0), sunk),
+        sunk: select(near, maximum(-gap, 0.0), sunk),
     }
     system.impact_ends.notes += [
         scope.note("touch", arrives, approach, row.impulse),
         scope.note("release", maximum(arrives, was_on) * (1 - rests), maximum(after, 0.0)),
     ]
-    return row
+    return Pressing(row.reaction, closed, row, (takes_hold,))

@@ -65,8 +65,11 @@ def rub(
         return {way: sign(speed, SLOW), sliding: abs(sign(speed, SLOW))}
 
     scope.system.impact_ends.sets |= as_it_moves(rate + scope.jump(rate))
-    for switch in contact.engages if contact else ():
-        switch.sets |= as_it_moves(rate)
+    if contact and contact.row:  # it could neither stay stuck nor leave, so it is about to slide
+        contact.engages[0].sets[way] = select(way, way, sign(scope.rate(rate)))
+    elif contact:
+        for switch in contact.engages:
+            switch.sets |= as_it_moves(rate)
     if reports:
         _report(scope, way * sliding, engaged, rate)
     return Rubbing(row.reaction + drag, row.impulse + kick)
