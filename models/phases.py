@@ -19,9 +19,10 @@ def during(angle: Value, start: Value, end: Value, repeats: int = 1) -> list[Val
 
 
 def whole_turns(result: Result, column: str) -> Floats:
-    """A column of `result.cycles`, for the turns that lie wholly in the measured window."""
+    """A column of `result.cycles`, for the forward turns that lie wholly in the measured window."""
     starts, ends = result.cycles["start"], result.cycles["end"]
-    return result.cycles[column][starts >= result.window[0] - 1e-6 * (ends - starts)]
+    measured = starts >= result.window[0] - 1e-6 * (ends - starts)
+    return result.cycles[column][measured & (result.cycles["motor.speed.mean"] > 0)]
 
 
 def per_turn(result: Result, signal: str = "") -> float:

@@ -89,6 +89,12 @@ def test_a_weak_motor_stalls_in_the_working_stroke_and_a_stronger_one_runs():
     assert running.metrics["motor_state"] == "running" and running.metrics["peak_carrier_torque"] < 30
 
 
+def test_turns_that_the_load_drives_backwards_give_no_efficiency():
+    result = sim.load_scenario("cam-stop-stall", {"motor.induction.power": "60 W"}).run()
+    assert result.signals["input.angle"].final < -2 * pi and result.metrics["motor_state"] == "stalled"
+    assert np.isnan(result.metrics["cycle_efficiency"])
+
+
 def test_a_formula_says_why_it_does_not_apply():
     assert "does not resist" in CamStop(output_inertia=0.3).run().checks[2].note
     assert "does not resist" in CamStop(load_torque=0).run().checks[2].note

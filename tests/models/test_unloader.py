@@ -93,6 +93,19 @@ def test_a_made_cam_takes_99_percent_off_a_stiff_shaft_in_stroke_and_dwell():
     assert signals["shaft.torque"].peak < 0.01 * 0.36 * SWING * 2 * pi / T**2
 
 
+def test_a_made_cam_holds_over_many_turns():
+    shape = {"swing": 0.4115, "stroke_angle": 2.9077, "preload_ratio": 2.4006}
+    result = Unloader(law="modified-sine", speed=8.5649, rigid_shaft=True, **shape).run()
+    assert result.metrics["stroke_torque_cut"] > 0.99
+
+
+@pytest.mark.parametrize("law", ["cycloidal", "quadratic-velocity"])
+def test_a_shaped_cam_on_a_soft_shaft_is_overrun_and_keeps_the_ledger(law):
+    result = Unloader(law=law).run(duration=2 * TURN)
+    assert result.signals["driven.angle"].max > 1.01 * SWING
+    assert abs(result.energy.residual) < 1e-6 * result.energy.input
+
+
 def test_the_cam_made_for_the_harmonic_law_acts_as_the_linear_spring():
     linear, shaped = (
         Unloader(kind=kind).run(duration=0.15).signals["driven.angle"] for kind in ("linear", "shaped")
