@@ -21,6 +21,7 @@ from sim.cli.optimize import optimize
 from sim.cli.plot import plot
 from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.schema import schema
 from sim.cli.steady import steady
 from sim.cli.sweep import sweep
 
@@ -38,6 +39,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare,
     "fit": fit,
     "optimize": optimize,
+    "schema": schema,
 }
 
 

@@ -107,8 +107,9 @@ class Unit:
         return core_schema.with_info_plain_validator_function(self.validate)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        bare = {"type": "number"} if self.plain or not self.si else {"const": 0}
-        return {"anyOf": [{"type": "string", "pattern": "[0-9]"}, bare]}
+        if self.plain or not self.si:
+            return {"anyOf": [{"type": "string", "pattern": "[0-9]"}, {"type": "number"}]}
+        return {"anyOf": [{"type": "string", "pattern": "[0-9].*[^0-9., ]|^[0., ]+$"}, {"const": 0}]}
 
 
 @functools.lru_cache(maxsize=4096)
