@@ -7,4 +7,4 @@ from models.indexer import Indexer
 from models.spring_drill import SpringDrill
 from models.unloader import Unloader
 
-__all__ = ["CatchDrill", "CamStop", "GearMotor", "Indexer", "SpringDrill", "Unloader"]
+__all__ = ["CamStop", "CatchDrill", "GearMotor", "Indexer", "SpringDrill", "Unloader"]

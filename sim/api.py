@@ -1,5 +1,6 @@
 """The public names of `sim`. All else is private, and may change."""
 
+import sim.fields as fields
 from sim.curves.geometry import Follower
 from sim.curves.spans import Span
 from sim.drawing.animation import animate
@@ -19,7 +20,7 @@ from sim.mechanics.elements import (
     Spring,
 )
 from sim.mechanics.elements.force import Harmonic, Table
-from sim.mechanics.elements.motor import Oscillation, Course
+from sim.mechanics.elements.motor import Course, Oscillation
 from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Body, Ground, Mass, Rotor
@@ -28,6 +29,7 @@ from sim.results.result import Check, Metric, Result
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
+from sim.studies.compare import Comparison, compare
 from sim.studies.fit import Fit, fit
 from sim.studies.optimize import Optimum, optimize
 from sim.studies.steady import SteadyCycle, steady
@@ -38,7 +40,9 @@ __all__ = [
     "Body",
     "Cam",
     "Check",
+    "Comparison",
     "Contact",
+    "Course",
     "CrankSlider",
     "Differential",
     "Fit",
@@ -58,7 +62,6 @@ __all__ = [
     "Motor",
     "Optimum",
     "Oscillation",
-    "Course",
     "Pin",
     "Probe",
     "Result",
@@ -72,8 +75,10 @@ __all__ = [
     "Sweep",
     "Table",
     "Universal",
-    "fit",
     "animate",
+    "compare",
+    "fields",
+    "fit",
     "load_scenario",
     "load_sweep",
     "load_trace",
