@@ -11,7 +11,7 @@ from typing import Any
 
 @contextmanager
 def uninterrupted() -> Iterator[list[Any]]:
-    """Hold back Ctrl-C until the block has ended. A block that answers it itself empties the list that it gets."""
+    """Hold back Ctrl-C until the block has ended. A block that answers it empties the list it gets."""
     held: list[Any] = []
     handler = (
         signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None

@@ -78,8 +78,8 @@ def periodic_speeds(
 ) -> list[float]:
     """The impact speeds at which a harmonic drive strikes a rigid rock once in `turns`, and is clear between.
 
-    `tuning` is q, the striker's natural frequency over the crank's speed. The motion is the forced swing plus a
-    free one that is symmetric about the middle of the flight.
+    `tuning` is q, the striker's natural frequency over the crank's speed. The motion is the forced swing plus
+    a free one that is symmetric about the middle of the flight.
     """
     resonant = abs(tuning - 1) < 1e-7
     q = 1 + 1e-7 if resonant else tuning

@@ -57,7 +57,12 @@ class SpringDrill(Model):
     """A rock drill: a crank-slider shakes a spring, which throws a striker at the rock."""
 
     name: ClassVar[str] = "spring-drill"
-    animated: ClassVar[tuple[str, ...]] = ("striker.position", "rock.force", "motor.torque", "striker.velocity")
+    animated: ClassVar[tuple[str, ...]] = (
+        "striker.position",
+        "rock.force",
+        "motor.torque",
+        "striker.velocity",
+    )
     per_cycle: ClassVar[tuple[str, ...]] = (
         "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed", "motor.power",
     )  # fmt: skip
@@ -161,15 +166,15 @@ class SpringDrill(Model):
             return {
                 "rock": Contact(between=("striker", "ground"), gap=self.gap, restitution=self.restitution)
             }
-        law = {"stiffness": self.rock_rate, "damping": self.rock_damping}
+        law: dict[str, Any] = {"stiffness": self.rock_rate, "damping": self.rock_damping}
         if self.tool:
             steel = {key: value for key, value in self.tool if key != "mass"}
             return {
                 "steel": Contact(between=("striker", "tool"), **steel),
                 "rock": Spring(between=("tool", "ground"), free_length=-self.gap, **law),
             }
-        crushing = {"unloading_stiffness": self.unloading_stiffness, "feed": bool(self.unloading_stiffness)}
-        return {"rock": Contact(between=("striker", "ground"), gap=self.gap, **law, **crushing)}
+        law |= {"unloading_stiffness": self.unloading_stiffness, "feed": bool(self.unloading_stiffness)}
+        return {"rock": Contact(between=("striker", "ground"), gap=self.gap, **law)}
 
     def blows(self, result: Result) -> Blows:
         """On a tool plate, the striker's rattle within one swing of the rock's spring is one blow."""

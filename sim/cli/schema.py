@@ -16,7 +16,7 @@ def schema(
         Path | None, typer.Argument(metavar="[FILE]", help="A .json file; by default it is printed.")
     ] = None,
 ) -> None:
-    """Give the JSON Schema of scenario files, for an editor to complete and check keys."""
+    """Give the JSON Schema of scenario files, for an editor."""
     from sim.files import write_text
     from sim.scenario.schema import schema_text
 

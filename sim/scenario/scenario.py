@@ -11,10 +11,10 @@ from typing import Any
 import tomli_w
 
 from sim.engine.settings import RunSettings
-from sim.errors import InputError, SimulationError
+from sim.engine.statics import statics_for
+from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.fields import Declared, side_of, to_table
-from sim.engine.statics import statics_for
 from sim.mechanics.blueprint import blueprint
 from sim.model import Mechanism, Model, finished
 from sim.results.result import Result

@@ -14,7 +14,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from sim.engine.settings import RunSettings
 from sim.inputs import hints
 from sim.inputs.bounds import Bounds
-from sim.inputs.fields import FieldDoc, describe
+from sim.inputs.fields import Declared, FieldDoc, describe
 from sim.model import Model
 from sim.scenario.catalogue import find_model, model_names, summary_of
 from sim.scenario.layout import FORMAT, home_of
@@ -29,8 +29,9 @@ _LIMIT_WORDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaxim
 def schema_text() -> str:
     """The schema for all the installed models, as the content of a file."""
     models = [find_model(name) for name in model_names()]
+    declared: list[type[Declared]] = [RunSettings, Reference, *models]
     references, tables = models_json_schema(
-        [(cls, "validation") for cls in (RunSettings, Reference, *models)],
+        [(cls, "validation") for cls in declared],
         ref_template=_PLACE + "{model}",
         schema_generator=_ForToml,
     )
