@@ -55,11 +55,7 @@ def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> St
     for given, actual in zip(system.givens, actuals, strict=True):
         wanted = asked[given.actual]
         if abs(actual - wanted) > 1e-4 * abs(wanted) + 1e-9 and (given.is_rate or not in_equilibrium):
-            why = (
-                "the run starts in equilibrium"
-                if in_equilibrium
-                else "its joints, couplings or contacts demand"
-            )
+            why = "the run starts in equilibrium" if in_equilibrium else "its joints, couplings or contacts demand"
             warnings.append(
                 f"parts.{given.key} starts at {show(actual, given.unit)} and not at the "
                 f"{show(wanted, given.unit)} given, as {why}."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.engine import sparse
 from sim.engine.statics import Instant, listed
@@ -44,7 +45,7 @@ def close_joints(instant: Instant, asked: Mapping[Value, float]) -> None:
     )
 
 
-def _close(instant: Instant, movable: Floats) -> Floats:
+def _close(instant: Instant, movable: NDArray[np.bool_]) -> Floats:
     """Levenberg and Marquardt's method. Returns the misfit that is left."""
     constraints = instant.statics.constraints
     angular = np.array([own.angular for own in instant.statics.free], bool)

@@ -85,9 +85,7 @@ class Diagnosis:
                 for name in ("position", "velocity"):
                     moving = [own for own in shares if own in ease]
                     slopes = gradient(load.force, {getattr(own, name): k for k, own in enumerate(moving)})
-                    rates.append(
-                        total(abs(s * shares[moving[k]]) * ease[moving[k]] for k, s in slopes.items())
-                    )
+                    rates.append(total(abs(s * shares[moving[k]]) * ease[moving[k]] for k, s in slopes.items()))
             values = self._instant(Evaluator(map(statics.reduction.known, rates)))
         found = [(load.owner, sqrt(values[2 * k]), values[2 * k + 1]) for k, load in enumerate(system.loads)]
         return max(found, key=lambda each: max(each[1:]), default=("", 0.0, 0.0))
@@ -125,8 +123,7 @@ class Diagnosis:
         driven = [system.coordinates[i] for i, row in statics.reduction.prescribed.items() if row.drives]
         values = self._instant(Evaluator(statics.reduction.known(own.position) for own in driven))
         poses = [
-            f"{own.owner!r} at {show(v, 'rad' if own.angular else 'm')}"
-            for own, v in zip(driven, values, strict=True)
+            f"{own.owner!r} at {show(v, 'rad' if own.angular else 'm')}" for own, v in zip(driven, values, strict=True)
         ]
         return f" with {', '.join(poses)}" if poses else ""
 
@@ -139,6 +136,5 @@ class Diagnosis:
                 "signs and units of the forces on it."
             )
         return f"{self._when} the steps became too short to go on. " + (
-            self.of_crawl()
-            or "Check for a part with almost no mass, or for a force that grows without bound."
+            self.of_crawl() or "Check for a part with almost no mass, or for a force that grows without bound."
         )

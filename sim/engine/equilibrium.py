@@ -31,9 +31,7 @@ def _forces(statics: Statics) -> tuple[Evaluator, SparseRows]:
         resting = Substitution({own.velocity: 0.0 for own in system.coordinates})
         for mode, start in system.modes.items():
             resting.values[mode] = resting(start)
-        loads = [(load.rate, load.force) for load in system.loads] + [
-            (row.rate, row.reaction) for row in rows
-        ]
+        loads = [(load.rate, load.force) for load in system.loads] + [(row.rate, row.reaction) for row in rows]
         everywhere = system.forces(loads)
         forces = [statics.at_start(resting(everywhere[i])) for i in statics.reduction.free]
         positions = {own.position: k for k, own in enumerate(statics.free)}
@@ -70,33 +68,23 @@ def _relax(instant: Instant, masses: Floats, held: Floats) -> bool:
         gaps, _, jacobian = constraints.at(instant)
         active = held | (constraints.contacts & ((reactions > 0) | ((reactions == 0) & (gaps < -1e-13))))
         reactions = reactions * active
-        instant.values |= {
-            row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)
-        }
+        instant.values |= {row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)}
         forces, entries = np.split(np.array(instant(evaluate)), [len(masses)])
         resistance = sparse.diags_array(masses / span**2) - slopes.matrix(entries)
         binding = jacobian * active[:, None]
         give = sparse.diags_array(np.where(active, 1e-13 / abs(resistance).max(), 1.0))
         matrix = sparse.block_array([[resistance, -binding.T], [binding, give]], format="csc")
         try:
-            step, added = np.split(
-                splu(matrix).solve(np.concatenate([forces, -gaps * active])), [len(masses)]
-            )
+            step, added = np.split(splu(matrix).solve(np.concatenate([forces, -gaps * active])), [len(masses)])
         except RuntimeError:  # exactly singular
             return False
-        if step @ (resistance @ step) < 0 and abs(step).max() > _AT_REST > abs(gaps * active).max(
-            initial=0.0
-        ):
+        if step @ (resistance @ step) < 0 and abs(step).max() > _AT_REST > abs(gaps * active).max(initial=0.0):
             span /= 3  # so long a step would climb to an unstable rest
             continue
         shortening = max(abs(step * angular).max() / _LONGEST_TURN, 1.0)
         instant.move(instant.positions + step / shortening)
         reactions = reactions + added
-        if (
-            span == _LONGEST
-            and abs(step).max() < _AT_REST
-            and not (reactions[constraints.contacts] < -1e-9).any()
-        ):
+        if span == _LONGEST and abs(step).max() < _AT_REST and not (reactions[constraints.contacts] < -1e-9).any():
             return True
         span = min(2 * span, _LONGEST) if shortening == 1 else span
     return False

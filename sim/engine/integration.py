@@ -106,8 +106,7 @@ class Integration:
     @property
     def state(self) -> Floats:
         """The positions and the velocities of the free coordinates, as two rows of the kernel's own array."""
-        memory = self.program.memory
-        return self.workspace["y"].reshape(2, LANES * memory.blocks)[:, : memory.counts["coordinates"]]
+        return self.workspace["y"].reshape(3, -1)[:2]
 
     @property
     def open_cycle(self) -> Floats:

@@ -21,27 +21,31 @@ class Memory:
     def __init__(self, **counts: int) -> None:
         """`counts` are those that head `Data`."""
         self.size = 0
-        self.blocks = blocks = -(-counts["coordinates"] // LANES)
+        self.banks = banks = -(-counts["signals"] // LANES)
         self.counts = counts
         self._arrays: dict[str, slice] = {}
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
         self._header = np.zeros(1, data.HEADER)
         self._words = self._header.view(np.int64)  # the same, in a form that NumPy copies quickly
-        for name, count in (counts | {"blocks": blocks}).items():
+        for name, count in (counts | {"banks": banks}).items():
             self._header[name] = count
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
-        state, watched = 2 * blocks, guards + signals
+        state = 2 * counts["coordinates"]
         registers = {
-            "now": 1, "state": LANES * state, "stage": state, "accelerations": blocks,
-            "watched": watched + powers, "projected": LANES * state + 1, "energy": 1,
-            "impact_watched": counts["impact_guards"], "totals": powers, "sums": signals,
-            "y": state, "y_new": state, "origin": state, "reach": state, "slopes": 16 * state, "dense": 8 * state,
-            "shapes": watched, "unperturbed": watched, "squares": signals, "extremes": 4 * signals,
+            "now": 1, "state": state,
+            "signal_values": LANES * banks, "guard_values": guards, "power_values": powers,
+            "projected": state + 1, "impact_guard_values": counts["impact_guards"], "energy": 1,
+            "totals": powers, "impulses": signals,
+            "blends": 3 * state, "dense": state,
+            "unperturbed": LANES * banks + guards, "shapes": guards, "columns": LANES * (banks + 2),
+            "signal_sizes": banks, "signal_floors": banks, "signal_blur": banks, "kinked": banks,
+            "sums": banks, "squares": banks, "extremes": 4 * banks,
         }  # fmt: skip
         numbers = {
-            "sizes": watched, "unit_sizes": signals, "blur": watched, "slack": guards, "due": guards, "firings": guards,
+            "stage": 3 * state // 2, "y": 3 * state // 2, "y_new": 3 * state // 2, "origin": state, "reach": state,
+            "guard_sizes": guards, "guard_blur": guards, "slack": guards, "due": guards, "firings": guards,
             "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
         }  # fmt: skip
         for name, count in registers.items():
@@ -49,11 +53,9 @@ class Memory:
         for name, count in numbers.items():
             self._reserve(name, count)
         pointers = ("memory", "registers", *self._arrays)
-        self._pointers = np.array([data.HEADER.fields[name][1] // 8 for name in pointers])
-        self._offsets = 8 * np.array(
-            [0, 0, *(place.start for place in self._arrays.values())], dtype=np.int64
-        )
-        self.set_tables(jitter=_jitter(LANES * state + 1))
+        self._pointers = np.array([data.FIELDS.index(name) for name in pointers])
+        self._offsets = 8 * np.array([0, 0, *(place.start for place in self._arrays.values())], dtype=np.int64)
+        self.set_tables(jitter=_jitter(state + 1))
 
     def _reserve(self, name: str, doubles: int) -> None:
         self._arrays[name] = slice(self.size, self.size + doubles)
@@ -121,7 +123,7 @@ class Workspace:
 
 def address_of(array: NDArray[Any]) -> int:
     """Of a writable array in one piece. This takes a third of the time of `array.ctypes.data`."""
-    return ctypes.addressof(_NO_BYTES.from_buffer(array))
+    return ctypes.addressof(_NO_BYTES.from_buffer(array.data))
 
 
 def _aligned(size: int, before: int = 0) -> tuple[NDArray[np.float64], int, int]:
@@ -132,11 +134,16 @@ def _aligned(size: int, before: int = 0) -> tuple[NDArray[np.float64], int, int]
     return whole, start, address + 8 * start
 
 
+def aligned(size: int) -> NDArray[np.float64]:
+    """Zeros that start on a whole register."""
+    whole, start, _ = _aligned(size)
+    whole[:] = 0.0
+    return whole[start : start + size]
+
+
 def _jitter(registers: int) -> NDArray[np.float64]:
     """Numbers from 0.5 to 1.5 in size, with no pattern by which two of them could cancel in every lane."""
-    whole, start, _ = _aligned(LANES * registers)
-    scatter = (
-        np.arange(1, LANES * registers + 1, dtype=np.int64) ** 2 % 10007 * 6187 % 10007
-    ) / 10007 * 2 - 1
-    whole[start : start + LANES * registers] = scatter + np.copysign(0.5, scatter)
-    return whole[start : start + LANES * registers]
+    jitter = aligned(LANES * registers)
+    scatter = (np.arange(1, len(jitter) + 1, dtype=np.int64) ** 2 % 10007 * 6187 % 10007) / 10007 * 2 - 1
+    jitter[:] = scatter + np.copysign(0.5, scatter)
+    return jitter

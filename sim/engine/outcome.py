@@ -33,7 +33,7 @@ class _OnDemand(Mapping[str, Entry]):
         return repr(dict(self))
 
 
-class Summaries(_OnDemand[str, Summary]):
+class Summaries(_OnDemand[Summary]):
     """Each signal over the measured window, which lasts `span`."""
 
     def __init__(self, run: Integration, span: float) -> None:
@@ -45,13 +45,11 @@ class Summaries(_OnDemand[str, Summary]):
         low, low_at, high, high_at, integral, squares, final = self._window[self._rows[name]].tolist()
         unit, span = self._units[name], self._span
         if span > 0:
-            return Summary(
-                unit, low, high, integral / span, math.sqrt(squares / span), final, low_at, high_at
-            )
+            return Summary(unit, low, high, integral / span, math.sqrt(squares / span), final, low_at, high_at)
         return Summary(unit, final, final, final, abs(final), final, self._end, self._end)
 
 
-class Peaks(_OnDemand[str, Floats]):
+class Peaks(_OnDemand[Floats]):
     """For each signal, the rows (time, value) of its extremes in each slice of the run and in the window."""
 
     def __init__(self, run: Integration) -> None:
@@ -75,8 +73,7 @@ class _Notes(NamedTuple):
 def _notes(program: Program) -> _Notes:
     notes = program.notes
     masks = {
-        k: np.array([n.impulse is symbol for n in notes], bool)
-        for k, symbol in enumerate(program.system.integrals)
+        k: np.array([n.impulse is symbol for n in notes], bool) for k, symbol in enumerate(program.system.integrals)
     }
     return _Notes(
         np.array([note.element for note in notes], dtype=str),
@@ -101,7 +98,7 @@ def events(run: Integration) -> dict[str, NDArray[Any]]:
     }
 
 
-class Cycles(_OnDemand[str, Floats]):
+class Cycles(_OnDemand[Floats]):
     """The columns of the table of cycles."""
 
     def __init__(self, run: Integration) -> None:

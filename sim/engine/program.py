@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from sim.engine.memory import Memory
+from sim.engine.memory import Memory, aligned
 from sim.kernel import data
 from sim.kernel.tape import LANES, Tape, lay_out
 from sim.mechanics.blueprint import Structure
@@ -18,9 +18,7 @@ from sim.mechanics.system import Note, Priority, Signal, Switch
 from sim.symbolic.calculus import walk
 from sim.symbolic.expr import Expr, Level, Value, select, total
 
-_SHARP = (
-    1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
-)
+_SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
 _MOST_CYCLE_SIGNALS = 200
 _HOT = (data.CLOCK, data.SLOPE, data.WATCH, data.PROJECT)
 _LONGEST_SPECIALISED = 20_000  # rows; LLVM's time grows faster than the tape does
@@ -36,10 +34,12 @@ class Program:
         self.system = system = self.equations.system
         self.switches = sorted(system.switches, key=lambda switch: switch.priority)
         self.notes: list[Note] = []
+        free = self.equations.free
+        self._state = [*(own.position for own in free), *(own.velocity for own in free)]
         self._number_signals(per_cycle)
         self._impact_switches = sorted(system.impact_switches, key=lambda switch: switch.priority)
         self.memory = Memory(
-            coordinates=len(self.equations.free),
+            coordinates=len(free),
             guards=len(self.switches),
             impact_guards=len(self._impact_switches),
             signals=len(self._signals),
@@ -47,9 +47,7 @@ class Program:
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
             constrained=int(bool(self.equations.reduction.rows)),
         )
-        unit_of = {row: self.units[name] for name, row in self.signal_rows.items()}
-        units = [unit_of[row] for row in range(len(unit_of))]
-        self.memory.set_tables(units=[units.index(unit) for unit in units])
+        self._relate_signals()
         self._inputs = self._place_inputs()
         self._outputs: dict[int, Outputs] = {data.ACT: [], data.IMPACT: []}
         self._list_switches()
@@ -71,12 +69,24 @@ class Program:
         rows: dict[Signal, int] = {}
         numbers = {}
         for name in [*self.per_cycle, *signals]:
-            value, _, impulse = signals[name]
+            value, _, impulse, _ = signals[name]
             solved = Signal(self.equations(value), "", self.equations(impulse))
             numbers[name] = rows.setdefault(solved, len(rows))
         self._signals = list(rows)
         self.signal_rows = {name: numbers[name] for name in signals}
         self.units = {name: signal.unit for name, signal in signals.items()}
+
+    def _relate_signals(self) -> None:
+        rows, count = self.signal_rows, len(self._signals)
+        units, components = np.zeros(count, np.int64), np.full((count, 2), -1, np.int64)
+        first: dict[str, int] = {}
+        for name, signal in self.system.signals.items():
+            units[rows[name]] = first.setdefault(signal.unit, rows[name])
+            if signal.components:
+                components[rows[name]] = [rows[each] for each in signal.components]
+        magnitudes = aligned(LANES * self.memory.banks)
+        magnitudes[:count] = components[:, 0] >= 0
+        self.memory.set_tables(units=units, components=components, magnitudes=magnitudes)
 
     def _place_inputs(self) -> dict[Value, int]:
         system, memory = self.system, self.memory
@@ -84,13 +94,7 @@ class Program:
         inputs |= dict(zip(system.parameters, memory.add("parameters", len(system.parameters)), strict=True))
         inputs |= dict(zip(system.modes, memory.add("modes", len(system.modes)), strict=True))
         inputs |= {symbol: memory.address("totals", k) for k, symbol in enumerate(system.integrals)}
-        return inputs | {symbol: memory.address("state", slot) for slot, symbol in self._slots()}
-
-    def _slots(self) -> Iterable[tuple[int, Expr]]:
-        """Where each position and velocity stands in a state."""
-        for k, own in enumerate(self.equations.free):
-            yield k, own.position
-            yield k + LANES * self.memory.blocks, own.velocity
+        return inputs | {symbol: memory.address("state", k) for k, symbol in enumerate(self._state)}
 
     def _guard(self, switch: Switch) -> Value:
         return self.equations(select(switch.when, switch.guard, data.OFF))
@@ -113,17 +117,14 @@ class Program:
         for switch, tape in listed:
             sets = {self._inputs[to]: solve(value) for to, value in switch.sets.items()}
             if switch is system.impact_ends:
-                sets |= self._impulses_into_sums()
+                sets |= self._impulses_of_signals()
             moves.append([(to // LANES, register(tape, value)) for to, value in sets.items()])
             for note in switch.notes:
                 values = (note.when, note.speed, note.impulse)
                 notes.append([*(register(tape, solve(value)) for value in values), bool(note.fault)])
                 self.notes.append(note)
         memory.set_tables(
-            effects=[
-                data.JOLT if s.jolts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN
-                for s in self.switches
-            ],
+            effects=[data.JOLT if s.jolts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN for s in self.switches],
             softness=np.array(
                 [1.0 if s.priority >= Priority.FORCE and not s.ends_cycle else _SHARP for s in self.switches]
             ),
@@ -133,13 +134,13 @@ class Program:
             notes=notes,
         )
 
-    def _impulses_into_sums(self) -> dict[int, Value]:
+    def _impulses_of_signals(self) -> dict[int, Value]:
         sets = {}
         for k, signal in enumerate(self._signals):
             if signal.impulse:
                 so_far = self.system.unknown()
-                self._inputs[so_far] = self.memory.address("sums", k)
-                sets[self._inputs[so_far]] = so_far + signal.impulse / LANES
+                self._inputs[so_far] = self.memory.address("impulses", k)
+                sets[self._inputs[so_far]] = so_far + signal.impulse
         return sets
 
     def _list_outputs(self) -> None:
@@ -148,18 +149,19 @@ class Program:
         def stored_in(name: str, values: Iterable[Value]) -> Outputs:
             return [(memory.address(name, k), value) for k, value in enumerate(values)]
 
-        watched = [*map(self._guard, self.switches), *(signal.value for signal in self._signals)]
-        outputs[data.WATCH] = stored_in("watched", [*watched, *map(solve, system.integrals.values())])
+        outputs[data.WATCH] = [
+            *stored_in("guard_values", map(self._guard, self.switches)),
+            *stored_in("signal_values", (signal.value for signal in self._signals)),
+            *stored_in("power_values", map(solve, system.integrals.values())),
+        ]
         outputs[data.ACT] += stored_in("energy", [solve(total(system.stored))])
-        outputs[data.IMPACT] += stored_in("impact_watched", map(self._guard, self._impact_switches))
-        first = memory.address("accelerations")
+        outputs[data.IMPACT] += stored_in("impact_guard_values", map(self._guard, self._impact_switches))
+        first = memory.address("stage") + len(self._state)
         outputs[data.SLOPE] = [(first + k, solve(own.acceleration)) for k, own in enumerate(solve.free)]
         outputs[data.PROJECT] = []
         if solve.reduction.rows:
             positions, velocities, misfit = solve.projection()
-            padding = [None] * (LANES * memory.blocks - len(positions))
-            projected = stored_in("projected", [*positions, *padding, *velocities, *padding, misfit])
-            outputs[data.PROJECT] = [(to, value) for to, value in projected if value is not None]
+            outputs[data.PROJECT] = stored_in("projected", [*positions, *velocities, misfit])
 
     def _lay_out_tapes(self) -> list[Tape]:
         """Take out of the tapes that run often whatever a tape that runs less often can compute."""
@@ -167,18 +169,16 @@ class Program:
         clocked = {expr: memory.add_register() for expr in _frontier(outputs[data.SLOPE], Level.CLOCK)}
         outputs[data.CLOCK] = [(to, expr) for expr, to in clocked.items()]
         hot = [output for number in _HOT for output in outputs[number]]
-        prepared = {
-            expr: memory.add_register() for expr in _frontier(hot, Level.SETTING) if expr not in inputs
-        }
+        prepared = {expr: memory.add_register() for expr in _frontier(hot, Level.SETTING) if expr not in inputs}
         outputs[data.PREPARE] = [(to, expr) for expr, to in prepared.items()]
 
         roots = [value for some in outputs.values() for _, value in some]
-        for value in [*roots, *(arg for expr in walk(roots) for arg in expr.args)]:
+        for value in [0.0, 1.0, *roots, *(arg for expr in walk(roots) for arg in expr.args)]:
             if type(value) is not Expr and value not in inputs:
                 inputs[value] = memory.add_register(value)
 
         scratch, ready = memory.size, inputs | prepared
-        narrow = ready | {symbol: memory.address("stage") + slot for slot, symbol in self._slots()}
+        narrow = ready | {symbol: memory.address("stage") + k for k, symbol in enumerate(self._state)}
         tapes = {data.PREPARE: lay_out(outputs.pop(data.PREPARE), inputs, scratch)}
         tapes[data.SLOPE] = lay_out(outputs.pop(data.SLOPE), narrow, scratch, gathered=clocked)
         tapes |= {number: lay_out(some, ready, scratch) for number, some in outputs.items()}

@@ -60,7 +60,7 @@ class Restartable:
     @property
     def reach(self) -> Floats:
         """The size of each coordinate's motion so far: a row of travels, and a row of speeds."""
-        return self._run.workspace["reach"].reshape(2, -1)[:, : self._run.state.shape[1]].copy()
+        return self._run.workspace["reach"].reshape(2, -1).copy()
 
     @property
     def window(self) -> Floats:
@@ -72,7 +72,7 @@ class Restartable:
         return np.concatenate([[], *(rows[:, 0] for rows in self._run.event_rows)])
 
     def save(self) -> Moment:
-        run, header = self._run, dict(zip(data.HEADER.names or (), self._header.item(), strict=True))
+        run, header = self._run, dict(zip(data.FIELDS, self._header.item(), strict=True))
         run.cycle_rows = run.cycle_rows[:1] + [rows for rows in run.cycle_rows[1:] if len(rows)]
         memory = run.workspace.memory.copy()
         return Moment(self.time, self.state, memory, header, run.open_cycle.copy(), list(run.cycle_rows))

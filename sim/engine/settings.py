@@ -22,9 +22,7 @@ class RunSettings(Declared):
     sample_rate: Frequency | None = field(
         None, "Of the stored trace only; it changes no result. By default about 10,000 samples in all", gt=0
     )
-    tolerance: Number = field(
-        1e-8, "Error allowed in a step, as a share of each part's motion", ge=1e-13, le=1e-2
-    )
+    tolerance: Number = field(1e-8, "Error allowed in a step, as a share of each part's motion", ge=1e-13, le=1e-2)
     start: Literal["given", "equilibrium"] = field(
         "given", "Start as the parts are given, or at rest where the static forces balance"
     )
@@ -37,9 +35,7 @@ class RunSettings(Declared):
     @model_validator(mode="after")
     def _window_is_open(self) -> Self:
         if self.measure_from >= self.duration and "duration" in self.model_fields_set:
-            problem = (
-                f"must be before the end of the run, {show(self.duration, 's')}; lower it, or run longer"
-            )
+            problem = f"must be before the end of the run, {show(self.duration, 's')}; lower it, or run longer"
             raise InputError(problem, "measure_from")
         return self
 

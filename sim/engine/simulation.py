@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 
 import numpy as np
 
@@ -47,12 +46,12 @@ class Simulation:
         self._crawl = ""
         self._last_look = (0, 0.0)
 
-    def run(
-        self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None
-    ) -> Result:
+    def run(self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
-        with uninterrupted() if sink else nullcontext([]) as interrupts:
+        if sink is None:
+            return self.result(model, *self.integrate(progress))
+        with uninterrupted() as interrupts:
             result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
             if result.status == "interrupted":
                 interrupts.clear()
@@ -81,9 +80,7 @@ class Simulation:
                 run.close()
                 return "interrupted" if interrupts else "failed", message
 
-    def result(
-        self, model: str, status: Status = "finished", message: str = "", sink: Sink | None = None
-    ) -> Result:
+    def result(self, model: str, status: Status = "finished", message: str = "", sink: Sink | None = None) -> Result:
         run, opens = self.integration, self.settings.measure_from
         window = (opens if run.time >= opens else 0.0, run.time)
         time, samples = sink.close() if sink else (np.empty(0), {})
@@ -159,9 +156,7 @@ class Simulation:
         """A warning if the ledger does not close, beside the energy that has moved in the run."""
         run = self.integration
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
-        moved = sum(
-            0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False)
-        )
+        moved = sum(0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False))
         moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
         noise = 1e-12 * abs(run.header["energy_start"]) + 1e-9
         if abs(energy.residual) > 1e-4 * moved + noise:  # work may also have gone in, and all come out again

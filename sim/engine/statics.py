@@ -94,9 +94,7 @@ class Constraints:
         self._evaluate = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
 
     def at(self, instant: Instant) -> tuple[Floats, Floats, Any]:
-        gaps, rates, entries = np.split(
-            np.array(instant(self._evaluate)), [len(self.rows), 2 * len(self.rows)]
-        )
+        gaps, rates, entries = np.split(np.array(instant(self._evaluate)), [len(self.rows), 2 * len(self.rows)])
         return gaps, rates, self._jacobian.matrix(entries)
 
     def prominent(self, weights: Floats) -> list[Row]:
@@ -122,9 +120,7 @@ class Instant:
     def move(self, positions: Floats | None = None, velocities: Floats | None = None) -> None:
         self.positions = self.positions if positions is None else positions
         self.velocities = self.velocities if velocities is None else velocities
-        for own, q, v in zip(
-            self.statics.free, self.positions.tolist(), self.velocities.tolist(), strict=True
-        ):
+        for own, q, v in zip(self.statics.free, self.positions.tolist(), self.velocities.tolist(), strict=True):
             self.values[own.position], self.values[own.velocity] = q, v
 
 

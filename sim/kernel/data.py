@@ -1,7 +1,7 @@
 """All that the kernel reads and writes. Python fills it in; the kernel gets only its address.
 
-Shapes use n coordinates in B blocks of eight, G guards, S signals and P powers. A state is 2B `Lanes`:
-positions, then velocities. A *register* is one `Lanes` in the memory that the tapes address.
+Shapes use n coordinates, G guards, S signals in K banks of eight, and P powers. A state is the n positions and
+then the n velocities. A *register* is one `Lanes` in the memory that the tapes address.
 """
 
 from __future__ import annotations
@@ -47,10 +47,10 @@ LOW, LOW_AT, HIGH, HIGH_AT, SUM, SQUARES, FINAL, WINDOW_COLUMNS = range(8)
 class Data:
     # Constant: the program
     coordinates: int
-    blocks: int
     guards: int
     impact_guards: int  # their switches follow the G others; then come those that begin and end an impact
     signals: int
+    banks: int
     powers: int
     cycle_signals: int  # how many signals, from the first on, are kept for each cycle
     constrained: int
@@ -64,7 +64,9 @@ class Data:
     notes: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
     softness: Floats  # (G,) the share of the tolerance by which a guard may be overrun
     units: Ints  # (S,) for each signal, the first one that has its unit
-    jitter: Wide  # (16B + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
+    components: Ints  # (S, 2) the two signals of which each is the magnitude, or -1
+    magnitudes: Wide  # (K,) flags for the signals that have components
+    jitter: Wide  # (2n + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
 
     # Constant: the run
     tolerance: float
@@ -83,32 +85,36 @@ class Data:
     memory: Floats
     registers: Wide  # the same memory
     now: Wide  # (1,) the times that the wide tapes see
-    state: Wide  # (16B,) the states that they see
-    stage: Wide  # (2B,) the state that SLOPE sees
-    accelerations: Wide  # (B,) from SLOPE
-    watched: Wide  # (G + S + P,) from WATCH
-    projected: Wide  # (16B + 1,) from PROJECT: the state, and last the greatest misfit before it
-    impact_watched: Wide  # (impact_guards,) from IMPACT
+    state: Wide  # (2n,) the states that they see
+    stage: Floats  # (3n,) the state that SLOPE sees, and the accelerations that it finds
+    signal_values: Wide  # (8K,) from WATCH; the next two follow it in memory
+    guard_values: Wide  # (G,)
+    power_values: Wide  # (P,)
+    projected: Wide  # (2n + 1,) from PROJECT: the state, and last the greatest misfit before it
+    impact_guard_values: Wide  # (impact_guards,) from IMPACT
     energy: Wide  # (1,) from ACT
     totals: Wide  # (P,) the integral of each power; impacts add their work
-    sums: Wide  # (S,) integrals since the last fold, spread over the lanes; impacts add their impulses
+    impulses: Wide  # (S,) what impacts have added to the integral of each signal since the last fold
 
     # Written by the stepper
     t: float
     h: float  # the next step to try
     t_old: float  # where the last step began
     h_old: float  # its length before any switch cut it short
+    error_old: float  # of the last step, or 0 after a switch
     stale: int  # whether the first slope must be evaluated anew
-    y: Wide  # (2B,)
-    y_new: Wide  # (2B,)
-    origin: Wide  # (2B,) the starting positions, and zeros
-    reach: Wide  # (2B,) the size of each coordinate's motion so far, which errors are measured against
-    slopes: Wide  # (16, 2B)
-    dense: Wide  # (8, 2B) the last step's polynomial
+    y: Floats  # (3n,) the state at `t`, and unless `stale` its accelerations
+    y_new: Floats  # (3n,)
+    origin: Floats  # (2n,) the starting positions, and zeros
+    reach: Floats  # (2n,) the size of each coordinate's motion so far, which errors are measured against
+    most_travel: float  # the greatest of those
+    most_speed: float
+    blends: Wide  # (2n, 3) weighted sums of the slopes so far
+    dense: Wide  # (2n,) the last step's polynomial
 
     # Written on the way through singular positions
     leaping: int  # whether this step is an attempt to pass one
-    sway: float  # at `y`: by how much projection magnifies an error of position into one of velocity
+    sway: float  # at `y`: by how much projection magnifies an error of position into one of velocity; 0 is unknown
     sway_old: float  # the same a step earlier
     sway_new: float  # and at `y_new`
     sway_usual: float
@@ -116,12 +122,21 @@ class Data:
     first_pole: float  # when
 
     # Written by the watch
-    observed: float  # the share of the last step that `watched` covers
-    shapes: Wide  # (G + S,) each watched value over the step, as a polynomial on -1..1
-    unperturbed: Wide  # (G + S,)
-    sizes: Floats  # (G + S,) the greatest magnitude so far
-    unit_sizes: Floats  # (S,) the greatest of `sizes` among the signals with one unit
-    blur: Floats  # (G + S,) how far the tolerance on the state leaves each value uncertain
+    observed: float  # the share of the last step that the values cover
+    unperturbed: Wide  # (8K + G,)
+    shapes: Wide  # (G,) each guard over the step, as a polynomial on -1..1
+    guard_sizes: Floats  # (G,) the greatest magnitude so far
+    guard_blur: Floats  # (G,) how far the tolerance on the state leaves each uncertain
+
+    # Written while signals are measured; a signal is one lane
+    columns: Wide  # (K + 2, 8) the values at each point; then room for a magnitude's pieces, and for powers of x
+    signal_sizes: Wide  # (K,) as for guards
+    signal_blur: Wide  # (K,)
+    signal_floors: Wide  # (K,) the least size against which each is measured
+    kinked: Wide  # (K,) flags for the magnitudes that the step does not resolve
+    sums: Wide  # (K,) integrals since the last fold
+    squares: Wide  # (K,) the same of the square
+    extremes: Wide  # (K, 4) since the last fold, in the columns of `peaks`
 
     # Written by the switches
     pending: int  # the switch that ended the last step, and has not fired yet
@@ -136,8 +151,6 @@ class Data:
     event_count: int
 
     # Written by the tally
-    squares: Wide  # (S,) as `sums`
-    extremes: Wide  # (S, 4) lane by lane since the last fold, in the columns of `peaks`
     window: Floats  # (S, WINDOW_COLUMNS)
     peaks: Floats  # (slices, S, 4) extremes within equal slices of the run
     slice: int
@@ -166,9 +179,10 @@ _TYPES = {
     "Rows": types.CPointer(types.int32),
     "Wide": types.CPointer(LANES_TYPE),
 }
-_FIELDS = Data.__annotations__
+_KINDS = Data.__annotations__
+FIELDS = list(_KINDS)
 
-HEADER = np.dtype([(name, "f8" if kind == "float" else "i8") for name, kind in _FIELDS.items()])
+HEADER = np.dtype([(name, "f8" if kind == "float" else "i8") for name, kind in _KINDS.items()])
 """`Data` as Python sees it: an array is its address."""
 
 
@@ -180,7 +194,7 @@ class _Record(types.Record):
 
 register_model(_Record)(models.RecordModel)
 _RECORD = _Record(
-    [(name, {"type": _TYPES[kind], "offset": 8 * i}) for i, (name, kind) in enumerate(_FIELDS.items())],
+    [(name, {"type": _TYPES[kind], "offset": 8 * i}) for i, (name, kind) in enumerate(_KINDS.items())],
     size=HEADER.itemsize,
     aligned=True,
 )

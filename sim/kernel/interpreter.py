@@ -13,15 +13,17 @@ from sim.kernel.jit import compiled, inlined
 from sim.kernel.operations import DOUBLE, INDEX, TAPE_FUNCTION, WIDE, Emitter
 from sim.kernel.tape import OPERATIONS
 
+_FUSED = 3  # the codes below this are a b + c, with the sign of c in their first bit and of a in their second
+
 
 def _interpreter(kind: ir.Type) -> Any:
-    """A loop over rows, with one branch for each operation."""
+    """A loop over rows, with one branch for the fused operations and one for each other."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
         memory, rows, first, last, lane = args
         emit = Emitter(builder, kind)
         entry = builder.block
-        test, fetch, done = (builder.append_basic_block(name) for name in ("test", "fetch", "done"))
+        test, fetch, fused, other, done = (builder.append_basic_block() for _ in range(5))
         builder.branch(test)
 
         builder.position_at_end(test)
@@ -32,22 +34,31 @@ def _interpreter(kind: ir.Type) -> Any:
         def column(number: int) -> Any:
             return builder.zext(builder.load(builder.gep(rows, [builder.add(at, INDEX(number))])), INDEX)
 
-        builder.position_at_end(fetch)
-        following = builder.add(at, INDEX(5))
-        branches = builder.switch(column(0), done)
-        for code, (op, count) in enumerate(OPERATIONS.items()):
-            branch = builder.append_basic_block(op)
-            branches.add_case(INDEX(code), branch)
-            builder.position_at_end(branch)
-            if op == "gather":
-                value = emit.gather(memory, column(2), lane)
-            else:
-                value = emit.operate(
-                    op, *[emit.load(memory, column(2 + k)) for k in range(count)], memory=memory
-                )
+        def operands(count: int) -> list[Any]:
+            return [emit.load(memory, column(2 + k)) for k in range(count)]
+
+        def finish(value: Any) -> None:
             emit.store(memory, column(1), value)
-            at.add_incoming(following, branch)
+            at.add_incoming(builder.add(at, INDEX(5)), builder.block)
             builder.branch(test)
+
+        builder.position_at_end(fetch)
+        code = column(0)
+        builder.cbranch(builder.icmp_unsigned("<", code, INDEX(_FUSED)), fused, other).set_weights([9, 1])
+
+        builder.position_at_end(fused)
+        a, b, c = operands(3)
+        finish(emit.operate("muladd", emit.signed(a, builder.lshr(code, INDEX(1))), b, emit.signed(c, code)))
+
+        builder.position_at_end(other)
+        branches = builder.switch(code, done)
+        for number, (op, count) in list(enumerate(OPERATIONS.items()))[_FUSED:]:
+            builder.position_at_end(builder.append_basic_block(op))
+            branches.add_case(INDEX(number), builder.block)
+            if op == "gather":
+                finish(emit.gather(memory, column(2), lane))
+            else:
+                finish(emit.operate(op, *operands(count), memory=memory))
         builder.position_at_end(done)
 
     return intrinsic(

@@ -15,11 +15,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it needs no reference counts; a division by zero gives inf, as in C.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+_SIGNATURE = (numba.int64,)
 
 
 def compiled(function: Function) -> Function:
-    """Mark a function as part of the kernel."""
-    return register_jitable(**_OPTIONS)(function)
+    """Mark a function as part of the kernel. Unless told, numba would inherit `forceinline` from its caller."""
+    return register_jitable(forceinline=False, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
@@ -45,27 +46,22 @@ def load(function: Callable[[int], int], notify: Callable[[str], None]) -> Calla
     # numba watches only the entry's own file for edits, so the name under which it is cached covers the rest.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:16]}"
-    entry = numba.njit(nogil=True, **_OPTIONS)(function)
-    signature = (numba.int64,)
     with event.install_listener("numba:compile", _Announcer(notify)):
         try:
-            entry.enable_caching()
-        except RuntimeError:
-            notify("No folder for the compiled integrator is writable. Set NUMBA_CACHE_DIR to one that is.")
-        try:
-            entry.compile(signature)
-        except numba.NumbaError:
-            raise
-        except Exception:  # a damaged cache can raise anything, and a full disk OSError
-            _compile_afresh(entry, signature)
-    return entry
+            return _cached(function)
+        except (RuntimeError, OSError):  # no folder for the cache, or no room in it
+            notify("The compiled integrator cannot be stored. Set NUMBA_CACHE_DIR to a folder that is writable.")
+            return numba.njit(_SIGNATURE, nogil=True, **_OPTIONS)(function)
 
 
-def _compile_afresh(entry: Any, signature: tuple[Any, ...]) -> None:
+def _cached(function: Callable[[int], int]) -> Callable[[int], int]:
+    entry = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
     try:
+        entry.compile(_SIGNATURE)
+    except numba.NumbaError:
+        raise
+    except Exception:  # reading a damaged cache can raise anything
         if not entry.signatures:
-            entry.recompile()  # empties the cache
-            entry.compile(signature)
-    except OSError:
-        entry.__init__(entry.py_func, targetoptions=entry.targetoptions)  # the same function, with no cache
-        entry.compile(signature)
+            entry.recompile()  # which empties it
+            entry.compile(_SIGNATURE)
+    return entry

@@ -91,6 +91,7 @@ def _across(op: str) -> Any:
 
 spread = _unary("copy")
 magnitude = _unary("abs")
+root = _unary("sqrt")
 lower_of = _binary("min")  # this and the next keep their first operand where the second is NaN
 higher_of = _binary("max")
 below = _binary("less")
@@ -99,3 +100,26 @@ where = _ternary("select")
 lowest = _across("min")
 highest = _across("max")
 summed = _across("add")
+
+
+@intrinsic
+def counting(context: Any) -> Any:
+    """0 to 7."""
+    return LANES_TYPE(), lambda *_: WIDE([float(lane) for lane in range(LANES)])
+
+
+@intrinsic
+def transpose(context: Any, source: Any, target: Any, first: Any) -> Any:
+    """Copy eight `Lanes`, from `first` on, with lanes and rows exchanged."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        places = [builder.add(args[2], args[2].type(row)) for row in range(LANES)]
+        rows = [builder.load(builder.gep(args[0], [place])) for place in places]
+        for bit in (1, 2, 4):  # exchange this bit of the row with the same bit of the lane
+            orders = [[lane & ~bit | own | (LANES if lane & bit else 0) for lane in range(LANES)] for own in (0, bit)]
+            masks = [ir.VectorType(LANE, LANES)(order) for order in orders]
+            rows = [builder.shuffle_vector(rows[r & ~bit], rows[r | bit], masks[r & bit > 0]) for r in range(LANES)]
+        for place, row in zip(places, rows, strict=True):
+            builder.store(row, builder.gep(args[1], [place]))
+
+    return types.void(source, target, types.int64), lower

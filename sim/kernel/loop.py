@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sim.kernel import singular, stepper, tally, watch
+from sim.kernel import signals, singular, stepper, tally, watch
 from sim.kernel.data import (
     ACT,
     CHATTERING,
@@ -21,8 +21,7 @@ from sim.kernel.data import (
     data_at,
 )
 from sim.kernel.interpreter import run
-from sim.kernel.jit import compiled, inlined
-from sim.kernel.lanes import highest, magnitude
+from sim.kernel.jit import inlined
 from sim.kernel.switches import probe, settle
 
 _RUNAWAY_SPEED = 1e12
@@ -95,6 +94,13 @@ def _factor(error: float) -> float:
 
 
 @inlined
+def _trend(d: Data, h: float, h_before: float, error: float) -> float:
+    """Gustafsson's foresight: if the steps have been getting harder, the next will be harder still."""
+    before, d.error_old = d.error_old, max(error, 1e-2)
+    return max(min(h / h_before * _factor(d.error_old / before) / 0.9, 1.0), 0.3) if before else 1.0
+
+
+@inlined
 def _try(d: Data, end: float) -> float:
     """Integrate up to `end` and observe the guards. Returns the worst error as a multiple of what is allowed."""
     error = stepper.attempt(d, end - d.t, singular.allowance(d))
@@ -104,7 +110,18 @@ def _try(d: Data, end: float) -> float:
         return math.inf
     stepper.fit_dense(d, end - d.t)
     watch.observe(d, 1.0)
-    return max(error, watch.roughness(d, 0, d.guards))
+    return max(error, watch.roughness(d, of_guards=True))
+
+
+@inlined
+def _signal_error(d: Data, h: float) -> float:
+    """The roughness of the signals, but for a pole or a jump, which no step resolves."""
+    rough = watch.roughness(d, of_guards=False)
+    if rough <= 1:
+        return rough
+    if d.leaping:
+        d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
+    return 0.0 if d.leaping or (h < _FINEST_DETAIL * (d.t + 1e-3) and rough < OFF) else rough
 
 
 @inlined
@@ -112,58 +129,51 @@ def _step(d: Data) -> int:
     """Take one step, up to the first switch if there is one in it."""
     if d.steps % _PROBE_EVERY == _PROBE_EVERY - 1:
         probe(d)
+        signals.raise_floors(d)
     limit = d.t_window if d.t < d.t_window else d.t_stop
-    leap, most_growth = singular.leap_length(d), 10.0
+    leap, most_growth, h_before = singular.leap_length(d), 10.0, d.h_old
     while d.h > 16 * stepper.ROUNDING * d.t + 1e-18:
         d.leaping, h, leap = leap > 0, leap or d.h, 0.0
         end = limit if d.t + 1.01 * h >= limit else d.t + h
         h = end - d.t
+
         error = _try(d, end)
         if not error <= 1:
             d.h, most_growth = d.h if d.leaping else h * _factor(error), 1.0
             continue
-        switch, share = watch.first_crossing(d)
-        crosses, level, slope = False, 0.0, 0.0
-        if switch != NOTHING:
-            if (
-                0 < share < 0.02
-                and watch.FIT_ROUNDING * highest(magnitude(d.watched[switch])) > d.slack[switch]
-            ):
-                d.h = 0.04 * h  # the guard's later values would drown its root in their rounding
-                continue
-            crosses, level, slope = watch.home_in(d, switch, share)
-        rough = watch.roughness(d, d.guards, d.guards + d.signals)
-        if rough <= 1:
-            watch.remember_sizes(d)
-        elif d.leaping:
-            d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
-        elif h < _FINEST_DETAIL * (d.t + 1e-3) and rough < OFF:
-            rough = 0.0  # a derived signal has a jump, which no step resolves
-        else:
-            d.h, most_growth = share * h * _factor(rough), 1.0
+        crossing = watch.find_crossing(d)
+        if crossing.retry:
+            d.h, most_growth = crossing.retry * h, 1.0
             continue
+        rough = _signal_error(d, h)
+        if rough > 1:
+            d.h, most_growth = d.observed * h * _factor(rough), 1.0
+            continue
+
         if (end < limit or h > d.h) and not d.leaping:
-            d.h = h * min(_factor(max(error, rough)), most_growth)
-        tally.add_step(d)
-        _move_on(d, end, switch, level, slope)
-        d.pending = switch if crosses else NOTHING
-        return RUNNING if stepper.widen_reach(d) < _RUNAWAY_SPEED else DIVERGED
+            error = max(error, rough)
+            d.h = h * min(_factor(error), most_growth) * _trend(d, h, h_before, error)
+        signals.add_step(d)
+        watch.remember_guards(d)
+        _move_on(d, end, crossing)
+        return RUNNING if d.most_speed < _RUNAWAY_SPEED else DIVERGED
     d.leaping = 0
     return STALLED
 
 
 @inlined
-def _move_on(d: Data, end: float, switch: int, level: float, slope: float) -> None:
-    if switch == NOTHING:
-        size = 2 * d.blocks
-        for i in range(size):
-            d.y[i], d.slopes[i] = d.y_new[i], d.slopes[stepper.END * size + i]
+def _move_on(d: Data, end: float, crossing: watch.Crossing) -> None:
+    if crossing.guard == NOTHING:
+        for i in range(3 * d.coordinates):
+            d.y[i] = d.y_new[i]
         d.t = end
     else:
-        watch.land(d, switch, level, slope)
-        d.t, d.stale = min(d.t, end), 1
+        watch.land(d, crossing)
+        d.t, d.stale, d.error_old = min(d.t, end), 1, 0.0
+    d.pending = crossing.guard if crossing.real else NOTHING
     d.steps += 1
-    singular.move_on(d, switch == NOTHING)
+    stepper.widen_reach(d)
+    singular.move_on(d, crossing.guard == NOTHING)
     if d.learning >= 0:
         d.steps_after[d.learning], d.learning = d.h, -1
     if d.t_old < d.t_window <= d.t:

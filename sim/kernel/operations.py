@@ -68,9 +68,9 @@ class Emitter:
             case "min":
                 return builder.select(builder.fcmp_ordered("<", b, a), b, a)
             case "less":
-                return builder.select(builder.fcmp_ordered("<", a, b), self._number(1), self._number(0))
+                return builder.select(builder.fcmp_ordered("<", a, b), self.number(1), self.number(0))
             case "select":
-                return builder.select(builder.fcmp_ordered("!=", a, self._number(0)), b, c)
+                return builder.select(builder.fcmp_ordered("!=", a, self.number(0)), b, c)
             case "lookup":
                 address = a if self.kind is DOUBLE else builder.extract_element(a, LANE(0))
                 return self.gather(memory, builder.fptosi(address, INDEX), INDEX(0))
@@ -78,9 +78,16 @@ class Emitter:
                 return a
         raise NotImplementedError(op)
 
+    def signed(self, value: Any, negative: Any) -> Any:
+        """The value, negated with no branch where the lowest bit of the integer `negative` is set."""
+        builder = self.builder
+        bits = INDEX if self.kind is DOUBLE else ir.VectorType(INDEX, LANES)
+        mask = self.spread(builder.bitcast(builder.shl(negative, INDEX(63)), DOUBLE))
+        return builder.bitcast(builder.xor(builder.bitcast(value, bits), builder.bitcast(mask, bits)), self.kind)
+
     def _sine(self, x: Any, shift: float) -> Any:
         """sin(x + shift pi). The C library's cannot work on eight lanes at once."""
-        number, operate = self._number, self.operate
+        number, operate = self.number, self.operate
         half_turns = self._call("floor", operate("muladd", x, number(1 / math.pi), number(0.5 + shift)))
         multiple = operate("sub", half_turns, number(shift))
         for part in _PI:
@@ -94,7 +101,7 @@ class Emitter:
         odd = operate("submul", turns, number(2), half_turns)
         return operate("select", odd, operate("neg", sine), sine)
 
-    def _number(self, value: float) -> Any:
+    def number(self, value: float) -> Any:
         return self.kind(float(value) if self.kind is DOUBLE else [float(value)] * LANES)
 
     def _pointer(self, memory: Any, address: Any) -> Any:

@@ -1,43 +1,43 @@
-"""Polynomials of degree 7 on -1..1, held as `Lanes`: fitting, integrating, extremes and roots."""
+"""Polynomials of degree 7 on -1..1, held as `Lanes`: the points that fix them, fitting, and roots."""
 
 from __future__ import annotations
 
 from math import comb
+from typing import Any
 
 import numpy as np
 
 from sim.kernel.data import lanes_of
 from sim.kernel.jit import compiled, inlined
-from sim.kernel.lanes import Lanes, higher_of, lower_of, lowest, muladd, spread
+from sim.kernel.lanes import Lanes, lowest, muladd, spread
 
 # Lobatto's eight points are the ends and the turning points of Legendre's polynomial of degree 7. His rule
-# on them is exact to degree 13. They are written out so that no library's rounding can move a result.
+# on them is exact to degree 13.
 _INNER = np.array([0.20929921790247887, 0.5917001814331423, 0.8717401485096066, 1.0])
 _INNER_WEIGHTS = np.array([0.4124587946587039, 0.34112269248350436, 0.21070422714350603, 1 / 28])
-_X = np.concatenate([-_INNER[::-1], _INNER])
-_SHARES = (_X + 1) / 2
-_POINTS = np.array([_X, _SHARES, np.concatenate([_INNER_WEIGHTS[::-1], _INNER_WEIGHTS]) / 2])
+POINTS = np.concatenate([-_INNER[::-1], _INNER])
+SHARES = (POINTS + 1) / 2
+"""The points, as shares of a step."""
+WEIGHTS = np.concatenate([_INNER_WEIGHTS[::-1], _INNER_WEIGHTS]) / 2
+_RULE = np.array([SHARES, WEIGHTS])
 
 # Each table turns the values at the points into something else; row j is what the value at point j adds.
 _K = np.arange(8)
-_TO_POWERS = np.linalg.inv(_X[:, None] ** _K).T.copy()
-_TO_SLOPES = _TO_POWERS @ (_K * _X[:, None] ** np.maximum(_K - 1, 0)).T
-_BERNSTEIN = np.array([comb(7, k) * _SHARES**k * (1 - _SHARES) ** (7 - k) for k in range(8)])
-_TO_BERNSTEIN = np.linalg.inv(_BERNSTEIN)
+TO_POWERS = np.linalg.inv(POINTS[:, None] ** _K).T.copy()
+END_SLOPES = TO_POWERS @ np.column_stack([-_K * (-1.0) ** _K, _K])
+_TO_BERNSTEIN = np.linalg.inv([comb(7, k) * SHARES**k * (1 - SHARES) ** (7 - k) for k in range(8)])
 
 NO_ROOT = 2.0
 
 
 @inlined
 def shares() -> Lanes:
-    """The points, as shares of a step."""
-    return lanes_of(_POINTS, 1)
+    return lanes_of(_RULE, 0)
 
 
 @inlined
 def weights() -> Lanes:
-    """The weights of the points, which sum to 1."""
-    return lanes_of(_POINTS, 2)
+    return lanes_of(_RULE, 1)
 
 
 @inlined
@@ -53,12 +53,7 @@ def _transform(table: np.ndarray, values: Lanes) -> Lanes:
 @inlined
 def fit(values: Lanes) -> Lanes:
     """The ascending coefficients of the polynomial through `values`, less the first value."""
-    return _transform(_TO_POWERS, values)
-
-
-@inlined
-def slopes(values: Lanes) -> Lanes:
-    return _transform(_TO_SLOPES, values)
+    return _transform(TO_POWERS, values)
 
 
 @inlined
@@ -68,12 +63,12 @@ def hull(values: Lanes) -> Lanes:
 
 
 @inlined
-def tail(p: Lanes) -> float:
-    """The size of Chebyshev's last term: a cautious measure of how far the fit is from the truth.
+def tails(last: Any, before: Any) -> Any:
+    """Chebyshev's last term, from the sizes of the last two powers: a cautious measure of the fit's error.
 
     A share of the term before it is added, because the last one vanishes for a symmetric bump.
     """
-    return abs(p[7]) / 64 + 0.03 * abs(p[6]) / 32
+    return last * (1 / 64) + before * (0.03 / 32)
 
 
 @inlined
@@ -90,21 +85,6 @@ def value_and_slope(p: Lanes, x: float) -> tuple[float, float]:
     for k in range(6, -1, -1):
         value, slope = value * x + p[k], slope * x + value
     return value, slope
-
-
-@inlined
-def turning_points(p: Lanes) -> Lanes:
-    """Newton's method for a zero slope, from all eight points at once.
-
-    A lane with no turning point near it ends somewhere else in -1..1, and does no harm to an extreme.
-    """
-    x = lanes_of(_POINTS, 0)
-    for _ in range(3):
-        slope, bend = spread(7 * p[7]), spread(42 * p[7])
-        for k in range(6, 1, -1):
-            slope, bend = muladd(slope, x, k * p[k]), muladd(bend, x, k * (k - 1) * p[k])
-        x = lower_of(1.0, higher_of(-1.0, x - muladd(slope, x, p[1]) / bend))
-    return x
 
 
 @compiled

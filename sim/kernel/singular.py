@@ -26,15 +26,14 @@ def close_step(d: Data, end: float) -> bool:
     stepper.hold(d, d.y_new, end)
     stepper.perturb(d, spread(0.0), lanes_of(_NUDGED, 0) * (_NUDGE / d.tolerance))
     misfit = stepper.correct(d)
-    moved = fastest = spread(0.0)
-    for i in range(8 * d.blocks, 8 * d.blocks + d.coordinates):
+    moved, fastest = spread(0.0), d.most_speed
+    for i in range(d.coordinates, 2 * d.coordinates):
         moved = higher_of(moved, magnitude(d.state[i] - d.state[i][0]))
-    for b in range(d.blocks, 2 * d.blocks):
-        fastest = higher_of(fastest, higher_of(d.reach[b], magnitude(d.y_new[b])))
-    d.sway_new = max(highest(moved) / (_NUDGE * highest(fastest) + 1e-300), 1.0)
+        fastest = max(fastest, abs(d.y_new[i]))
+    d.sway_new = max(highest(moved) / (_NUDGE * fastest + 1e-300), 1.0)
     closed = (misfit < stepper.CLOSED and d.sway_new < stepper.SWAYING) or stepper.project(d, 1)
     stepper.keep(d, d.y_new)
-    return closed and not d.sway_new > (3.0 if d.leaping else _ALARM) * max(d.sway, stepper.SWAYING)
+    return closed and not (d.sway and d.sway_new > (3.0 if d.leaping else _ALARM) * max(d.sway, stepper.SWAYING))
 
 
 @inlined
@@ -54,16 +53,14 @@ def allowance(d: Data) -> tuple[float, float]:
     """
     if not d.leaping:
         return 0.0, 0.0
-    farthest = travel = speed = spread(0.0)
-    for b in range(d.blocks):
-        farthest = higher_of(farthest, magnitude(d.y[b]))
-        travel, speed = higher_of(travel, d.reach[b]), higher_of(speed, d.reach[d.blocks + b])
-    share = _LEAP_ERROR * (1 + highest(farthest))
-    return share * highest(travel), share * highest(speed)
+    farthest = 0.0
+    for i in range(d.coordinates):
+        farthest = max(farthest, abs(d.y[i]))
+    return _LEAP_ERROR * (1 + farthest) * d.most_travel, _LEAP_ERROR * (1 + farthest) * d.most_speed
 
 
 @inlined
 def move_on(d: Data, whole_step: bool) -> None:
-    d.sway_old, d.sway = (d.sway if whole_step else 0.0), d.sway_new
-    d.sway_usual = min(1.05 * d.sway_usual, d.sway) or d.sway
+    d.sway_old, d.sway = d.sway, d.sway_new if whole_step else 0.0
+    d.sway_usual = min(1.05 * d.sway_usual, d.sway_new) or d.sway_new
     d.leaping = 0

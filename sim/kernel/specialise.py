@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from llvmlite import binding, ir
 from numba.core.compiler_lock import global_compiler_lock
@@ -38,7 +37,7 @@ def _write(function: ir.Function, tape: Tape) -> None:
     builder = ir.IRBuilder(function.append_basic_block())
     emit = Emitter(builder, WIDE if tape.wide else DOUBLE)
     memory, lane = function.args
-    values: dict[int, Any] = {}
+    values = {address: emit.number(constant) for address, constant in tape.constants.items()}
     for code, to, *sources in tape.rows.tolist():
         op, count = _OPERATIONS[code]
         if op == "gather":

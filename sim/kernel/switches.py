@@ -30,9 +30,7 @@ from sim.kernel.stepper import hold, keep, perturb, project
 from sim.kernel.tally import close_cycle
 
 # The first lane is exact, the next three are disturbed by rounding, and the last four by the tolerance too.
-_PROBES = np.array(
-    [[0, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 1, 0, 0, 0, 0]], dtype=float
-)
+_PROBES = np.array([[0, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 1, 0, 0, 0, 0]], dtype=float)
 
 _LEAST_SLACK = 1e-10  # for a guard on a force or acceleration, in SI; less by `softness` for the others
 
@@ -44,10 +42,8 @@ def probe(d: Data) -> None:
     perturb(d, lanes_of(_PROBES, 0), lanes_of(_PROBES, 1))
     run(d, WATCH)
     for k in range(d.guards):
-        moved = magnitude(d.watched[k] - d.watched[k][0])
-        d.slack[k] = 4 * highest(moved * lanes_of(_PROBES, 2)) + d.softness[k] * (
-            highest(moved) + _LEAST_SLACK
-        )
+        moved = magnitude(d.guard_values[k] - d.guard_values[k][0])
+        d.slack[k] = 4 * highest(moved * lanes_of(_PROBES, 2)) + d.softness[k] * (highest(moved) + _LEAST_SLACK)
 
 
 @compiled
@@ -82,7 +78,7 @@ def _collide(d: Data) -> int:
     for _ in range(100 + 20 * d.impact_guards):
         run(d, IMPACT)
         k = 0
-        while k < d.impact_guards and not d.impact_watched[k][0] < 0:
+        while k < d.impact_guards and not d.impact_guard_values[k][0] < 0:
             k += 1
         if k == d.impact_guards:
             status = _assign(d, begin + 1, IMPACT)
@@ -98,7 +94,7 @@ def _first_violated(d: Data, leniency: float) -> int:
     for k in range(d.guards):
         d.slack[k] *= leniency
     for k in range(d.guards):
-        if d.watched[k][0] < (0.5 if d.due[k] else -1.0) * d.slack[k]:
+        if d.guard_values[k][0] < (0.5 if d.due[k] else -1.0) * d.slack[k]:
             return k
     return NOTHING
 

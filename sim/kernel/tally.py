@@ -1,15 +1,9 @@
-"""Measuring the continuous solution: integrals, extremes, cycles, and the samples that are stored.
-
-Each step adds to running values lane by lane. They are folded across the lanes only now and then.
-"""
+"""Keeping what has been measured: for the window, for each cycle and slice, and the samples that are stored."""
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from sim.kernel import polynomial
 from sim.kernel.data import (
     FINAL,
     HIGH,
@@ -23,42 +17,17 @@ from sim.kernel.data import (
     Data,
     Floats,
     flat,
-    lanes_of,
 )
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
-from sim.kernel.lanes import Lanes, below, higher_of, highest, lower_of, lowest, muladd, spread, summed, where
+from sim.kernel.lanes import (
+    below,
+    counting,
+    lower_of,
+    spread,
+    where,
+)
 from sim.kernel.stepper import SWAYING, hold, place, project
-
-_COUNTING = np.arange(8.0).reshape(1, 8)
-
-
-@inlined
-def _note_extremes(d: Data, k: int, values: Lanes, times: Lanes) -> None:
-    extremes, row = d.extremes, 4 * k
-    extremes[row + LOW_AT] = where(below(values, extremes[row + LOW]), times, extremes[row + LOW_AT])
-    extremes[row + LOW] = lower_of(extremes[row + LOW], values)
-    extremes[row + HIGH_AT] = where(below(extremes[row + HIGH], values), times, extremes[row + HIGH_AT])
-    extremes[row + HIGH] = higher_of(extremes[row + HIGH], values)
-
-
-@compiled
-def add_step(d: Data) -> None:
-    """Take in the observed part of the last step."""
-    span = d.observed * d.h_old
-    weights, times = polynomial.weights() * span, muladd(polynomial.shares(), span, d.t_old)
-    for k in range(d.signals):
-        values = d.watched[d.guards + k]
-        d.sums[k] = muladd(weights, values, d.sums[k])
-        d.squares[k] = muladd(weights * values, values, d.squares[k])
-        _note_extremes(d, k, values, times)
-        slopes = polynomial.slopes(values)
-        if lowest(slopes) < 0 < highest(slopes):
-            shape = d.shapes[d.guards + k]
-            x = polynomial.turning_points(shape)
-            _note_extremes(d, k, polynomial.at(shape, x) + values[0], muladd(x + 1.0, span / 2, d.t_old))
-    for k in range(d.powers):
-        d.totals[k] += summed(weights * d.watched[d.guards + d.signals + k])
 
 
 @inlined
@@ -77,13 +46,16 @@ def _open_cycle(d: Data) -> int:
 @compiled
 def fold_extremes(d: Data) -> None:
     """Pass the running extremes on to the window, the cycle and the slice. No result depends on when."""
-    extremes, cycle = d.extremes, _open_cycle(d) + 2
+    extremes, cycle = flat(d.extremes), _open_cycle(d) + 2
     for k in range(d.signals):
-        row = 4 * k
-        low, high = lowest(extremes[row + LOW]), highest(extremes[row + HIGH])
-        low_at = lowest(where(below(low, extremes[row + LOW]), math.inf, extremes[row + LOW_AT]))
-        high_at = lowest(where(below(extremes[row + HIGH], high), math.inf, extremes[row + HIGH_AT]))
-        extremes[row + LOW], extremes[row + HIGH] = spread(math.inf), spread(-math.inf)
+        row = 32 * (k >> 3) + (k & 7)
+        low, low_at, high, high_at = (
+            extremes[row + 8 * LOW],
+            extremes[row + 8 * LOW_AT],
+            extremes[row + 8 * HIGH],
+            extremes[row + 8 * HIGH_AT],
+        )
+        extremes[row + 8 * LOW], extremes[row + 8 * HIGH] = math.inf, -math.inf
         _merge(d.window, WINDOW_COLUMNS * k, low, low_at, high, high_at)
         if d.slices:
             _merge(d.peaks, 4 * (d.slice * d.signals + k), low, low_at, high, high_at)
@@ -97,10 +69,10 @@ def fold(d: Data) -> None:
     fold_extremes(d)
     cycle = _open_cycle(d) + 2
     for k in range(d.signals):
-        integral = summed(d.sums[k])
+        integral = flat(d.sums)[k] + d.impulses[k][0]
         d.window[WINDOW_COLUMNS * k + SUM] += integral
-        d.window[WINDOW_COLUMNS * k + SQUARES] += summed(d.squares[k])
-        d.sums[k] = d.squares[k] = spread(0.0)
+        d.window[WINDOW_COLUMNS * k + SQUARES] += flat(d.squares)[k]
+        flat(d.sums)[k], flat(d.squares)[k], d.impulses[k] = 0.0, 0.0, spread(0.0)
         if k < d.cycle_signals:
             d.cycles[cycle + 3 * k + 2] += integral
 
@@ -136,7 +108,7 @@ def note_finals(d: Data) -> None:
     hold(d, d.y, d.t)
     run(d, WATCH)
     for k in range(d.signals):
-        d.window[WINDOW_COLUMNS * k + FINAL] = d.watched[d.guards + k][0]
+        d.window[WINDOW_COLUMNS * k + FINAL] = d.signal_values[k][0]
 
 
 @compiled
@@ -147,17 +119,17 @@ def store_samples(d: Data) -> bool:
         count = min(8, last - d.next_sample)
         if d.sample_fill + count > d.sample_room:
             return False
-        times = (lanes_of(_COUNTING, 0) + float(d.next_sample)) / d.sample_rate
+        times = (counting() + float(d.next_sample)) / d.sample_rate
         times = lower_of(lower_of(times, (last - 1) / d.sample_rate), d.t_stop)
         if last == d.sample_count and d.next_sample + count == last:
-            times = where(below(lanes_of(_COUNTING, 0), count - 1.0), times, d.t_stop)
+            times = where(below(counting(), count - 1.0), times, d.t_stop)
         place(d, (times - d.t_old) / d.h_old)
         d.now[0] = times
         project(d, 1 if d.sway < SWAYING else 2)
         run(d, WATCH)
         for k in range(d.signals + 1):
-            source = flat(d.now) if k == d.signals else flat(d.watched)
-            first = 0 if k == d.signals else 8 * (d.guards + k)
+            source = flat(d.now) if k == d.signals else flat(d.signal_values)
+            first = 0 if k == d.signals else 8 * k
             for lane in range(count):
                 d.samples[k * d.sample_room + d.sample_fill + lane] = source[first + lane]
         d.sample_fill += count

@@ -18,12 +18,18 @@ from sim.symbolic.expr import Expr, Value
 LANES = 8
 
 OPERATIONS = {
-    "add": 2, "sub": 2, "mul": 2, "div": 2, "muladd": 3, "mulsub": 3, "submul": 3, "neg": 1, "abs": 1,
-    "sin": 1, "cos": 1, "sqrt": 1, "pow": 2, "max": 2, "less": 2, "select": 3, "copy": 1,
+    "muladd": 3,  # a b + c
+    "mulsub": 3,  # a b - c
+    "submul": 3,  # c - a b
+    "div": 2, "abs": 1, "sin": 1, "cos": 1, "sqrt": 1, "pow": 2, "max": 2, "less": 2, "select": 3,
     "lookup": 1,  # the entry of the memory whose address is the operand's value
     "gather": 1,  # one lane of a wide register
 }  # fmt: skip
-"""Each operation with its number of operands. Its place here is its code."""
+"""Each operation with its number of operands. Its place here is its code.
+
+Sums, products and copies are all written as one of the first three, exactly, with the help of a 1 or a 0. The
+interpreter takes those with no branch, and a branch that it guesses wrong costs more than ten rows.
+"""
 
 _CODES = {name: code for code, name in enumerate(OPERATIONS)}
 
@@ -34,6 +40,8 @@ class Tape(NamedTuple):
     scratch: int
     """Addresses from here on hold values that are of no use once the tape has ended."""
     end: int
+    constants: dict[int, float]
+    """Where it finds its 1 and its 0."""
 
 
 class _Step(NamedTuple):
@@ -66,16 +74,15 @@ def lay_out(
     end = scratch
     for index, (result, op, args) in enumerate(steps):
         sources = [gathered[result]] if op == "gather" else [where[arg] for arg in args]
-        free += [
-            where[arg] for arg in dict.fromkeys(args) if last_use[arg] == index and where[arg] >= scratch
-        ]
+        free += [where[arg] for arg in dict.fromkeys(args) if last_use[arg] == index and where[arg] >= scratch]
         if result not in wanted and not free:
             free.append(end)
             end += width
         where[result] = wanted[result] if result in wanted else free.pop()
         rows.append([_CODES[op], where[result], *sources, 0, 0][:5])
-    rows += [[_CODES["copy"], to, where[value], 0, 0] for to, value in outputs if where[value] != to]
-    return Tape(np.array(rows, dtype=np.int32).reshape(-1, 5), width > 1, scratch, end)
+    one, zero = inputs[1.0], inputs[0.0]
+    rows += [[_CODES["mulsub"], to, where[value], one, zero] for to, value in outputs if where[value] != to]
+    return Tape(np.array(rows, dtype=np.int32).reshape(-1, 5), width > 1, scratch, end, {one: 1.0, zero: 0.0})
 
 
 def _fused(exprs: list[Expr], wanted: Mapping[Value, int]) -> list[_Step]:
@@ -84,11 +91,16 @@ def _fused(exprs: list[Expr], wanted: Mapping[Value, int]) -> list[_Step]:
     products = {expr for expr in exprs if expr.op == "mul" and uses[expr] == 1 and expr not in wanted}
     steps: dict[Expr, _Step] = {}
     for expr in exprs:
-        steps[expr] = _Step(expr, expr.op, expr.args)
-        if expr.op in ("add", "sub"):
-            a, b = expr.args
-            if b in products:
-                steps[expr] = _Step(expr, "muladd" if expr.op == "add" else "submul", (*steps.pop(b).args, a))
-            elif a in products:
-                steps[expr] = _Step(expr, "muladd" if expr.op == "add" else "mulsub", (*steps.pop(a).args, b))
+        op, args = expr.op, expr.args
+        match op, *args:
+            case "add" | "sub", a, b if b in products:
+                op, args = "muladd" if op == "add" else "submul", (*steps.pop(b).args[:2], a)
+            case "add" | "sub", a, b:
+                factors = steps.pop(a).args[:2] if a in products else (a, 1.0)
+                op, args = "muladd" if op == "add" else "mulsub", (*factors, b)
+            case "mul", a, b:
+                op, args = "mulsub", (a, b, 0.0)
+            case "neg", a:
+                op, args = "submul", (a, 1.0, 0.0)
+        steps[expr] = _Step(expr, op, args)
     return list(steps.values())

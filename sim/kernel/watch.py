@@ -6,18 +6,29 @@ only if those polynomials resolve them, however easy the motion itself is to int
 
 from __future__ import annotations
 
-from sim.kernel import polynomial
-from sim.kernel.data import NOTHING, OFF, WATCH, Data
+from typing import NamedTuple
+
+from sim.kernel import polynomial, signals
+from sim.kernel.data import NOTHING, OFF, WATCH, Data, flat
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, highest, lowest, magnitude, spread
 from sim.kernel.polynomial import NO_ROOT, first_below
 from sim.kernel.stepper import keep, perturb, place, project
 
-FIT_ROUNDING = 1e-13
-"""What a fitted polynomial loses to rounding, as a share of the greatest value."""
-_LEAST_SHARE = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
+_FIT_ROUNDING = 1e-13  # what a fitted polynomial loses to rounding, as a share of the greatest value
 _NUDGE = 1e-7  # of a step: too little to be worth observing again
+
+
+class Crossing(NamedTuple):
+    guard: int
+    real: bool
+    """Whether the guard itself crosses, and not only its polynomial."""
+    level: float
+    slope: float
+    """The guard's, per share of the step."""
+    retry: float
+    """If not 0, the step must be taken again, this share as long."""
 
 
 @compiled
@@ -35,72 +46,78 @@ def _size(values: Lanes) -> float:
     return max(abs(values[0]), abs(values[3]), abs(values[7]))
 
 
-@inlined
-def _unresolved(d: Data, k: int) -> float:
-    values = d.watched[k]
-    if k < d.guards:  # far from zero, a guard need only be known well enough to tell that it is far
-        allowed = (
-            d.detail * (_size(values) + 0.01 * d.sizes[k]) + 0.01 * max(lowest(values), 0.0) + d.slack[k]
-        )
-    else:
-        allowed = d.detail * max(
-            _size(values), d.sizes[k], _LEAST_SHARE * d.unit_sizes[d.units[k - d.guards]]
-        )
-    return (polynomial.tail(d.shapes[k]) - d.blur[k]) / (allowed + 1e-13)
-
-
 @compiled
-def _roughness(d: Data, first: int, last: int) -> float:
+def _guard_roughness(d: Data) -> float:
     worst = 0.0
-    for k in range(first, last):
-        if d.watched[k][0] != OFF:
-            d.shapes[k] = polynomial.fit(d.watched[k])
-            ratio = _unresolved(d, k)
-            if not ratio <= worst:
-                worst = ratio if ratio == ratio else OFF
+    for k in range(d.guards):
+        values = d.guard_values[k]
+        if values[0] == OFF:
+            continue
+        d.shapes[k] = shape = polynomial.fit(values)
+        # Far from zero, a guard need only be known well enough to tell that it is far.
+        allowed = d.detail * (_size(values) + 0.01 * d.guard_sizes[k]) + 0.01 * max(lowest(values), 0.0)
+        ratio = (polynomial.tails(abs(shape[7]), abs(shape[6])) - d.guard_blur[k]) / (allowed + d.slack[k] + 1e-13)
+        if not ratio <= worst:
+            worst = ratio if ratio == ratio else OFF
     return worst
 
 
-@compiled
-def roughness(d: Data, first: int, last: int) -> float:
-    """How far the watched values `first` to `last` are from being resolved, as a multiple of what is allowed.
-
-    A value that should be zero is all noise, and no step resolves it. So before a step is failed, the state is
-    perturbed, and each value is forgiven as much as that moves it.
-    """
-    worst = _roughness(d, first, last)
+@inlined
+def roughness(d: Data, of_guards: bool) -> float:
+    """How far the guards, or else the signals, are from being resolved, as a multiple of what is allowed."""
+    worst = _guard_roughness(d) if of_guards else signals.roughness(d)
     if worst <= 1:
         return worst
-    count = d.guards + d.signals
-    for k in range(count):
-        d.unperturbed[k] = d.watched[k]
+    _measure_blur(d)
+    return _guard_roughness(d) if of_guards else signals.roughness(d)
+
+
+@compiled
+def _measure_blur(d: Data) -> None:
+    """A value that should be zero is all noise, and no step resolves it. So before a step is failed, the state
+    is perturbed, and each value is forgiven as much as that moves it."""
+    first_guard = 8 * d.banks
+    for k in range(first_guard + d.guards):
+        d.unperturbed[k] = d.signal_values[k]
     perturb(d, spread(1.0), spread(1.0))
     run(d, WATCH)
-    for k in range(count):
-        d.blur[k] = max(d.blur[k], 4 * highest(magnitude(d.watched[k] - d.unperturbed[k])))
+    for k in range(first_guard + d.guards):
+        blur, index = (flat(d.signal_blur), k) if k < first_guard else (d.guard_blur, k - first_guard)
+        blur[index] = max(blur[index], 4 * highest(magnitude(d.signal_values[k] - d.unperturbed[k])))
+    signals.raise_floors(d)
     observe(d, d.observed)
-    return _roughness(d, first, last)
+
+
+@inlined
+def remember_guards(d: Data) -> None:
+    for k in range(d.guards):
+        if d.guard_values[k][0] != OFF:
+            d.guard_sizes[k] = max(d.guard_sizes[k], _size(d.guard_values[k]))
+        d.guard_blur[k] *= 0.8
+
+
+@inlined
+def find_crossing(d: Data) -> Crossing:
+    """Cut what has been observed short at the first guard that crosses, if any does."""
+    k, share = _first_crossing(d)
+    if k == NOTHING:
+        return Crossing(k, False, 0.0, 0.0, 0.0)
+    if 0 < share < 0.02 and _FIT_ROUNDING * highest(magnitude(d.guard_values[k])) > d.slack[k]:
+        return Crossing(k, False, 0.0, 0.0, 0.04)  # the guard's later values would drown its root in their rounding
+    real, level, slope = _home_in(d, k, share)
+    late = _overshot(d) and d.observed * d.h_old > 1e-9 * (d.t + 1e-3)
+    return Crossing(k, real, level, slope, d.observed / 2 if late else 0.0)
 
 
 @compiled
-def remember_sizes(d: Data) -> None:
-    for k in range(d.guards + d.signals):
-        if d.watched[k][0] != OFF:
-            d.sizes[k] = max(d.sizes[k], _size(d.watched[k]))
-        d.blur[k] *= 0.8
-    for k in range(d.signals):
-        d.unit_sizes[d.units[k]] = max(d.unit_sizes[d.units[k]], d.sizes[d.guards + k])
-
-
-@compiled
-def first_crossing(d: Data) -> tuple[int, float]:
+def _first_crossing(d: Data) -> tuple[int, float]:
     """The guard that falls through zero first, or NOTHING, and the share of the step at which it does."""
     first, when = NOTHING, 1.0
     for k in range(d.guards):
-        values = d.watched[k]
+        values = d.guard_values[k]
         if values[0] == OFF:
             continue
-        slack = max(d.slack[k], FIT_ROUNDING * _size(values))
+        slack = max(d.slack[k], _FIT_ROUNDING * _size(values))
         if lowest(polynomial.hull(values)) < -slack:
             x = _crossing(d.shapes[k], values[0], slack, when)
             if x != NO_ROOT and (first == NOTHING or x < when):
@@ -122,16 +139,16 @@ def _crossing(shape: Lanes, start: float, slack: float, end: float) -> float:
 
 
 @compiled
-def home_in(d: Data, k: int, share: float) -> tuple[bool, float, float]:
+def _home_in(d: Data, k: int, share: float) -> tuple[bool, float, float]:
     """Observe up to where guard `k` itself, and not its polynomial, crosses.
 
     Returns whether it does, the level that it crosses, and its slope there per share of the step.
     """
     rise, slope = polynomial.value_and_slope(d.shapes[k], 2 * share - 1)
-    level, slope = d.watched[k][0] + rise, 2 * slope
+    level, slope = d.guard_values[k][0] + rise, 2 * slope
     for _ in range(4):
         observe(d, share)
-        miss = d.watched[k][7] - level
+        miss = d.guard_values[k][7] - level
         if abs(miss) <= _NUDGE * abs(slope):
             return True, level, slope
         if not 0 < share - miss / slope < min(2 * share, 1.0):  # it only grazes, and Newton's method strays
@@ -140,12 +157,23 @@ def home_in(d: Data, k: int, share: float) -> tuple[bool, float, float]:
     return not miss > d.slack[k], level, 0.0
 
 
+@inlined
+def _overshot(d: Data) -> bool:
+    """Whether a guard ends well below zero, because it crept there and its polynomial put the crossing late."""
+    for k in range(d.guards):
+        values = d.guard_values[k]
+        if values[7] < -2 * d.slack[k] - 1e-5 * abs(values[0]) - 1e-13:
+            return True
+    return False
+
+
 @compiled
-def land(d: Data, k: int, level: float, slope: float) -> None:
-    """Move `t` and `y` to the end of what has been observed, nudged so that guard `k` stands at `level`."""
+def land(d: Data, crossing: Crossing) -> None:
+    """Move `t` and `y` to the end of what has been observed, nudged so that the guard stands at its level."""
+    k, _, level, slope, _ = crossing
     for j in range(d.guards):
-        d.due[j] = d.watched[j][6] - d.watched[j][7] > d.slack[j]
-    share, miss = d.observed, d.watched[k][7] - level
+        d.due[j] = d.guard_values[j][6] - d.guard_values[j][7] > d.slack[j]
+    share, miss = d.observed, d.guard_values[k][7] - level
     for _ in range(3):
         if abs(miss) < 100 * _NUDGE * abs(slope):
             share = max(share - miss / slope, 0.0)
@@ -154,7 +182,7 @@ def land(d: Data, k: int, level: float, slope: float) -> None:
             break
         project(d, 2)
         run(d, WATCH)
-        miss = d.watched[k][0] - level
+        miss = d.guard_values[k][0] - level
         if abs(miss) < 0.1 * d.slack[k]:
             break
     keep(d, d.y)

@@ -40,9 +40,7 @@ class Balance:
         place = {index: k for k, index in enumerate(reduction.free)}
         shares = {row: {place[i]: s for i, s in reduction.shares(row).items()} for row in reduction.rows}
         self._shares = {row: found for row, found in shares.items() if found or row.switched}
-        self._soft = (
-            {row for row in self._shares if redundant or row.switched} if len(self._shares) > 1 else set()
-        )
+        self._soft = {row for row in self._shares if redundant or row.switched} if len(self._shares) > 1 else set()
         self._masses = [self._coordinates[i].mass for i in reduction.free]
         self._ballast = {row: self._ballast_for(found) for row, found in self._shares.items()}
 
@@ -72,13 +70,9 @@ class Balance:
         # The reaction that drives a prescribed coordinate is what its own balance lacks.
         for index, row in reversed(reduction.prescribed.items()):
             reaction = demands[row].reaction
-            at_zero = Substitution(
-                {symbol: found.get(symbol, symbol) for symbol in symbols_in(forces[index])}
-            )
+            at_zero = Substitution({symbol: found.get(symbol, symbol) for symbol in symbols_in(forces[index])})
             at_zero.values[reaction] = 0.0
-            lacking = self._coordinates[index].mass * reduction.known(unknowns[index]) - at_zero(
-                forces[index]
-            )
+            lacking = self._coordinates[index].mass * reduction.known(unknowns[index]) - at_zero(forces[index])
             found[reaction] = lacking / at_zero(Derivative({reaction: 1.0})(forces[index]))
         return found
 

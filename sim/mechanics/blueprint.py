@@ -62,7 +62,7 @@ def blueprint(layout: Layout, observer: Observer | None = None, model: Declared 
     return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1]), numbers, tables)
 
 
-def _shape(value: Any, numbers: list[float]) -> Hashable:
+def _shape(value: Any, numbers: list[float]) -> Any:
     """The value with its numbers moved to `numbers`. Names are sorted, so their order changes no result."""
     if isinstance(value, float):
         if value in (0.0, 1.0, -1.0):
@@ -73,10 +73,8 @@ def _shape(value: Any, numbers: list[float]) -> Hashable:
         return dict, *[(key, _shape(value[key], numbers)) for key in sorted(value)]
     if value is None or isinstance(value, (str, int)):
         return value
-    kind, items = (
-        (tuple, value) if isinstance(value, (tuple, list)) else (type(value), value.__dict__.values())
-    )
-    shape: list[Hashable] = [kind]
+    kind, items = (tuple, value) if isinstance(value, (tuple, list)) else (type(value), value.__dict__.values())
+    shape: list[Any] = [kind]
     for item in items:
         shape.append(item if item is None or type(item) is str else _shape(item, numbers))
     return tuple(shape)

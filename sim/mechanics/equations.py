@@ -40,7 +40,8 @@ def complete(system: System) -> Reduction:
 def _book_impacts(system: System) -> None:
     """Enter each impulse's work in the ledger.
 
-    With friction or several contacts, Newton's restitution can give energy. Where it would, it is lowered until it does not.
+    With friction or several contacts, Newton's restitution can give energy. Where it would, it is lowered until
+    it does not.
     """
     scope = Scope(system, "")
     impulses = [(row.owner, row.rate, row.impulse, row.drives) for row in system.rows if row.works]
@@ -48,12 +49,8 @@ def _book_impacts(system: System) -> None:
     losses = []
     for owner, rate, impulse, drives in impulses:
         work = impulse * scope.mean_in_impact(rate)
-        entry = system.account(
-            system.inputs if drives else system.losses, system.struck_with.get(owner, owner)
-        )
-        system.impact_ends.sets[entry] = system.impact_ends.sets.get(entry, entry) + (
-            work if drives else -work
-        )
+        entry = system.account(system.inputs if drives else system.losses, system.struck_with.get(owner, owner))
+        system.impact_ends.sets[entry] = system.impact_ends.sets.get(entry, entry) + (work if drives else -work)
         losses += [] if drives else [-work]
     if sum(row.switched and row.works for row in system.rows) > 1:
         lost = total(losses) + 1e-9 * total(map(abs, losses))

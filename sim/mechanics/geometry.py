@@ -51,9 +51,7 @@ class Frame(NamedTuple):
 
     def velocity_at(self, place: Vector, rate: Derivative) -> Vector:
         """The velocity of the body's own material that is passing through `place`."""
-        return Vector(rate(self.centre.x), rate(self.centre.y)) + (place - self.centre).across * rate(
-            self.angle
-        )
+        return Vector(rate(self.centre.x), rate(self.centre.y)) + (place - self.centre).across * rate(self.angle)
 
 
 GROUND = Frame(Vector(0.0, 0.0), 0.0)

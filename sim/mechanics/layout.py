@@ -49,9 +49,7 @@ class Layout(Declared):
         for key, limit in (("parts", limits.PARTS), ("elements", limits.ELEMENTS)):
             names = getattr(self, key)
             if len(names) > limit:
-                raise InputError(
-                    f"there are {len(names):,}, and the limit is {limit:,}; simplify the model", key
-                )
+                raise InputError(f"there are {len(names):,}, and the limit is {limit:,}; simplify the model", key)
             for name in names:
                 _check_name(name, key)
                 if name == "ground" or (key == "elements" and name in self.parts):

@@ -55,9 +55,7 @@ class Rotor(Declared):
     type: Literal["rotor"] = "rotor"
     inertia: Inertia = field(help="It may be 0 where a motor or a coupling fixes the motion", ge=0)
     angle: Angle | None = field(None, "At the start; by default 0, or where a coupling puts it")
-    speed: AngularSpeed | None = field(
-        None, "At the start; by default 0, or what a motor or coupling gives it"
-    )
+    speed: AngularSpeed | None = field(None, "At the start; by default 0, or what a motor or coupling gives it")
 
     def place(self, scope: Scope, gravity: Vector) -> Placed:
         return Placed(_moving(scope, self.inertia, self.angle, self.speed, angular=True), {})
@@ -119,9 +117,7 @@ def _moving(
     ):
         scope.signal(name, actual, unit)
         if wanted is not None:
-            scope.system.givens.append(
-                Given(f"{scope.owner}.{name}", actual, wanted, unit, actual is own.velocity)
-            )
+            scope.system.givens.append(Given(f"{scope.owner}.{name}", actual, wanted, unit, actual is own.velocity))
     scope.signal("acceleration", own.acceleration, units.acceleration, own.jump)
     return measure
 

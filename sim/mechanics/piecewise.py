@@ -82,9 +82,7 @@ class Piecewise(NamedTuple):
             if form.periodic:
                 sets[turns] = turns + way * wraps
             when = 1.0 if form.periodic else 1 - wraps
-            scope.switch(
-                room + maximum(-way * came, 0.0), sets, when=when, jolts=constrains and not form.smooth
-            )
+            scope.switch(room + maximum(-way * came, 0.0), sets, when=when, jolts=constrains and not form.smooth)
 
         u = x - lower
         value: Value = 0.0

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sim.mechanics.system import Load, Note, Priority, Row, Signal, Switch, System
-from sim.symbolic.expr import Expr, Level, Value, less, total
+from sim.symbolic.expr import Expr, Level, Value, hypot, less, total
 
 
 class Scope:
@@ -54,6 +54,13 @@ class Scope:
     def signal(self, name: str, value: Value, unit: str, impulse: Value = 0.0) -> None:
         self.system.signals[f"{self.owner}.{name}"] = Signal(value, unit, impulse)
 
+    def magnitude(self, name: str, x: str, y: str) -> None:
+        """A signal that is the length of the vector which two others make."""
+        signals, components = self.system.signals, (f"{self.owner}.{x}", f"{self.owner}.{y}")
+        a, b = (signals[each] for each in components)
+        size = Signal(hypot(a.value, b.value), a.unit, hypot(a.impulse, b.impulse), components)
+        signals[f"{self.owner}.{name}"] = size
+
     def mode(self, start: Value) -> Expr:
         """A number that only switches change. `start` may depend on the state."""
         mode = self.system.graph.symbol(Level.SETTING)
@@ -63,9 +70,7 @@ class Scope:
     def note(self, kind: str, when: Value = 1.0, speed: Value = 0.0, impulse: Value = 0.0) -> Note:
         return Note(self.owner, kind, when, speed, impulse)
 
-    def switch(
-        self, guard: Value, sets: Mapping[Expr, Value], notes: Sequence[Note] = (), **options: Any
-    ) -> Switch:
+    def switch(self, guard: Value, sets: Mapping[Expr, Value], notes: Sequence[Note] = (), **options: Any) -> Switch:
         """Assign `sets` as `guard` falls below zero; `options` are a `Switch`'s."""
         self.system.switches.append(Switch(self.owner, guard, sets=dict(sets), notes=list(notes), **options))
         return self.system.switches[-1]
@@ -85,9 +90,7 @@ class Scope:
         """The mean of `rate` before and after an impact. Times an impulse, it is that impulse's work."""
         coordinates = self.system.coordinates
         shares = self.system.jacobian(rate)
-        return total(
-            share * (coordinates[i].before + 0.5 * coordinates[i].jump) for i, share in shares.items()
-        )
+        return total(share * (coordinates[i].before + 0.5 * coordinates[i].jump) for i, share in shares.items())
 
     def gain(self, rate: Value, driving: Value) -> Value:
         """`rate` over `driving`, of which it is a multiple; this holds at rest too."""

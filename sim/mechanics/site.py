@@ -81,9 +81,7 @@ class Site(Scope):
 
     def points(self, between: tuple[str, str], directed: bool) -> tuple[Point, Point]:
         """Along a direction, "ground" alone stands for the fixed origin."""
-        a, b = (
-            Point(GROUND, GROUND.centre) if directed and n == "ground" else self.point(n) for n in between
-        )
+        a, b = (Point(GROUND, GROUND.centre) if directed and n == "ground" else self.point(n) for n in between)
         if a.frame is b.frame:
             raise InputError("both points are on the same part; give points of two parts", "between")
         return a, b

@@ -108,6 +108,8 @@ class Signal(NamedTuple):
     unit: str
     impulse: Value = 0.0
     """Its integral over an impact, which counts in its mean."""
+    components: tuple[str, str] | None = None
+    """The two signals of which this is the magnitude. It has a kink where both are zero, and they have none."""
 
 
 class Given(NamedTuple):

@@ -62,7 +62,7 @@ def _signature(run: Restartable, period: float) -> tuple[Floats, Floats]:
     program = run.program
     names = [
         name
-        for name, (value, unit, _) in program.system.signals.items()
+        for name, (value, unit, *_) in program.system.signals.items()
         if unit not in ("m", "rad") and getattr(program.equations(value), "level", None) != Level.STATE
     ]
     units = np.array([program.units[name] for name in names])

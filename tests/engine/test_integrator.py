@@ -7,6 +7,7 @@ import pytest
 from engine.linkages import chain, double_four_bar
 from pytest import approx
 from scipy.integrate import DOP853
+from scipy.special import ellipe
 
 import sim
 from models import SpringDrill
@@ -37,7 +38,7 @@ def test_the_tableau_is_dop853():
 
 
 def test_the_quadrature_is_exact_to_degree_13():
-    _, shares, weights = polynomial._POINTS
+    shares, weights = polynomial.SHARES, polynomial.WEIGHTS
     assert [weights @ shares**k for k in range(14)] == approx([1 / (k + 1) for k in range(14)], rel=1e-14)
 
 
@@ -51,9 +52,7 @@ def test_the_error_falls_as_the_eighth_power_of_the_step(bouncing):
         position, velocity = (result.signals[f"m.{name}"].final for name in ("position", "velocity"))
         mirror = np.sign(math.cos(1001)) if bouncing else 1
         errors.append(
-            math.hypot(
-                position - mirror * 0.5 * math.cos(1001), velocity / 10 + mirror * 0.5 * math.sin(1001)
-            )
+            math.hypot(position - mirror * 0.5 * math.cos(1001), velocity / 10 + mirror * 0.5 * math.sin(1001))
         )
         steps.append(result.solver.steps - len(result.events["time"]) / 4)  # an event cuts half a step short
     assert -np.polyfit(np.log(steps), np.log(errors), 1)[0] == approx(8, abs=0.7)
@@ -90,9 +89,7 @@ def test_samples_fall_on_the_ticks_and_on_the_end():
     assert result["m.position"] == approx(0.5 * np.cos(10 * result.time), abs=1e-7)
 
 
-@pytest.mark.parametrize(
-    ("name", "steps", "evaluations"), [("spring-drill", 260, 4200), ("squeezer", 400, 7000)]
-)
+@pytest.mark.parametrize(("name", "steps", "evaluations"), [("spring-drill", 260, 4200), ("squeezer", 160, 2700)])
 def test_the_cost_in_steps_is_bounded(name, steps, evaluations):
     solver = sim.load_scenario(name).run().solver
     assert solver.steps <= steps
@@ -124,9 +121,7 @@ def test_a_light_tool_plate_costs_no_steel_steps_in_flight():
 def test_the_work_of_a_step_is_linear_in_the_number_of_bodies():
     def rows_per_body(count):
         mechanism = chain(count)
-        return (
-            mechanism._prepare(mechanism, mechanism.settings(), False, None).integration.program.size / count
-        )
+        return mechanism._prepare(mechanism, mechanism.settings(), False, None).integration.program.size / count
 
     assert rows_per_body(80) == approx(rows_per_body(20), rel=0.1)
 
@@ -156,6 +151,20 @@ def test_endless_chatter_stops_with_the_element():
 
 
 def test_a_ledger_that_does_not_close_is_reported():
-    assert any(
-        "energy ledger" in warning for warning in double_four_bar().run(duration=300, tolerance=1e-3).warnings
-    )
+    assert any("energy ledger" in warning for warning in double_four_bar().run(duration=300, tolerance=1e-3).warnings)
+
+
+@pytest.mark.parametrize("across", [0, 1e-3, 0.3])
+def test_a_reaction_that_passes_near_zero_is_measured_exactly_and_cheaply(across):
+    """Its magnitude has a kink, or a sharp dip, and its two components have none."""
+    shake = Force(between=("ground", "b.p"), direction=(1, 0), value=Harmonic(amplitude=1, frequency=1, phase=0.3))
+    result = Mechanism(
+        gravity=(0, across),
+        ground={"points": {"p": (0, 0)}},
+        parts={"b": sim.Body(mass=1, inertia=1, points={"p": (0, 0)})},
+        elements={"pin": sim.Pin(between=("ground.p", "b.p")), "shake": shake},
+    ).run(duration=3)
+    force, top = result.signals["pin.force"], math.hypot(1, across)
+    assert (force.min, force.max) == approx((across, top), abs=1e-5)
+    assert force.mean == approx(2 / math.pi * top * ellipe(1 / top**2), rel=1e-7)
+    assert result.solver.steps < 30

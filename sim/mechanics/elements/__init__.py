@@ -11,20 +11,7 @@ from sim.mechanics.elements.mesh import Mesh
 from sim.mechanics.elements.motor import Motor
 from sim.mechanics.elements.spring import Spring
 
-AnyElement = (
-    Spring
-    | Contact
-    | Friction
-    | Force
-    | Motor
-    | CrankSlider
-    | Cam
-    | Gear
-    | Mesh
-    | Differential
-    | Pin
-    | Slider
-)
+AnyElement = Spring | Contact | Friction | Force | Motor | CrankSlider | Cam | Gear | Mesh | Differential | Pin | Slider
 
 __all__ = [
     "AnyElement",

@@ -47,9 +47,7 @@ class Element(Declared):
     def _exactly_one(self, *keys: str) -> None:
         given = self._given(*keys)
         if len(given) != 1:
-            raise InputError(
-                f"give {'only ' if given else ''}one of {', '.join(keys)}", (given or keys[:1])[-1]
-            )
+            raise InputError(f"give {'only ' if given else ''}one of {', '.join(keys)}", (given or keys[:1])[-1])
 
 
 class Acting(Element):

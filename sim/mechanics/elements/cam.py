@@ -45,10 +45,10 @@ class Cam(Coupling):
     def shape(self) -> CamShape | None:
         """The disc, if the follower's geometry is given."""
         curve = self.curves()["lift"]
-        return self.follower and CamShape(curve, self.follower)
+        return CamShape(curve, self.follower) if self.follower else None
 
     def declare(self, site: Site) -> None:
-        shaft, follower = self._ends(site, self.between, self.follower and self.follower.swings)
+        shaft, follower = self._ends(site, self.between, self.follower.swings if self.follower else None)
         lift = site.curves["lift"].follow(site, shaft.value - self.phase, constrains=True)
         gap = follower.value - self.offset - lift
         pushed = None if self.holds else touch_rigidly(site, gap, self.restitution).row

@@ -20,9 +20,7 @@ class Contact(Acting):
 
     type: Literal["contact"] = "contact"
     gap: Travel = field(0.0, "The clearance where the measure is 0")
-    reverse: bool = field(
-        False, "Close when gap - measure <= 0 instead: an upper stop, or the inside of a ring"
-    )
+    reverse: bool = field(False, "Close when gap - measure <= 0 instead: an upper stop, or the inside of a ring")
     normal: Direction | None = field(
         None, "Between points: the first lies on an endless line, which faces along this [x, y] in its frame"
     )
@@ -35,9 +33,7 @@ class Contact(Acting):
     unloading_stiffness: SpringRate | None = field(
         None, "A rock that crushes: it springs back along this steeper line, and its face advances", gt=0
     )
-    feed: bool = field(
-        False, "Move the machine up to the crushed face after each blow, so that the gap stays"
-    )
+    feed: bool = field(False, "Move the machine up to the crushed face after each blow, so that the gap stays")
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
@@ -48,9 +44,7 @@ class Contact(Acting):
                 raise InputError("goes only with `stiffness`; a rigid contact has only a restitution", key)
         if self.unloading_stiffness is not None:
             if self.unloading_stiffness < (self.stiffness or 0):
-                raise InputError(
-                    "must be at least `stiffness`, or the rock gives energy", "unloading_stiffness"
-                )
+                raise InputError("must be at least `stiffness`, or the rock gives energy", "unloading_stiffness")
             if self.exponent != 1:
                 raise InputError("must be 1 for a rock that crushes", "exponent")
         elif self.feed:
@@ -77,9 +71,7 @@ class Contact(Acting):
         site.signal(units.force_name, sense * maximum(pressing.force, 0.0), units.force, sense * impulse)
         site.signal("gap", gap, units.position)
         if self.between and self._planar:
-            site.seats[site.owner] = Seat(
-                None, self._sliding(site, self.between, sense * second), contact=pressing
-            )
+            site.seats[site.owner] = Seat(None, self._sliding(site, self.between, sense * second), contact=pressing)
 
     def _sliding(self, site: Site, between: tuple[str, str], radius: Value) -> Value:
         """How fast the second surface slides over the first, a quarter turn clockwise from the normal."""

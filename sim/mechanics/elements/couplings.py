@@ -42,9 +42,7 @@ class Coupling(Element):
             side = 2 * site.positive(load, priority=Priority.FORCE) - 1
 
             def limit(way: Value) -> Value:
-                return (
-                    side * load * select(less(way * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
-                )
+                return side * load * select(less(way * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
 
             friction = rub(site, driving, limit, limit).force
             site.signal("loss", -friction * driving, "W")
@@ -89,9 +87,7 @@ class Gear(Coupling):
 
     type: Literal["gear"] = "gear"
     between: tuple[str, str] = field(help="The driver, and the follower")
-    teeth: tuple[int, int] | None = field(
-        None, "Of the driver and the follower, which then turn opposite ways"
-    )
+    teeth: tuple[int, int] | None = field(None, "Of the driver and the follower, which then turn opposite ways")
     internal: bool = field(False, "With `teeth`: both turn the same way, as with a ring gear or a chain")
     ratio: Number | None = field(None, "Driver's speed over follower's; negative if they turn opposite ways")
     radius: Length | None = field(None, "For a rack: the follower's travel per radian of the driver")
@@ -114,9 +110,7 @@ class Gear(Coupling):
         else:
             gain = self.radius or 1 / (self.ratio or 1)
         slip = follower.value - gain * driver.value
-        self._transmit(
-            site, site.constrain(slip - site.at_start(slip)), follower, site.rate(driver.value), gain
-        )
+        self._transmit(site, site.constrain(slip - site.at_start(slip)), follower, site.rate(driver.value), gain)
 
 
 class Differential(Coupling):

@@ -53,9 +53,7 @@ class Force(Directed):
     """A force or torque. Its work counts as put in, and is negative where it resists."""
 
     type: Literal["force"] = "force"
-    value: Load | Harmonic | Table = field(
-        help="A constant, a harmonic or a table; positive drives the measure up"
-    )
+    value: Load | Harmonic | Table = field(help="A constant, a harmonic or a table; positive drives the measure up")
 
     def curves(self) -> dict[str, Curve]:
         return {"value": self.value.curve()} if isinstance(self.value, Table) else {}

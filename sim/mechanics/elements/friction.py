@@ -42,21 +42,15 @@ class Friction(Directed):
             self.__dict__["coefficients"] = self.on is not None and not any(has_units.values())
             self.model_fields_set.add("coefficients")
         if self.coefficients and self.on is None:
-            raise InputError(
-                "need a load to act on; name a joint or a planar contact in `on`", "coefficients"
-            )
+            raise InputError("need a load to act on; name a joint or a planar contact in `on`", "coefficients")
         for key, has_unit in has_units.items():
             if has_unit == self.coefficients:
-                wanted = (
-                    "a plain coefficient" if has_unit else 'a force or torque with its unit, such as "5 N"'
-                )
+                wanted = "a plain coefficient" if has_unit else 'a force or torque with its unit, such as "5 N"'
                 raise InputError(f"must be {wanted}; coefficients go only with `on`, and for both keys", key)
         return self
 
     def table(self, side: Side = "linear") -> dict[str, Any]:
-        plain = {
-            key: float(getattr(self, key)) for key in self._given("static", "kinetic") if self.coefficients
-        }
+        plain = {key: float(getattr(self, key)) for key in self._given("static", "kinetic") if self.coefficients}
         return super().table(side) | plain
 
     def declare(self, site: Site) -> None:
@@ -71,8 +65,8 @@ class Friction(Directed):
         site.load(rate, -viscous)
         site.dissipate(viscous * rate)
 
-        static = self.kinetic if self.static is None else self.static
-        kinetic = static if self.kinetic is None else self.kinetic
+        static: Value = self.kinetic if self.static is None else self.static
+        kinetic: Value = static if self.kinetic is None else self.kinetic
         force, impulse = -viscous, 0.0
         if static:
             load = self._load(site, seat) if seat and self.coefficients else 1.0
@@ -97,7 +91,5 @@ class Friction(Directed):
         if len(seat.reactions) == 1:
             return (2 * site.positive(*seat.reactions, priority=Priority.FORCE) - 1) * seat.reactions[0]
         if self.radius is None:
-            raise InputError(
-                "coefficients on a pin need the radius of its journal; or give a torque", "radius"
-            )
+            raise InputError("coefficients on a pin need the radius of its journal; or give a torque", "radius")
         return self.radius * hypot(*seat.reactions)

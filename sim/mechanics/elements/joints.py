@@ -8,7 +8,7 @@ from sim.inputs.fields import Angle, field
 from sim.mechanics.elements.base import Direction, Element
 from sim.mechanics.geometry import Measure
 from sim.mechanics.site import Seat, Site, axis
-from sim.symbolic.expr import Value, hypot
+from sim.symbolic.expr import Value
 
 
 class Pin(Element):
@@ -25,7 +25,7 @@ class Pin(Element):
         _offer(site, Measure(b.frame.angle - a.frame.angle, angular=True), x.reaction, y.reaction)
         site.signal("fx", x.reaction, "N", x.impulse)
         site.signal("fy", y.reaction, "N", y.impulse)
-        site.signal("force", hypot(x.reaction, y.reaction), "N", hypot(x.impulse, y.impulse))
+        site.magnitude("force", "fx", "fy")
 
 
 class Slider(Element):
@@ -35,9 +35,7 @@ class Slider(Element):
     type: Literal["slider"] = "slider"
     between: tuple[str, str] = field(help="A point of the guide, and the point that slides")
     direction: Direction = field((1.0, 0.0), "Of the line, as [x, y] in the first body's frame")
-    angle: Angle | None = field(
-        None, "The second body's angle less the first's; by default as they are given"
-    )
+    angle: Angle | None = field(None, "The second body's angle less the first's; by default as they are given")
     turns: bool = field(False, "Let the second body turn, as a pin does in a slot")
 
     def declare(self, site: Site) -> None:

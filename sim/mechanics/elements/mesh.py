@@ -54,9 +54,7 @@ class Mesh(Coupling):
     tip_radii: tuple[Length, Length] | None = field(None, "By default one module above the reference circles")
     contact_ratio: Number | None = field(None, "Relieves the driver's flank to give this ratio", gt=0)
     friction: Number = field(0.0, "The coefficient between the flanks, at rest and sliding", ge=0)
-    rotation: Literal["counter-clockwise", "clockwise"] = field(
-        "counter-clockwise", "The way the driver turns to push"
-    )
+    rotation: Literal["counter-clockwise", "clockwise"] = field("counter-clockwise", "The way the driver turns to push")
     phase: Angle = field(0.0, "The driver's angle at which a pair of teeth engages")
     pressure: Pressure = field(0.0, "Inlet less outlet: positive for a motor, negative for a pump")
     rise_time: Time = field(0.0, "The time in which the pressure rises from 0, at a steady rate", ge=0)

@@ -30,9 +30,7 @@ class Course(Declared):
     """Travel from the start through rows of [time, travel]. After the last row the motor stands."""
 
     over_time: tuple[tuple[Time, Travel], ...] = field(help="Rows, the first of them [0, 0]")
-    smooth: bool = field(
-        True, "A spline that starts and ends at rest; false gives straight lines, with jolts"
-    )
+    smooth: bool = field(True, "A spline that starts and ends at rest; false gives straight lines, with jolts")
     repeat: bool = field(False, "Go on from the last row as from the first")
 
     @model_validator(mode="after")
@@ -49,9 +47,7 @@ class Course(Declared):
         if len(set(times)) < len(times):
             raise InputError("a motor cannot jump; give each time once", "over_time")
         lines = polyline(times, travels, self.repeat)
-        return Curve(
-            lines.breaks, lines.powers, lines.waves, self.repeat, travels[-1] if self.repeat else 0.0
-        )
+        return Curve(lines.breaks, lines.powers, lines.waves, self.repeat, travels[-1] if self.repeat else 0.0)
 
 
 class Motor(Directed):
@@ -66,12 +62,8 @@ class Motor(Directed):
     )
     induction: Induction | None = field(None, "An induction motor's nameplate")
     universal: Universal | None = field(None, "A universal (series) motor's nameplate")
-    ratio: Number = field(
-        1.0, "With a curve or nameplate: its own speed over the measure's, by a lossless gear"
-    )
-    inertia: Annotated[float, Unit("kg", angular="kg*m^2")] = field(
-        0.0, "Of its rotor, at its own shaft", ge=0
-    )
+    ratio: Number = field(1.0, "With a curve or nameplate: its own speed over the measure's, by a lossless gear")
+    inertia: Annotated[float, Unit("kg", angular="kg*m^2")] = field(0.0, "Of its rotor, at its own shaft", ge=0)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -94,11 +86,12 @@ class Motor(Directed):
     def declare(self, site: Site) -> None:
         measure = self.measure(site)
         start, rate, units = site.at_start(measure.value), site.rate(measure.value), measure.units
+        impulse: Value = 0.0
         if self._given("speed", "motion"):
             row = site.constrain(measure.value - start - self._travel(site), drives=True)
             torque, impulse = row.reaction, row.impulse
         else:
-            torque, impulse = self.ratio * self._torque(site, measure, self.ratio * rate), 0.0
+            torque = self.ratio * self._torque(site, measure, self.ratio * rate)
             site.load(rate, torque)
             site.pin_at_start(measure.value - start)
         if self.inertia:

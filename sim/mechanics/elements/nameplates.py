@@ -43,9 +43,7 @@ class Induction(Declared):
         slip, worst = 1 - speed / self.synchronous_speed, self._breakdown_slip()
         share = self._kloss(slip)
         if self.starting_ratio is not None:
-            beyond = scope.positive(slip - worst) * select(
-                scope.positive(speed), (slip - worst) / (1 - worst), 1.0
-            )
+            beyond = scope.positive(slip - worst) * select(scope.positive(speed), (slip - worst) / (1 - worst), 1.0)
             share += (self.starting_ratio - self._kloss(1.0)) * beyond * beyond
         return share * self.power / self.rated_speed
 
@@ -69,9 +67,5 @@ class Universal(Declared):
 
     def torque(self, scope: Scope, speed: Value) -> Value:
         bend = (self.starting_ratio * (1 - self.rated_speed / self.no_load_speed) - 1) / self.rated_speed
-        share = (
-            self.starting_ratio
-            * (1 - speed / self.no_load_speed)
-            / (1 + scope.positive(speed) * bend * speed)
-        )
+        share = self.starting_ratio * (1 - speed / self.no_load_speed) / (1 + scope.positive(speed) * bend * speed)
         return share * self.power / self.rated_speed

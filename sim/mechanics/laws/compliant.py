@@ -15,7 +15,7 @@ class Surface(NamedTuple):
     exponent: Value
     damping: Value
     ramp_depth: Value
-    unloading_stiffness: Value | None
+    unloading_stiffness: Value
     feed: bool
 
 
@@ -38,9 +38,7 @@ def press(scope: Scope, depth: Value, surface: Surface, unit: str) -> Pressing:
     viscous = surface.damping * rate
     if surface.damping and surface.ramp_depth:
         share = depth / surface.ramp_depth
-        viscous *= select(
-            scope.positive(depth - surface.ramp_depth, inside), 1.0, share * share * (3 - 2 * share)
-        )
+        viscous *= select(scope.positive(depth - surface.ramp_depth, inside), 1.0, share * share * (3 - 2 * share))
     force = pushing * (elastic + viscous)
     scope.load(rate, -force)
 

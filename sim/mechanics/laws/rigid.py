@@ -26,9 +26,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
     row = scope.constrain(gap, rate, active=closed, bears=bears, target=target * system.liveliness)
     clearance = gap + sunk
 
-    scope.switch(
-        clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True
-    )
+    scope.switch(clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True)
     scope.switch(row.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
     takes_hold = scope.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
     parts = {leaving: 0.0, sunk: maximum(-gap, 0.0)}
@@ -53,9 +51,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
     after = rate + scope.jump(rate)
     system.impact_switches += [
         Switch(scope.owner, row.impulse, bears, {bears: 0.0}, priority=Priority.FORCE),
-        Switch(
-            scope.owner, after - row.target + SLOW, near * (1 - bears), {bears: 1.0}, priority=Priority.FORCE
-        ),
+        Switch(scope.owner, after - row.target + SLOW, near * (1 - bears), {bears: 1.0}, priority=Priority.FORCE),
     ]
 
     rests, was_on = near * less(after, SLOW + 10 * system.tremor), maximum(closed, leaving)

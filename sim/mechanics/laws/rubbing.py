@@ -50,9 +50,7 @@ def rub(
 
     gaining = way * scope.rate(rate)
     for side in (1.0, -1.0):
-        scope.switch(
-            _MARGIN * static(side) + side * row.reaction, {way: side}, when=stuck, priority=Priority.FORCE
-        )
+        scope.switch(_MARGIN * static(side) + side * row.reaction, {way: side}, when=stuck, priority=Priority.FORCE)
     untried = scope.mode(0.0)  # whether the other way has yet to be tried
     scope.switch(gaining, {way: -way * untried, untried: 0.0}, when=at_limit, priority=Priority.FORCE)
     lag = scope.mode(0.0)  # by how much the rate fell short of zero as the sliding began

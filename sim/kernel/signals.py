@@ -1,0 +1,220 @@
+"""Measuring signals over a step: whether it resolves them, and their integrals and extremes.
+
+Signals are taken in *banks* of eight, one in each lane. A bank's *columns* are its values at the eight points.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from sim.kernel import polynomial
+from sim.kernel.data import HIGH, HIGH_AT, LOW, LOW_AT, OFF, Data, flat
+from sim.kernel.jit import compiled, inlined
+from sim.kernel.lanes import (
+    Lanes,
+    below,
+    counting,
+    higher_of,
+    highest,
+    lower_of,
+    lowest,
+    magnitude,
+    muladd,
+    root,
+    spread,
+    summed,
+    transpose,
+    where,
+)
+from sim.kernel.polynomial import END_SLOPES, POINTS, SHARES, TO_POWERS, WEIGHTS
+
+_LEAST_SHARE = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
+_FLAT = 1e-10  # of a signal's size: one that varies less in a step has only noise for turning points
+
+
+class Extreme(NamedTuple):
+    value: Lanes
+    time: Lanes
+
+
+@inlined
+def _tail(d: Data, first: int) -> Lanes:
+    columns, last, before = d.columns, spread(0.0), spread(0.0)
+    for j in range(4):  # the last power is odd, and the one before it even
+        a, b = columns[first + j], columns[first + 7 - j]
+        last, before = muladd(a - b, TO_POWERS[j, 7], last), muladd(a + b, TO_POWERS[j, 6], before)
+    return polynomial.tails(magnitude(last), magnitude(before))
+
+
+@inlined
+def _size(d: Data, bank: int) -> Lanes:
+    ends = higher_of(magnitude(d.columns[8 * bank]), magnitude(d.columns[8 * bank + 7]))
+    return higher_of(higher_of(d.signal_sizes[bank], magnitude(d.columns[8 * bank + 3])), ends)
+
+
+@compiled
+def roughness(d: Data) -> float:
+    """How far the signals are from being resolved, as a multiple of what is allowed.
+
+    A magnitude does not count: its components do, and it is measured from them where it has a kink.
+    """
+    worst = check = spread(0.0)
+    for bank in range(d.banks):
+        transpose(d.signal_values, d.columns, 8 * bank)
+        allowed = muladd(higher_of(_size(d, bank), d.signal_floors[bank]), d.detail, 1e-13)
+        ratio = (_tail(d, 8 * bank) - d.signal_blur[bank]) / allowed
+        d.kinked[bank] = where(d.magnitudes[bank], below(1.0, ratio), 0.0)
+        worst, check = higher_of(worst, where(d.magnitudes[bank], 0.0, ratio)), check + ratio
+    return highest(worst) if math.isfinite(summed(check)) else OFF
+
+
+@compiled
+def raise_floors(d: Data) -> None:
+    """A signal that is tiny beside others of its unit, such as the motion of a pinned point, is mostly noise."""
+    floors, sizes = flat(d.signal_floors), flat(d.signal_sizes)
+    for k in range(d.signals):
+        floors[d.units[k]] = max(floors[d.units[k]], _LEAST_SHARE * sizes[k])
+    for k in range(d.signals):
+        floors[k] = floors[d.units[k]]
+
+
+@inlined
+def _integrals(d: Data, first: int, span: float) -> tuple[Lanes, Lanes]:
+    """Of each signal, and of its square."""
+    plain = square = spread(0.0)
+    for j in range(8):
+        weighted = d.columns[first + j] * WEIGHTS[j]
+        plain, square = plain + weighted, muladd(weighted, d.columns[first + j], square)
+    return plain * span, square * span
+
+
+@inlined
+def _better(best: Extreme, other: Extreme, sense: float) -> Extreme:
+    """The higher of two for a `sense` of 1, and the lower for -1."""
+    wins = below(best.value, other.value) if sense > 0 else below(other.value, best.value)
+    return Extreme(where(wins, other.value, best.value), where(wins, other.time, best.time))
+
+
+@inlined
+def _extremes(d: Data, first: int, start: Lanes, span: float, noise: Lanes) -> tuple[Extreme, Extreme]:
+    """The lowest and highest of each signal: at an end, or else where it turns."""
+    columns = d.columns
+    begins, ends = Extreme(columns[first], start), Extreme(columns[first + 7], start + span)
+    low, high = _better(begins, ends, -1.0), _better(begins, ends, 1.0)
+    opening = closing = spread(0.0)
+    for j in range(8):
+        opening = muladd(columns[first + j], END_SLOPES[j, 0], opening)
+        closing = muladd(columns[first + j], END_SLOPES[j, 1], closing)
+    least, most = lower_of(opening, closing), higher_of(opening, closing)
+    for j in range(7):
+        rise = columns[first + j + 1] - columns[first + j]
+        least, most = lower_of(least, rise), higher_of(most, rise)
+    turning = below(least, 0.0) * below(0.0, most) * below(noise, most - least)
+    if not highest(turning):
+        return low, high
+
+    trough = Extreme(spread(math.inf), spread(0.0))  # here `time` is on -1..1
+    peak, before = Extreme(spread(-math.inf), spread(0.0)), opening
+    for j in range(8):
+        value, after = columns[first + j], columns[first + j + 1] - columns[first + j] if j < 7 else closing
+        turn = (below(0.0, before) - below(0.0, after)) * turning
+        peak = _better(peak, Extreme(where(below(0.0, turn), value, -math.inf), spread(POINTS[j])), 1.0)
+        trough = _better(trough, Extreme(where(below(turn, 0.0), value, math.inf), spread(POINTS[j])), -1.0)
+        before = after
+    trough, peak = _polished(d, first, trough, peak)
+    trough = Extreme(trough.value, muladd(trough.time + 1.0, span / 2, start))
+    return _better(low, trough, -1.0), _better(high, Extreme(peak.value, muladd(peak.time + 1.0, span / 2, start)), 1.0)
+
+
+@compiled
+def _polished(d: Data, first: int, trough: Extreme, peak: Extreme) -> tuple[Extreme, Extreme]:
+    """Newton's method for a zero slope, from the points at which each signal was seen to turn."""
+    columns, p = d.columns, 8 * d.banks + 8
+    for k in range(8):
+        power = spread(0.0)
+        for j in range(4):
+            a, b = columns[first + j], columns[first + 7 - j]
+            power = muladd(a - b if k & 1 else a + b, TO_POWERS[j, k], power)
+        columns[p + k] = power
+    x, y = trough.time, peak.time
+    for _ in range(3):
+        x, y = _newton(d, p, x), _newton(d, p, y)
+    low, high = columns[p + 7], columns[p + 7]
+    for k in range(6, -1, -1):
+        low, high = muladd(low, x, columns[p + k]), muladd(high, y, columns[p + k])
+    low, high = (
+        where(below(trough.value, math.inf), low, math.inf),
+        where(below(-math.inf, peak.value), high, -math.inf),
+    )
+    return _better(trough, Extreme(low, x), -1.0), _better(peak, Extreme(high, y), 1.0)
+
+
+@inlined
+def _newton(d: Data, p: int, x: Lanes) -> Lanes:
+    slope, bend = d.columns[p + 7] * 7.0, spread(0.0)
+    for k in range(6, 0, -1):
+        slope, bend = muladd(slope, x, d.columns[p + k] * float(k)), muladd(bend, x, slope)
+    return lower_of(1.0, higher_of(-1.0, x - slope / bend))
+
+
+@inlined
+def _record(d: Data, bank: int, chosen: Lanes, integrals: tuple[Lanes, Lanes], low: Extreme, high: Extreme) -> None:
+    extremes, row = d.extremes, 4 * bank
+    d.sums[bank] += where(chosen, integrals[0], 0.0)
+    d.squares[bank] += where(chosen, integrals[1], 0.0)
+    low, high = (
+        Extreme(where(chosen, low.value, math.inf), low.time),
+        Extreme(where(chosen, high.value, -math.inf), high.time),
+    )
+    extremes[row + LOW], extremes[row + LOW_AT] = _better(
+        Extreme(extremes[row + LOW], extremes[row + LOW_AT]), low, -1.0
+    )
+    extremes[row + HIGH], extremes[row + HIGH_AT] = _better(
+        Extreme(extremes[row + HIGH], extremes[row + HIGH_AT]), high, 1.0
+    )
+
+
+@compiled
+def add_step(d: Data) -> None:
+    """Take in the observed part of the last step."""
+    span = d.observed * d.h_old
+    for bank in range(d.banks):
+        size = _size(d, bank)
+        noise = _FLAT * higher_of(size, d.signal_floors[bank])
+        low, high = _extremes(d, 8 * bank, spread(d.t_old), span, noise)
+        _record(d, bank, 1.0 - d.kinked[bank], _integrals(d, 8 * bank, span), low, high)
+        if not d.leaping:
+            d.signal_sizes[bank], d.signal_blur[bank] = size, d.signal_blur[bank] * 0.8
+        for lane in range(8 if highest(d.kinked[bank]) else 0):
+            if flat(d.kinked)[8 * bank + lane]:
+                _add_kinked(d, 8 * bank + lane, span)
+    weights = polynomial.weights() * span
+    for k in range(d.powers):
+        d.totals[k] += summed(weights * d.power_values[k])
+
+
+@compiled
+def _add_kinked(d: Data, k: int, span: float) -> None:
+    """Measure a magnitude from its components, in pieces short enough to be smooth. Each lane is one piece."""
+    xs, ys = d.signal_values[d.components[2 * k]], d.signal_values[d.components[2 * k + 1]]
+    x_shape, y_shape, first = polynomial.fit(xs), polynomial.fit(ys), 8 * d.banks
+    allowed = d.detail * max(flat(d.signal_sizes)[k], flat(d.signal_floors)[k], highest(d.signal_values[k]))
+    done, width = 0.0, 1 / 8
+    while done < 1 - 1e-12:
+        starts = muladd(counting(), width, done)
+        for j in range(8):
+            at = 2.0 * (starts + SHARES[j] * width) - 1.0
+            x, y = polynomial.at(x_shape, at) + xs[0], polynomial.at(y_shape, at) + ys[0]
+            d.columns[first + j] = root(x * x + y * y)
+        count = lowest(where(below(allowed, _tail(d, first)), counting(), 8.0)) if width > 1e-7 else 8.0
+        smooth = below(counting(), count)
+        plain, square = _integrals(d, first, width * span)
+        low, high = _extremes(d, first, muladd(starts, span, d.t_old), width * span, spread(0.0))
+        lows, highs = where(smooth, low.value, math.inf), where(smooth, high.value, -math.inf)
+        low = Extreme(spread(lowest(lows)), spread(lowest(where(below(lowest(lows), lows), math.inf, low.time))))
+        high = Extreme(spread(highest(highs)), spread(lowest(where(below(highs, highest(highs)), math.inf, high.time))))
+        own = below(magnitude(counting() - float(k & 7)), 0.5)
+        _record(d, k >> 3, own, (spread(summed(smooth * plain)), spread(summed(smooth * square))), low, high)
+        done += count * width
+        width = min(width * 8 if count == 8 else width / 8, (1 - done) / 8)
