@@ -48,9 +48,7 @@ class Search:
             return None
         value, unit = measure(result, self._objective)
         if isinstance(value, str):
-            raise InputError(
-                f'is a word, so it can only be a limit: "{self._objective} = {value}"', self._objective
-            )
+            raise InputError(f'is a word, so it can only be a limit: "{self._objective} = {value}"', self._objective)
         limits = [read_limit(result, *limit) for limit in self._limits]
         return _Design(point, value, unit, limits) if math.isfinite(value) else None
 
@@ -82,9 +80,7 @@ class Search:
 
     def best_design(self, seed: int) -> _Design:
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", module="scipy"
-            )  # about bounds and flat slopes; every run is judged here
+            warnings.filterwarnings("ignore", module="scipy")  # about bounds and flat slopes; every run is judged here
             self._evolve(seed)
             self._polish()
         best = self._best()
@@ -108,16 +104,14 @@ class Search:
             )  # fmt: skip
 
     def _polish(self) -> None:
-        from scipy.optimize import minimize
+        from scipy.optimize import NonlinearConstraint, minimize
 
         best, bounds = self._best(), [(0, 1)] * len(self._trials.start)
         size = abs(best.value) or 1.0
         with self._trials.up_to(0.85):
-            within: Any = {"type": "ineq", "fun": lambda point: self._room(point) - _INSIDE}
-            options: Any = {"eps": 1e-5, "ftol": 1e-10}
-            minimize(
-                self._score, best.point, (size,), "SLSQP", bounds=bounds, constraints=within, options=options
-            )
+            within = NonlinearConstraint(self._room, _INSIDE, np.inf)
+            options: Any = {"initial_tr_radius": 0.01, "final_tr_radius": 1e-7}
+            minimize(self._score, best.point, (size,), "COBYQA", bounds=bounds, constraints=within, options=options)
 
         def penalised(point: Floats) -> float:
             breach = np.maximum(-self._room(point), 0).sum()
@@ -132,9 +126,7 @@ class Search:
     def doubts(self, best: _Design) -> list[str]:
         values = [design.value for design in self.designs.values() if design]
         if np.ptp(values) <= 1e-7 * abs(best.value):
-            return [
-                f"{self._objective} is the same in every design that was tried, so this one is no better."
-            ]
+            return [f"{self._objective} is the same in every design that was tried, so this one is no better."]
         return [*self._unsettled(best), *self._on_edge(best, max(abs(best.value), float(np.std(values))))]
 
     def _unsettled(self, best: _Design) -> Iterator[str]:
@@ -143,12 +135,8 @@ class Search:
         if not settings.measure_from:
             return
         extra = (_LONGER - 1) * settings.duration
-        later = self._run(
-            best.point, duration=settings.duration + extra, measure_from=settings.measure_from + extra
-        )
-        changes = (
-            [limit.breach for limit in later.limits if limit.excess > _CHANGED] if later else ["no result"]
-        )
+        later = self._run(best.point, duration=settings.duration + extra, measure_from=settings.measure_from + extra)
+        changes = [limit.breach for limit in later.limits if limit.excess > _CHANGED] if later else ["no result"]
         if later and not math.isclose(later.value, best.value, rel_tol=_CHANGED, abs_tol=1e-9):
             changes.insert(0, f"{self._objective} = {show(later.value, later.unit)}")
         if changes:
