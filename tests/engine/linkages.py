@@ -87,9 +87,7 @@ def parallel_cranks(speed):
 def chain(count):
     """Bars pinned end to end, hanging from one end and let go a little off plumb."""
     angle = -1.4
-    parts = {
-        f"b{k:03}": bar(0.1, 1, (0.1 * k * cos(angle), 0.1 * k * sin(angle)), angle) for k in range(count)
-    }
+    parts = {f"b{k:03}": bar(0.1, 1, (0.1 * k * cos(angle), 0.1 * k * sin(angle)), angle) for k in range(count)}
     ends = ["ground.hook", *(f"{name}.b" for name in parts)]
     joints = {f"p{name}": (end, f"{name}.a") for end, name in zip(ends, parts, strict=False)}
     return Mechanism(gravity=DOWN, ground={"points": {"hook": (0, 0)}}, parts=parts, elements=pins(**joints))

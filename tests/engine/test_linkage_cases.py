@@ -44,10 +44,7 @@ def test_a_linkage_that_cannot_close_names_its_joints():
 @pytest.mark.parametrize("ramp_time", [0, 0.5])
 def test_two_motors_on_one_motion_are_named(ramp_time):
     linkage = four_bar(0.7, 1.4)
-    motors = {
-        name: Motor(on=joint, speed=1, ramp_time=ramp_time)
-        for name, joint in (("motor", "O"), ("other", "C"))
-    }
+    motors = {name: Motor(on=joint, speed=1, ramp_time=ramp_time) for name, joint in (("motor", "O"), ("other", "C"))}
     closed = linkage.run(duration=0.01)
     parts = {name: part.replace(angle=closed[f"{name}.angle"][0]) for name, part in linkage.parts.items()}
     with pytest.raises((InputError, sim.SimulationError), match="over-driven") as refusal:
@@ -74,9 +71,9 @@ def test_a_part_whose_motion_nothing_fixes_is_refused():
 def test_iftomm_pendulum():
     rod = Body(mass=1, centre_of_mass=(1, 0), points={"pivot": (0, 0)}, angle=pi)
     joints = pins(pin=("ground.p", "rod.pivot"))
-    result = Mechanism(
-        gravity=DOWN, ground={"points": {"p": (0, 0)}}, parts={"rod": rod}, elements=joints
-    ).run(duration=10)
+    result = Mechanism(gravity=DOWN, ground={"points": {"p": (0, 0)}}, parts={"rod": rod}, elements=joints).run(
+        duration=10
+    )
     assert (result["rod.x"][-1], result["rod.y"][-1]) == approx((-0.27508746, -0.96141921), abs=1e-6)
     assert result.signals["pin.force"].max == approx(3 * G, rel=1e-7)
 
@@ -110,8 +107,7 @@ def test_friction_cannot_make_an_impact_give_energy(coefficient):
     result = Mechanism(
         ground={"points": {"p": (0, 0)}},
         parts={"arm": bar(1, 3, angle=-1, speed=-2)},
-        elements=pins(pin=("ground.p", "arm.a"))
-        | {"floor": floor, "grip": Friction(on="floor", static=coefficient)},
+        elements=pins(pin=("ground.p", "arm.a")) | {"floor": floor, "grip": Friction(on="floor", static=coefficient)},
     ).run()
     assert -1e-9 < result.signals["arm.speed"].final < 1 + 1e-9
     assert result.events_of("floor", "touch")["impulse"][0] < 100
@@ -135,9 +131,7 @@ def test_assembly_keeps_the_branch_that_was_drawn(up, guess):
 
 def test_a_slider_crank_of_bodies_is_the_coupling_and_the_textbook():
     r, rod, mass, speed = 0.05, 0.16, 3.0, 100.0
-    linkage = slider_crank(r, rod, (0, 0, mass), angle=pi, motor=Motor(on="main", speed=speed)).run(
-        duration=0.2
-    )
+    linkage = slider_crank(r, rod, (0, 0, mass), angle=pi, motor=Motor(on="main", speed=speed)).run(duration=0.2)
     coupling = Mechanism(
         parts={"crank": Rotor(inertia=0), "piston": Mass(mass=mass)},
         elements={
@@ -151,9 +145,7 @@ def test_a_slider_crank_of_bodies_is_the_coupling_and_the_textbook():
     lean = np.arcsin(r / rod * np.sin(crank))
     velocity = -r * speed * np.sin(crank + lean) / np.cos(lean)
     acceleration = (
-        -r
-        * speed**2
-        * (np.cos(crank + lean) / np.cos(lean) + r / rod * np.cos(crank) ** 2 / np.cos(lean) ** 3)
+        -r * speed**2 * (np.cos(crank + lean) / np.cos(lean) + r / rod * np.cos(crank) ** 2 / np.cos(lean) ** 3)
     )
     for result in (linkage, coupling):
         assert result["motor.torque"] == approx(mass * acceleration * velocity / speed, rel=1e-8, abs=1e-8)
@@ -163,9 +155,7 @@ def test_joints_stay_closed_for_ten_thousand_turns():
     result = four_bar(0.7, 1.4, speed=2 * pi * 10).run(duration=1000, sample_rate=7.3)
     assert len(result.cycles["end"]) == 10_000
     for a, b in (("crank.b", "coupler.a"), ("coupler.b", "rocker.b")):
-        assert (
-            np.hypot(result[f"{a}.x"] - result[f"{b}.x"], result[f"{a}.y"] - result[f"{b}.y"]).max() < 1e-11
-        )
+        assert np.hypot(result[f"{a}.x"] - result[f"{b}.x"], result[f"{a}.y"] - result[f"{b}.y"]).max() < 1e-11
 
 
 def on_a_slope(body, degrees_of_slope, coefficient, duration=1.0, **law):
@@ -176,9 +166,7 @@ def on_a_slope(body, degrees_of_slope, coefficient, duration=1.0, **law):
         elements[f"{point}_grip"] = Friction(on=f"{point}_on", static=coefficient)
     gravity = (G * sin(slope), -G * cos(slope))
     start = "equilibrium" if "stiffness" in law and not degrees_of_slope else "given"
-    return Mechanism(gravity=gravity, parts={"it": body}, elements=elements).run(
-        duration=duration, start=start
-    )
+    return Mechanism(gravity=gravity, parts={"it": body}, elements=elements).run(duration=duration, start=start)
 
 
 BLOCK = Body(mass=2, inertia=0.01, centre_of_mass=(0, 0.05), points={"back": (-0.1, 0), "front": (0.1, 0)})
@@ -221,9 +209,7 @@ def test_two_discs_part_at_right_angles():
     hit = Contact(between=("a.centre", "b.centre"), radii=(0.1, 0.1), restitution=1)
     signals = Mechanism(parts=discs, elements={"hit": hit}).run(duration=10).signals
     assert hypot(signals["b.vx"].final, signals["b.vy"].final) == approx(50 * cos(pi / 6), rel=1e-8)
-    assert signals["a.vx"].final * signals["b.vx"].final == approx(
-        -signals["a.vy"].final * signals["b.vy"].final
-    )
+    assert signals["a.vx"].final * signals["b.vx"].final == approx(-signals["a.vy"].final * signals["b.vy"].final)
 
 
 def test_friction_in_a_slider_and_in_a_pin_follows_the_load():
@@ -238,16 +224,14 @@ def test_friction_in_a_slider_and_in_a_pin_follows_the_load():
         gravity=DOWN,
         ground={"points": {"p": (0, 0)}},
         parts={"wheel": DISC.replace(speed=10)},
-        elements=pins(axle=("ground.p", "wheel.centre"))
-        | {"grip": Friction(on="axle", static=0.2, radius=0.01)},
+        elements=pins(axle=("ground.p", "wheel.centre")) | {"grip": Friction(on="axle", static=0.2, radius=0.01)},
     ).run(duration=5)
     assert wheel.events_of("grip", "stick")["time"] == approx([10 * 0.01 / (0.2 * 0.01 * 2 * G)], rel=1e-9)
 
 
 def test_a_driven_linkage_with_friction_in_every_joint_balances_its_ledger():
     grips = {
-        f"{joint}_grip": Friction(on=joint, static=0.15, kinetic=0.1, radius=0.01)
-        for joint in ("main", "big", "small")
+        f"{joint}_grip": Friction(on=joint, static=0.15, kinetic=0.1, radius=0.01) for joint in ("main", "big", "small")
     }
     result = slider_crank(
         0.05, 0.2, (1, 0.5, 2),

@@ -265,9 +265,7 @@ def test_a_massless_node_between_springs_or_a_damper():
     assert relaxing.signals["m.position"].final == approx(0.1)
 
 
-@pytest.mark.parametrize(
-    ("torque", "acceleration"), [(13, (0.8 * 13 - 10) / 2), (7, (7 / 0.8 - 10) / 2), (11, 0)]
-)
+@pytest.mark.parametrize(("torque", "acceleration"), [(13, (0.8 * 13 - 10) / 2), (7, (7 / 0.8 - 10) / 2), (11, 0)])
 def test_a_lossy_gear_drives_holds_or_is_driven_back(torque, acceleration):
     result = Mechanism(
         parts={"input": Rotor(inertia=0), "output": Rotor(inertia=2)},
