@@ -32,18 +32,14 @@ def outcome(energy: float, per_minute: float, **given: str) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for option in ("--rock-damping", "--rock-stiffness", "--impact-speed"):
         parser.add_argument(option, default=argparse.SUPPRESS, help="with its unit")
     given = vars(parser.parse_args())
     print("| blows a minute |", " | ".join(f"{energy} J" for energy in ENERGIES), "|")
     print("|---" * (len(ENERGIES) + 1) + "|")
     for rate in RATES:
-        print(
-            f"| {rate} |", " | ".join(outcome(energy, rate, **given) for energy in ENERGIES), "|", flush=True
-        )
+        print(f"| {rate} |", " | ".join(outcome(energy, rate, **given) for energy in ENERGIES), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -102,9 +102,7 @@ def report(start: Timing, tenth: Timing, one: Timing, two: Timing, tenfold: Timi
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10_000, help="a multiple of 1000, from 2000")
-    parser.add_argument(
-        "--repeats", type=int, default=3, help="runs of each row but the last; the fastest counts"
-    )
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each row but the last; the fastest counts")
     given = parser.parse_args()
     measure(1, 1)  # compiles the kernel, if it must
     rows = ((1, 1), (given.cases // 10, 1), (given.cases, 1), (given.cases, 2))

@@ -28,9 +28,7 @@ def relative(found, known) -> float:
 def kilogram(duration, position=0.0, velocity=0.0, gravity=0.0, **elements) -> sim.Result:
     """A run of 1 kg, stored at only 25 samples a second."""
     parts = {"m": Mass(mass=1, position=position, velocity=velocity)}
-    return Mechanism(gravity=(-gravity, 0), parts=parts, elements=elements).run(
-        duration=duration, sample_rate=25
-    )
+    return Mechanism(gravity=(-gravity, 0), parts=parts, elements=elements).run(duration=duration, sample_rate=25)
 
 
 def contacts() -> Iterator[Row]:
@@ -65,9 +63,7 @@ def forces() -> Iterator[Row]:
     run = kilogram(10, push=Force(between=FLOOR, value=Table(over_time=pulses)))
     yield "1000 N for 1 ms on 1 kg, twice in 10 s", "2 m/s", relative(run.signals["m.velocity"].final, 2)
 
-    run = kilogram(
-        3, 0.095, spring=Spring(between=FLOOR, stiffness=100), grip=Friction(between=FLOOR, static=1)
-    )
+    run = kilogram(3, 0.095, spring=Spring(between=FLOOR, stiffness=100), grip=Friction(between=FLOOR, static=1))
     error = relative(run.signals["m.position"].final, 0.005)
     yield (
         "1 kg on 100 N/m with 1 N of friction, let go at 95 mm",

@@ -32,9 +32,7 @@ def find_blows(result: Result, contact: str, least_speed: float, lasting: float 
     own = events["element"] == contact
     blows = Blows([], [], [])
     ended = True
-    for time, kind, speed in zip(
-        *(events[key][own].tolist() for key in ("time", "kind", "speed")), strict=True
-    ):
+    for time, kind, speed in zip(*(events[key][own].tolist() for key in ("time", "kind", "speed")), strict=True):
         if kind != "touch":
             if not ended:
                 blows.rebounds[-1] = speed

@@ -46,9 +46,7 @@ def motor_state(result: Result) -> Literal["running", "starting", "stalled"]:
     ends, speed = result.cycles["end"], result.signals["motor.speed"]
     means = [0.0, *result.cycles["motor.speed.mean"].tolist()][-3:]
     if means[-1] > 0 and ends[-1] > 2 / 3 * result.window[1]:
-        return (
-            "starting" if all(after > _GAINING * before for before, after in pairwise(means)) else "running"
-        )
+        return "starting" if all(after > _GAINING * before for before, after in pairwise(means)) else "running"
     # A shaft that had been gaining speed all along would have finished its turn by now: this one rocks.
     rocks = speed.max * (result.window[1] - (ends[-1] if len(ends) else 0.0)) > 2 * math.tau
     return "stalled" if rocks or speed.min < 0 or speed.final < 0.02 * speed.max else "starting"
@@ -75,7 +73,5 @@ def motor_advice(result: Result) -> list[str]:
     state = result.metrics.get("motor_state")
     if state == "stalled":
         torque = show(result.signals["motor.torque"].max, "N*m")
-        return [
-            f"The motor has stalled: {torque} does not turn its load. Use a stronger one or a greater ratio."
-        ]
+        return [f"The motor has stalled: {torque} does not turn its load. Use a stronger one or a greater ratio."]
     return ["The motor is still starting as the run ends; run for longer."] if state == "starting" else []

@@ -13,9 +13,7 @@ from typing import Any
 def uninterrupted() -> Iterator[list[Any]]:
     """Hold back Ctrl-C until the block has ended. A block that answers it empties the list it gets."""
     held: list[Any] = []
-    handler = (
-        signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
-    )
+    handler = signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
     if not callable(handler):
         yield held
         return

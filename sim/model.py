@@ -67,7 +67,10 @@ class Model(Declared):
         touches = (events["kind"] == "touch") & (events["time"] >= result.window[0])
         contacts, speeds = events["element"][touches], events["speed"][touches]
         return {
-            name: (speeds[contacts == name].tolist(), "rad/s" if f"{name}.torque" in result.signals else "m/s")
+            name: (
+                speeds[contacts == name].tolist(),
+                "rad/s" if f"{name}.torque" in result.signals else "m/s",
+            )
             for name in dict.fromkeys(contacts.tolist())
         }
 
@@ -93,7 +96,8 @@ class Model(Declared):
 
     def settings(self, **given: Any) -> RunSettings:
         """The run settings, with this model's defaults for those that are not given."""
-        return RunSettings(**{"duration": 1.0} | self.default_run() | given)
+        values: dict[str, Any] = {"duration": 1.0} | self.default_run() | given
+        return RunSettings(**values)
 
     def run(self, **settings: Any) -> Result:
         """Simulate, with the keys of a scenario's [run] table. Raises `SimulationError` if it cannot finish."""

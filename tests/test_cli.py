@@ -52,10 +52,7 @@ def test_json_is_the_only_output_and_agrees_with_the_trace():
     document = json.loads(cyclodyn("run", "spring-drill", "--json", "--no-plots", "-o", "мій дослід").stdout)
     assert document["status"] == "finished"
     assert document["metrics"]["stroke"] == {"value": pytest.approx(0.029281, rel=1e-5), "unit": "m"}
-    assert (
-        document["signals"]["rock.force"]["max"]
-        == load_trace("мій дослід/trace.h5").signals["rock.force"].max
-    )
+    assert document["signals"]["rock.force"]["max"] == load_trace("мій дослід/trace.h5").signals["rock.force"].max
     assert [path.name for path in Path("мій дослід").iterdir()] == ["trace.h5"]
 
 
@@ -152,9 +149,7 @@ class CrankDesign(Design):
 
     def solve(self):
         radius = self.stroke / 2
-        scenario = (
-            load_scenario("spring-drill").with_values({"crank_radius": radius}) if radius < 0.06 else None
-        )
+        scenario = load_scenario("spring-drill").with_values({"crank_radius": radius}) if radius < 0.06 else None
         return Sizing(
             [Step("radius", "stroke / 2", radius, "m")],
             scenario,
@@ -179,8 +174,6 @@ def test_design_shows_its_steps_and_writes_a_scenario(monkeypatch):
 
 
 def test_help_imports_nothing_heavy():
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "sim", "--help"], capture_output=True, text=True
-    )
+    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "sim", "--help"], capture_output=True, text=True)
     assert "export" in done.stdout
     assert not {"numpy", "pydantic", "h5py"} & set(done.stderr.split())

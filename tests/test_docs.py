@@ -76,17 +76,13 @@ def test_links_and_images_resolve(page):
 
 
 def test_every_page_and_image_is_linked_to():
-    linked = {
-        ((ROOT / page).parent / urlsplit(link).path).resolve() for page in PAGES for link in links(page)
-    }
+    linked = {((ROOT / page).parent / urlsplit(link).path).resolve() for page in PAGES for link in links(page)}
     files = {ROOT / page for page in PAGES[1:]} | set(ROOT.glob("docs/images/*.*"))
     assert not files - linked
 
 
 def test_every_command_is_listed():
-    assert set(re.findall(r"^\| \[?`(\w+)", text_of("docs/commands.md").split("##")[0], re.M)) == set(
-        COMMANDS
-    )
+    assert set(re.findall(r"^\| \[?`(\w+)", text_of("docs/commands.md").split("##")[0], re.M)) == set(COMMANDS)
 
 
 def test_the_generated_files_are_current():

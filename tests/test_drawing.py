@@ -140,9 +140,7 @@ def test_the_follower_rides_on_the_drawn_cam():
     result = run_of("cam-hammer")[1]
     frames = np.flatnonzero(result["cam.force"] > 1)[::400]
     _, sketch = drawn("cam-hammer", frames)
-    disc = max(
-        with_look(sketch, symbols.tints(["camshaft"])["camshaft"]), key=lambda shape: len(shape.outline)
-    )
+    disc = max(with_look(sketch, symbols.tints(["camshaft"])["camshaft"]), key=lambda shape: len(shape.outline))
     tip = with_look(sketch, symbols.FLASH)[0].place
     assert len(frames) > 10
     assert max(abs(disc.points(k) - tip[k]).min() for k in range(len(frames))) < 4e-4
@@ -272,10 +270,7 @@ def test_refusals(tmp_path, arguments, said):
 def test_a_run_puts_the_mechanism_first_in_its_report(tmp_path):
     cyclodyn("run", written(tmp_path, BALL), "-o", tmp_path)
     assert (tmp_path / "assembled.png").exists()
-    assert (
-        re.findall(r'alt="Figure: (\w+)', (tmp_path / "report.html").read_text(encoding="utf-8"))[0]
-        == "assembled"
-    )
+    assert re.findall(r'alt="Figure: (\w+)', (tmp_path / "report.html").read_text(encoding="utf-8"))[0] == "assembled"
 
 
 def test_a_mechanism_that_cannot_close_is_drawn_with_its_open_pin(tmp_path):

@@ -74,9 +74,7 @@ def test_a_large_mechanism_gets_few_figures_of_few_lines():
     )
     figures = dict(standard_figures(many))
     assert list(figures) == ["motion", "phase"]
-    assert (
-        sum(line.get_label().endswith(".position") for line in figures["motion"].axes[0].lines) == MOST_LINES
-    )
+    assert sum(line.get_label().endswith(".position") for line in figures["motion"].axes[0].lines) == MOST_LINES
     assert len(figures["phase"].axes) == 4
 
 
@@ -87,7 +85,5 @@ def test_a_run_without_samples_still_draws():
 
 
 def test_figures_need_no_pyplot():
-    code = (
-        "import sys, sim.figures.standard, sim.figures.saving; sys.exit('matplotlib.pyplot' in sys.modules)"
-    )
+    code = "import sys, sim.figures.standard, sim.figures.saving; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

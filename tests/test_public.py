@@ -38,8 +38,7 @@ COMMANDS = {
     "animate": f"trace {OUTPUT} --format --signal --from --to --seconds",
     "export": f"trace {OUTPUT} --signal --units --decimal-comma",
     "design": f"model --set {REPORTING} --decimal-comma",
-    "sweep": f"scenario --set {REPORTING} --vary --samples --seed --column --workers --scheduler "
-    "--decimal-comma",
+    "sweep": f"scenario --set {REPORTING} --vary --samples --seed --column --workers --scheduler --decimal-comma",
     "steady": f"scenario --set {REPORTING} --turns --max-turns",
     "compare": f"trace file {REPORTING} {READING}",
     "fit": f"scenario --set {REPORTING} {READING} --vary --data --runs --seed",
@@ -58,9 +57,7 @@ def test_the_public_names_are_these_and_the_manual_has_each(module):
 
 def test_the_commands_and_their_options_are_these_and_the_manual_has_each():
     commands = typer.main.get_command(app).commands
-    found = {
-        name: {word for each in command.params for word in each.opts} for name, command in commands.items()
-    }
+    found = {name: {word for each in command.params for word in each.opts} for name, command in commands.items()}
     assert found == {name: set(words.split()) for name, words in COMMANDS.items()}
     flags = {word for words in found.values() for word in words if word.startswith("--")} - {"--output"}
     assert not flags - set(re.findall(r"--[a-z-]+", " ".join(map(text_of, PAGES))))

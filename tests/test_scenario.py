@@ -43,9 +43,7 @@ def test_long_and_short_keys_mean_the_same(key):
     assert read(BALL).with_values({key: 0.25}).to_toml() == read(BALL, f"{key}=0.25").to_toml()
 
 
-@pytest.mark.parametrize(
-    "assignment", ["gravity[0]=-1 m/s^2", "gravity.0 = -100 cm/s^2", "gravity=[-1 m/s^2, 0]"]
-)
+@pytest.mark.parametrize("assignment", ["gravity[0]=-1 m/s^2", "gravity.0 = -100 cm/s^2", "gravity=[-1 m/s^2, 0]"])
 def test_lists_can_be_set(assignment):
     assert read(BALL, assignment).value("gravity[0]") == -1
 

@@ -79,9 +79,7 @@ def test_a_slip_is_refused_by_both(text):
 
 def test_the_command_prints_or_writes_it_and_spares_a_scenario(tmp_path):
     cyclodyn("schema", tmp_path / "schema.json")
-    assert (
-        json.loads(cyclodyn("schema").stdout) == json.loads((tmp_path / "schema.json").read_bytes()) == SCHEMA
-    )
+    assert json.loads(cyclodyn("schema").stdout) == json.loads((tmp_path / "schema.json").read_bytes()) == SCHEMA
 
     scenario = tmp_path / "ball.toml"
     scenario.write_text(BALL)

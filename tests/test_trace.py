@@ -44,9 +44,7 @@ def test_a_trace_reads_back_whole(trace):
 
 def test_a_run_with_nothing_in_it_reads_back(tmp_path):
     events = {name: column[:0] for name, column in made_result().events.items()}
-    bare = replace(
-        made_result(), time=np.empty(0), samples={}, events=events, cycles={}, checks=[], warnings=[]
-    )
+    bare = replace(made_result(), time=np.empty(0), samples={}, events=events, cycles={}, checks=[], warnings=[])
     bare.save(tmp_path / "bare.h5")
     assert_same(load_trace(tmp_path / "bare.h5"), bare)
 

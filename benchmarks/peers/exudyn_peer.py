@@ -45,15 +45,11 @@ class Simulation:
         return self.system.AddMarker(items.MarkerBodyPosition(bodyNumber=body, localPosition=[x, y, 0]))
 
 
-def _striker_resistance(
-    _system: Any, time: Any, _item: Any, x: Any, v: Any, _k: Any, _d: Any, _offset: Any
-) -> Any:
+def _striker_resistance(_system: Any, time: Any, _item: Any, x: Any, v: Any, _k: Any, _d: Any, _offset: Any) -> Any:
     """Spring and rock as one connector, with the arguments that Exudyn passes to its force."""
     depth, zero = x - DRILL.gap, symbolic.Real(0)
     rock = symbolic.max(zero, DRILL.rock_stiffness * depth + DRILL.rock_damping * v)
-    return DRILL.spring_stiffness * (x - drill_slider(symbolic)(time)) + symbolic.IfThenElse(
-        depth > 0, rock, zero
-    )
+    return DRILL.spring_stiffness * (x - drill_slider(symbolic)(time)) + symbolic.IfThenElse(depth > 0, rock, zero)
 
 
 def prepare_drill(tolerance: float) -> Run:
@@ -69,9 +65,7 @@ def prepare_drill(tolerance: float) -> Run:
         "springForceUserFunction",
         itemTypeName="ObjectConnectorCoordinateSpringDamper",
     )
-    system.AddObject(
-        items.ObjectConnectorCoordinateSpringDamper(markerNumbers=ends, springForceUserFunction=force)
-    )
+    system.AddObject(items.ObjectConnectorCoordinateSpringDamper(markerNumbers=ends, springForceUserFunction=force))
     system.Assemble()
     integration.relativeTolerance = integration.absoluteTolerance = tolerance
     integration.minimumStepSize = 1e-14
@@ -97,12 +91,8 @@ def _build_squeezer(simulation: Simulation) -> list[Any]:
     for link in SQUEEZER.links.values():
         x, y = link.centre_of_mass
         centre = complex(*places[link.pivot]) + complex(x, y) * rect(1.0, link.angle)
-        node = system.AddNode(
-            items.NodeRigidBody2D(initialCoordinates=[centre.real, centre.imag, link.angle])
-        )
-        body = system.AddObject(
-            items.ObjectRigidBody2D(mass=link.mass, inertia=link.inertia, nodeNumber=node)
-        )
+        node = system.AddNode(items.NodeRigidBody2D(initialCoordinates=[centre.real, centre.imag, link.angle]))
+        body = system.AddObject(items.ObjectRigidBody2D(mass=link.mass, inertia=link.inertia, nodeNumber=node))
         nodes.append(node)
         for letter, (u, v) in link.points.items():
             points.setdefault(letter, []).append(simulation.add_point(body, u - x, v - y))
@@ -111,9 +101,7 @@ def _build_squeezer(simulation: Simulation) -> list[Any]:
             system.AddObject(items.ObjectJointRevolute2D(markerNumbers=list(pair)))
     spring: dict[str, Any] = {"stiffness": SQUEEZER.stiffness, "referenceLength": SQUEEZER.free_length}
     system.AddObject(items.ObjectConnectorSpringDamper(markerNumbers=points["C"] + points["D"], **spring))
-    system.AddLoad(
-        items.LoadCoordinate(markerNumber=simulation.add_coordinate(nodes[0], 2), load=SQUEEZER.torque)
-    )
+    system.AddLoad(items.LoadCoordinate(markerNumber=simulation.add_coordinate(nodes[0], 2), load=SQUEEZER.torque))
     return nodes
 
 

@@ -32,9 +32,7 @@ class Phasor:
     def __mul__(self, other: Vector) -> "Phasor":
         if isinstance(other, heyoka.expression):
             return Phasor(self.real * other, self.imag * other)
-        return Phasor(
-            self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real
-        )
+        return Phasor(self.real * other.real - self.imag * other.imag, self.real * other.imag + self.imag * other.real)
 
     def __abs__(self) -> Scalar:
         return heyoka.sqrt(self.real**2 + self.imag**2)

@@ -76,9 +76,7 @@ def prepare_drill(step: float) -> Run:
 def _branch(*names: str, place: Point, parent_angle: float = 0.0) -> str:
     """A chain of hinged links, each carried by the one before."""
     name, link = names[0], SQUEEZER.links[names[0]]
-    sites = "".join(
-        f'<site name="{name}.{letter}" pos="{x} {y} 0"/>' for letter, (x, y) in link.points.items()
-    )
+    sites = "".join(f'<site name="{name}.{letter}" pos="{x} {y} 0"/>' for letter, (x, y) in link.points.items())
     carried = ""
     if names[1:]:
         elbow = link.points[SQUEEZER.links[names[1]].pivot]
@@ -115,9 +113,7 @@ def prepare_squeezer(step: float) -> Run:
         mujoco.mj_step(model, data, round(SQUEEZER.duration / step))
         angles = {name: link.angle for name, link in SQUEEZER.links.items()}
         for chain in chains:
-            for name, turned in zip(
-                chain, accumulate(data.joint(name).qpos[0] for name in chain), strict=True
-            ):
+            for name, turned in zip(chain, accumulate(data.joint(name).qpos[0] for name in chain), strict=True):
                 angles[name] += turned
         return list(angles.values())
 

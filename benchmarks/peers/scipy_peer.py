@@ -116,8 +116,6 @@ def prepare_squeezer(tolerance: float) -> Run:
 
 
 CONTENDERS = (
-    Contender(
-        "SciPy", DRILL, (1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 5e-8, 3e-8, 2e-8, 1e-8, 3e-9, 1e-9), prepare_drill
-    ),
+    Contender("SciPy", DRILL, (1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 5e-8, 3e-8, 2e-8, 1e-8, 3e-9, 1e-9), prepare_drill),
     Contender("SciPy", SQUEEZER, (1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 1e-9), prepare_squeezer),
 )

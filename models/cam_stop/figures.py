@@ -63,9 +63,7 @@ def _laws(machine: CamStop) -> Figure:
     means = {law: machine.losses.published_efficiency(slowing(law)).mean() for law in CLOSED_LAWS}
     ranked = sorted(means, key=means.__getitem__)
     colours = [COLOURS[1] if law == machine.law else COLOURS[0] for law in ranked]
-    figure, (left, right) = new_figure(
-        "The laws by efficiency, beside their peak acceleration", 1, 2, height=3.2
-    )
+    figure, (left, right) = new_figure("The laws by efficiency, beside their peak acceleration", 1, 2, height=3.2)
     for axes, values, quantity, digits in (
         (left, [means[law] for law in ranked], "Mean slowing efficiency", "%.3f"),
         (

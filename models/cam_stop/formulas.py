@@ -63,12 +63,8 @@ def checks(machine: CamStop, result: Result) -> list[Check]:
     overruns = "the output does not resist throughout" if result.signals["slowing.overrun"].max else ""
     return [
         compared(result, "output_advance", tau * machine.ratio, "2π i0", 1e-6, short),
-        compared(
-            result, "mean_slowing_efficiency", published, "the source's, on the law's speeds", 1e-5, why_not
-        ),
-        compared(
-            result, "simulated_slowing_efficiency", exact, "balance of torques", 1e-5, why_not or overruns
-        ),
+        compared(result, "mean_slowing_efficiency", published, "the source's, on the law's speeds", 1e-5, why_not),
+        compared(result, "simulated_slowing_efficiency", exact, "balance of torques", 1e-5, why_not or overruns),
         _circulation(machine, result),
     ]
 

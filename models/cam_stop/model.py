@@ -47,9 +47,7 @@ class CamStop(Model):
     gear_loss: Number = field(0.015, "The share of their power that the gears to the sun lose", ge=0, lt=1)
     cam_loss: Number = field(0.2, "The share of its power that the cam loses", ge=0, lt=1)
     differential_loss: Number = field(0.052, "The differential's loss with its carrier held", ge=0, lt=1)
-    jam_efficiency: Number = field(
-        0.5, "Below this efficiency the drive counts as at risk of jamming", gt=0, lt=1
-    )
+    jam_efficiency: Number = field(0.5, "Below this efficiency the drive counts as at risk of jamming", gt=0, lt=1)
     follower: Follower | None = field(None, "The carrier's arm and roller, for the cam's profile")
     motor: RealMotor | None = field(None, "A real motor, in place of one that holds `speed`")
 
@@ -95,9 +93,7 @@ class CamStop(Model):
                 "motor": motor(self.motor, self.speed, 0.0, between=("ground", "input")),
                 "gears": Gear(between=("input", "sun"), ratio=1.0, efficiency=1 - self.gear_loss),
                 "cam": self._cam(),
-                "differential": Differential(
-                    between=shafts, ratio=self.ratio, efficiency=1 - self.differential_loss
-                ),
+                "differential": Differential(between=shafts, ratio=self.ratio, efficiency=1 - self.differential_loss),
                 "load": Force(between=("ground", "output"), value=-self.load_torque),
             },
         )
@@ -111,9 +107,7 @@ class CamStop(Model):
             Span(type="rise", angle=self.slowing_angle, lift=gaining, law=law, half="first"),
             *([Span(type="constant", angle=self.stop_angle, lift=held)] if held else []),
             Span(type="rise", angle=self.starting_angle, lift=losing, law=law, half="second"),
-            Span(
-                type="return", angle=tau - self.restarted, lift=gaining + held + losing, law=self.return_law
-            ),
+            Span(type="return", angle=tau - self.restarted, lift=gaining + held + losing, law=self.return_law),
         ]
         return Cam(
             between=("input", "carrier"),
@@ -130,11 +124,7 @@ class CamStop(Model):
         delivered = maximum(useful, 0.0) + maximum(-useful - lost, 0.0)  # to the output, or back to the input
         published, simulated = self.losses.published_efficiency(u), 1 - lost / (delivered + lost + TINY)
         slowing = during(angle, 0.0, self.slowing_angle)
-        stop = (
-            during(angle, self.slowing_angle, self.slowing_angle + self.stop_angle)
-            if self.stop_angle
-            else [-1.0]
-        )
+        stop = during(angle, self.slowing_angle, self.slowing_angle + self.stop_angle) if self.stop_angle else [-1.0]
         return {
             "carrier.speed_share": Probe(u, ""),
             "power.circulating": Probe(circulating, "W", during(angle, 0.0, self.restarted)),
@@ -166,9 +156,7 @@ class CamStop(Model):
             "peak_carrier_torque": Metric(signals["cam.torque"].peak, "N*m"),
             "mean_power": Metric(signals["motor.power"].mean, "W"),
             "peak_circulating_power": Metric(signals["power.circulating"].peak, "W"),
-            "mean_slowing_efficiency": Metric(
-                share(per_turn(result, "slowing.published_efficiency"), slowing_time)
-            ),
+            "mean_slowing_efficiency": Metric(share(per_turn(result, "slowing.published_efficiency"), slowing_time)),
             "simulated_slowing_efficiency": Metric(
                 share(per_turn(result, "slowing.simulated_efficiency"), slowing_time)
             ),

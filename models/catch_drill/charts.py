@@ -45,10 +45,7 @@ def charts(energy: float, blow_rate: float, sized: Mapping[str, float]) -> Itera
     yield "power", _chart("M ω, with r = 22.496 m / n", masses, lines, mass, ("Power", "W", sized["power"]))
 
     radii = np.linspace(0.005, 0.045, 81)
-    lines = {
-        show(c, "N/m"): np.array([formulas.rule_torque(r, c) for r in radii])
-        for c in (5e3, 1e4, 25e3, 5e4, 1e5)
-    }
+    lines = {show(c, "N/m"): np.array([formulas.rule_torque(r, c) for r in radii]) for c in (5e3, 1e4, 25e3, 5e4, 1e5)}
     yield "torque", _chart("M = 1.5 r² c", radii, lines, radius, ("Torque", "N*m", sized["torque"]))
 
 

@@ -94,9 +94,7 @@ class CatchDrillDesign(Design):
         sunk = max(sized["preload"], 0.0) / self.rock_stiffness
         scaled = "the default drill's, scaled by"
         return [
-            Step(
-                "gap", "-(F₀ / rock stiffness + r / 200), to latch", -sunk - sized["crank_radius"] / 200, "m"
-            ),
+            Step("gap", "-(F₀ / rock stiffness + r / 200), to latch", -sunk - sized["crank_radius"] / 200, "m"),
             Step("rod_mass", f"{scaled} m", known.rod_mass * mass, "kg"),
             Step("link_mass", f"{scaled} m", known.link_mass * mass, "kg"),
             Step("stop_stiffness", f"{scaled} m l² ω²", known.stop_stiffness * inertia * pace**2, "N*m/rad"),
@@ -117,11 +115,7 @@ class CatchDrillDesign(Design):
             drill,
             {"duration": settled + _MEASURED_TURNS * turn, "measure_from": settled},
             f"Catch drill sized for {show(self.energy, 'J')} at {60 * self.blow_rate:.4g} blows a minute",
-            {
-                "energy asked for": Reference(
-                    of="impact_energy", value=f"{self.energy!r} J", tolerance=SHORTFALL
-                )
-            },
+            {"energy asked for": Reference(of="impact_energy", value=f"{self.energy!r} J", tolerance=SHORTFALL)},
         )
 
     def _warnings(self, sized: dict[str, float]) -> list[str]:

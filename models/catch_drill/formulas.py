@@ -69,9 +69,7 @@ def checks(drill: CatchDrill, result: Result) -> list[Check]:
     speed = float(metrics.get("mean_speed", drill.speed))
     sized = method_speed(radius, drill.striker_mass, drill.spring_mass, stiffness, drill.preload)
     links = (drill.rod_mass + drill.link_mass) / drill.moving_mass  # they take up to this share of the work
-    steady = (
-        not drill.motor and result.window[0] >= drill.ramp_time and metrics["regime"] == "one blow a turn"
-    )
+    steady = not drill.motor and result.window[0] >= drill.ramp_time and metrics["regime"] == "one blow a turn"
 
     def beside(
         metric: str,

@@ -24,9 +24,7 @@ def linkage(drill: CatchDrill) -> Mechanism:
     return Mechanism(
         gravity=(_GRAVITY * math.sin(drill.tilt), 0.0),
         ground=Ground(points={"O": (0.0, 0.0), "zero": (zero_line, 0.0), "face": (face, 0.0)}),
-        parts=_bodies(
-            drill, face + max(drill.preload, 0.0) / (drill.rock_stiffness + drill.spring_stiffness)
-        ),
+        parts=_bodies(drill, face + max(drill.preload, 0.0) / (drill.rock_stiffness + drill.spring_stiffness)),
         elements=_elements(drill),
     )
 
@@ -42,9 +40,7 @@ def _bodies(drill: CatchDrill, hinge: float) -> dict[str, Any]:
         "crank": Body(mass=0.0, points={"O": (0.0, 0.0), "A": (radius, 0.0)}, angle=math.pi),
         "rod": _bar("AB", drill.rod_mass, rod, -radius, rod_angle),
         "link": _bar("CB", drill.link_mass, link, hinge, link_angle),
-        "striker": Body(
-            mass=drill.moving_mass, points={"C": (0.0, 0.0)}, origin=(hinge, 0.0), velocity=(0.0, 0.0)
-        ),
+        "striker": Body(mass=drill.moving_mass, points={"C": (0.0, 0.0)}, origin=(hinge, 0.0), velocity=(0.0, 0.0)),
     }
 
 
@@ -68,9 +64,7 @@ def _elements(drill: CatchDrill) -> dict[str, Any]:
         "hinge": Pin(between=("striker.C", "link.C")),
         "guide": Slider(between=("ground.zero", "striker.C")),
         "motor": motor(drill.motor, drill.speed, drill.ramp_time, on="bearing"),
-        "spring": Spring(
-            on="guide", stiffness=drill.spring_stiffness, free_length=drill.gap, preload=drill.preload
-        ),
+        "spring": Spring(on="guide", stiffness=drill.spring_stiffness, free_length=drill.gap, preload=drill.preload),
         "stop": Contact(on="hinge", reverse=True, stiffness=drill.stop_stiffness, damping=drill.stop_damping),
         "hinge_damper": Friction(on="hinge", viscous=drill.hinge_damping),
         "rock": Contact(

@@ -69,9 +69,7 @@ class CatchDrill(Model):
     spring_mass: Mass = field(0.0, "A third of it moves with the striker", ge=0)
     barrel_friction: Force = field(0.0, "Dry friction on the striker", ge=0)
     tilt: Angle = field(0.0, "Below the level: 90 deg drills straight down", ge=-math.pi / 2, le=math.pi / 2)
-    ramp_time: Time = field(
-        f"{_RAMP_TIME} s", "In which the crank comes up to speed, without a real motor", ge=0
-    )
+    ramp_time: Time = field(f"{_RAMP_TIME} s", "In which the crank comes up to speed, without a real motor", ge=0)
     motor: RealMotor | None = field(None, "A real motor, in place of one that holds `speed`")
 
     @model_validator(mode="after")

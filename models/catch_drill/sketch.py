@@ -17,14 +17,10 @@ def catch_sketch(linkage: Mechanism, radius: float, link: float, motion: Motion)
     collar, nose = link + 4 * radius, link + 5 * radius
     points["seat"] = (points["face"][0] + link + 0.7 * radius, 0.0)
     points["face"] = (points["face"][0] + nose, 0.0)
-    striker = linkage.parts["striker"].replace(
-        points={"C": (0.0, 0.0), "collar": (collar, 0.0), "nose": (nose, 0.0)}
-    )
+    striker = linkage.parts["striker"].replace(points={"C": (0.0, 0.0), "collar": (collar, 0.0), "nose": (nose, 0.0)})
     drawn = {name: element for name, element in elements.items() if name not in ("hinge_damper", "barrel")}
     drawn["spring"] = Spring(between=("ground.seat", "striker.collar"))
     drawn["rock"] = elements["rock"].replace(between=("ground.face", "striker.nose"))
     parts = linkage.parts | {"striker": striker}
-    sketch = general_sketch(
-        linkage.replace(ground=Ground(points=points), parts=parts, elements=drawn), motion
-    )
+    sketch = general_sketch(linkage.replace(ground=Ground(points=points), parts=parts, elements=drawn), motion)
     return [item for item in sketch if not isinstance(item, Label) or item.strong or item.text in _NAMED]

@@ -64,11 +64,7 @@ def _breakaway(motor: GearMotor, result: Result) -> Check:
     why_not = ""
     if not (motor.rise_time and motor.load):
         why_not = "it needs a load, and a pressure that rises"
-    elif not expected < motor.pressure * min(result.window[1] / motor.rise_time, 1.0) and math.isnan(
-        simulated
-    ):
+    elif not expected < motor.pressure * min(result.window[1] / motor.rise_time, 1.0) and math.isnan(simulated):
         why_not = "the pressure never gets that high"
     formula = f"p × load / ({_TORQUE})"
-    return Check(
-        "breakaway pressure", simulated, math.nan if why_not else expected, "Pa", formula, 1e-3, why_not
-    )
+    return Check("breakaway pressure", simulated, math.nan if why_not else expected, "Pa", formula, 1e-3, why_not)

@@ -50,9 +50,7 @@ class GearMotorDesign(Gears, Design):
         rows = [plain, *(self.pitch(ratio) for ratio in STUDIED_RATIOS if ratio < plain.pair.contact_ratio)]
         chosen = self.pitch(self.contact_ratio) if self.contact_ratio else _best(rows)
         motor = GearMotor(**dict(self)).replace(contact_ratio=chosen.pair.relieved_ratio)
-        scenario = Scenario(
-            motor, title=f"Gear motor with a contact ratio of {chosen.pair.contact_ratio:.4g}"
-        )
+        scenario = Scenario(motor, title=f"Gear motor with a contact ratio of {chosen.pair.contact_ratio:.4g}")
         result = scenario.run()
 
         def figures() -> Iterator[tuple[str, Figure]]:

@@ -58,9 +58,7 @@ def _mesh(pitch: Pitch) -> Figure:
         outline = centre + pair.outline(gear) * turns[gear]
         axes.fill(outline.real, -outline.imag, facecolor=SHADE, edgecolor=INK, linewidth=0.9)
         draw(centre + pair.base_radii[gear] * circle, "" if gear else "base circles", GREY, 0.7, ":")
-        draw(
-            centre + pair.pitch_radii[gear] * circle, "" if gear else "working pitch circles", GREY, 0.6, "-."
-        )
+        draw(centre + pair.pitch_radii[gear] * circle, "" if gear else "working pitch circles", GREY, 0.6, "-.")
         axes.text(0.04 + 0.92 * gear, 0.5, names[gear], ha=("left", "right")[gear], transform=axes.transAxes)
     reach = float(pair.curvature_radii(0.0)[0])
     draw(pair.contact_point(np.array([-reach, reach])), "line of action", INK, 0.7)

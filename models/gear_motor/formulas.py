@@ -70,9 +70,7 @@ class Pitch:
 
     def ideal_torque(self, s: Array) -> Array:
         """The same without friction."""
-        return (
-            self.width * self.pressure * (self.pair.tip_radii[0] ** 2 - self.pair.pitch_radii[0] ** 2 - s**2)
-        )
+        return self.width * self.pressure * (self.pair.tip_radii[0] ** 2 - self.pair.pitch_radii[0] ** 2 - s**2)
 
     def efficiency(self, s: Array) -> Array:
         return (self.torque(s) / self.ideal_torque(s)) ** (-1 if self.pumps else 1)

@@ -23,17 +23,11 @@ def motor_sketch(mesh: Mesh, motion: Motion) -> Sketch:
     sketch: Sketch = [Shape(hull([0, apart], [outside, outside]), STEEL)]
     for side, oil, name in ((-1, _HIGH, "high pressure"), (1, _LOW, "low pressure")):
         chamber, walls = (np.concatenate([left, path(*pen), right]) for pen in ((), (np.nan,)))
-        sketch += [
-            Shape(each if side > 0 else each.conj(), look) for each, look in ((chamber, oil), (walls, STROKE))
-        ]
+        sketch += [Shape(each if side > 0 else each.conj(), look) for each, look in ((chamber, oil), (walls, STROKE))]
         sketch.append(
-            arrow(
-                0.35 * tip, apart / 2 + 1j * tip * (1.2 * side - 0.17 * mesh.sense), -mesh.sense * np.pi / 2
-            )
+            arrow(0.35 * tip, apart / 2 + 1j * tip * (1.2 * side - 0.17 * mesh.sense), -mesh.sense * np.pi / 2)
         )
         sketch.append(Label(name, apart / 2 + 1.5j * side * tip))
     ends = [End(motion(f"{name}.angle"), looks[name]) for name in mesh.between]
-    names = [
-        Label(name, x + 1.14j * tip, strong=True) for name, x in zip(mesh.between, (0, apart), strict=True)
-    ]
+    names = [Label(name, x + 1.14j * tip, strong=True) for name, x in zip(mesh.between, (0, apart), strict=True)]
     return [*sketch, *teeth_in_mesh("mesh", mesh, ends, motion), *names]

@@ -29,9 +29,7 @@ class IndexerDesign(Indexing, Design):
 
     name: ClassVar[str] = "indexer"
 
-    allowed_angle: Angle = field(
-        "35 deg", "The greatest pressure angle while the spring charges", gt=0, lt=pi / 2
-    )
+    allowed_angle: Angle = field("35 deg", "The greatest pressure angle while the spring charges", gt=0, lt=pi / 2)
 
     def solve(self) -> Sizing:
         if not isinstance(self.law, str):
@@ -56,9 +54,7 @@ class IndexerDesign(Indexing, Design):
             return Sizing(steps, None, self._why_none(charging), figures=figures)
         radius = ratio * self.centre_distance
         steps += [
-            Step(
-                "radius_ratio", "the least R/a with atan(|1 - cos y ± y'| / sin y) within the allowed", ratio
-            ),
+            Step("radius_ratio", "the least R/a with atan(|1 - cos y ± y'| / sin y) within the allowed", ratio),
             Step("prime_radius", "R", radius, "m"),
         ]
         return replace(self._tried(radius, steps), figures=figures)
@@ -77,9 +73,7 @@ class IndexerDesign(Indexing, Design):
             Scenario(machine, title=f"Indexer sized for a pressure angle of {allowed}"),
             f"A prime radius of {show(radius, 'm')} keeps the charging phase within {allowed}. "
             f"In simulation the unloader takes {cut:.1%} off the peak input torque.",
-            checks=[
-                compared(result, "charging_pressure_angle", self.allowed_angle, "the allowed angle", 1e-3)
-            ],
+            checks=[compared(result, "charging_pressure_angle", self.allowed_angle, "the allowed angle", 1e-3)],
             warnings=warnings,
         )
 

@@ -89,18 +89,14 @@ def checks(machine: Indexer, result: Result) -> list[Check]:
     if isinstance(law, str):
         top_speed = machine.speed_ratio * machine.speed
         torque = machine.wheel_inertia * top_speed**2 * CLOSED_LAWS[law].power_factor / machine.start_angle
-        angle = float(
-            Charging.of(machine, law).peak_pressure_angle(machine.prime_radius / machine.centre_distance)
-        )
+        angle = float(Charging.of(machine, law).peak_pressure_angle(machine.prime_radius / machine.centre_distance))
     table = "" if isinstance(law, str) else NO_CLOSED_FORM
     loaded = "the wheel has a load" if machine.load_torque else ""
     balanced = ((machine.design_speed or machine.speed) / machine.speed) ** 2
     cut = 1 - abs(1 - balanced)
     return [
         compared(result, "index_angle", machine.index_angle, "the scheme", 1e-6, short),
-        compared(
-            result, "plain_peak_torque", torque, "max I α ω / ω of the driver", 1e-5, short or table or loaded
-        ),
+        compared(result, "plain_peak_torque", torque, "max I α ω / ω of the driver", 1e-5, short or table or loaded),
         compared(
             result,
             "peak_torque_cut",

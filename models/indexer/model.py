@@ -43,9 +43,7 @@ class Indexing(Balanced):
     law: Law = field("cycloidal", LAW_HELP)
     wheel_inertia: Inertia = field("0.5 kg*m^2", "Of all that turns with the wheel", gt=0)
     load_torque: Torque = field(0.0, "A constant torque against the wheel", ge=0)
-    centre_distance: Length = field(
-        "150 mm", "a: from the wheel's axis to the lever's pivot; also the lever", gt=0
-    )
+    centre_distance: Length = field("150 mm", "a: from the wheel's axis to the lever's pivot; also the lever", gt=0)
     roller_radius: Length = field(0.0, "Of the lever's roller; 0 gives the pitch curve as the profile", ge=0)
     rotation: Literal["counter-clockwise", "clockwise"] = field(
         "clockwise", "Of the wheel, with the lever's pivot to its right and the roller above it"
@@ -102,9 +100,7 @@ class Indexer(Indexing, Model):
     name: ClassVar[str] = "indexer"
     animated: ClassVar[tuple[str, ...]] = ("wheel.speed", "energy.spring", "plain_motor.torque")
 
-    prime_radius: Length = field(
-        "60 mm", "R: from the wheel's axis to the roller's centre, at the lowest lift", gt=0
-    )
+    prime_radius: Length = field("60 mm", "R: from the wheel's axis to the roller's centre, at the lowest lift", gt=0)
 
     @model_validator(mode="after")
     def _lever_reaches(self) -> Self:
@@ -127,9 +123,7 @@ class Indexer(Indexing, Model):
             driver, wheel = f"{prefix}driver", f"{prefix}wheel"
             parts |= {driver: Rotor(inertia=0.0), wheel: Rotor(inertia=self.wheel_inertia)}
             elements[f"{prefix}motor"] = Motor(between=("ground", driver), speed=self.speed)
-            elements[f"{prefix}gear"] = Cam(
-                between=(driver, wheel), spans=self._index(), advance=self.index_angle
-            )
+            elements[f"{prefix}gear"] = Cam(between=(driver, wheel), spans=self._index(), advance=self.index_angle)
             if self.load_torque:
                 elements[f"{prefix}load"] = Force(between=("ground", wheel), value=-self.load_torque)
         return Mechanism(parts=parts, elements=elements)
@@ -160,9 +154,7 @@ class Indexer(Indexing, Model):
             self.lever_span(self.law, self.stop_travel, charging=True),
         ]
         spans = tuple(lobe) * round(tau / self.index_angle)
-        return Cam(
-            between=("wheel", "lever"), spans=spans, offset=self.lever_swing, follower=self._follower()
-        )
+        return Cam(between=("wheel", "lever"), spans=spans, offset=self.lever_swing, follower=self._follower())
 
     def charging_flank(self) -> CamShape:
         """The part of the unloader cam that lifts the lever, from its own cam angle 0."""

@@ -37,9 +37,7 @@ def _slider(drill: SpringDrill, result: Result) -> list[Check]:
         why_not = "less than a turn is measured"
     elif obliquity > 0.5:
         why_not = "the rod is shorter than two crank radii, which is too short for this series"
-    position, velocity, acceleration = (
-        result.signals[f"slider.{n}"] for n in ("position", "velocity", "acceleration")
-    )
+    position, velocity, acceleration = (result.signals[f"slider.{n}"] for n in ("position", "velocity", "acceleration"))
     fastest, hardest = slider_peaks(drill.crank_radius, obliquity, drill.speed)
     neglected = obliquity**3 + 1e-5  # the series' next term, and what the run resolves
     return [
@@ -64,18 +62,14 @@ def _rules_of_thumb(drill: SpringDrill, result: Result) -> list[Check]:
         1.5 * drill.crank_radius**2 * drill.spring_stiffness,
         "a rule of thumb, fitted to the study",
     )
-    simulated_torque, simulated_power = (
-        result.signals[name].peak for name in ("motor.torque", "motor.power")
-    )
+    simulated_torque, simulated_power = (result.signals[name].peak for name in ("motor.torque", "motor.power"))
     return [
         Check("peak torque", simulated_torque, torque, "N*m", "M = 1.5 r² c", note=note),
         Check("peak power", simulated_power, torque * drill.speed, "W", "M ω", note="not the mean power"),
     ]
 
 
-def periodic_speeds(
-    radius: float, speed: float, tuning: float, e: float, gap: float, turns: int
-) -> list[float]:
+def periodic_speeds(radius: float, speed: float, tuning: float, e: float, gap: float, turns: int) -> list[float]:
     """The impact speeds at which a harmonic drive strikes a rigid rock once in `turns`, and is clear between.
 
     `tuning` is q, the striker's natural frequency over the crank's speed. The motion is the forced swing plus
@@ -125,7 +119,5 @@ def _rigid_rock(drill: SpringDrill, result: Result) -> list[Check]:
     found = [Check("impact speed", last if regime.blows else 0.0, expected, "m/s", formula, tolerance, note)]
     if not math.isnan(expected) and drill.restitution < 1 and abs(tuning - 1) > 1e-3:
         best = 2 * drill.crank_radius * tuning**2 / abs(tuning**2 - 1) * drill.speed / (1 - drill.restitution)
-        found.append(
-            Check("greatest impact speed", last, best, "m/s", "2 X ω / (1 - e)", note="at the best gap")
-        )
+        found.append(Check("greatest impact speed", last, best, "m/s", "2 X ω / (1 - e)", note="at the best gap"))
     return found

@@ -96,15 +96,11 @@ class SpringDrill(Model):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_rod(self.crank_radius, self.rod_length if self.drive == "crank" else None)
-        kinds = [
-            key for key in ("restitution", "unloading_stiffness", "tool") if getattr(self, key) is not None
-        ]
+        kinds = [key for key in ("restitution", "unloading_stiffness", "tool") if getattr(self, key) is not None]
         if len(kinds) > 1:
             raise InputError(f"does not go with {kinds[0]}; leave one of them out", kinds[1])
         if self._sized_rock and not math.isclose(self.rock_stiffness, _STUDY_ROCK):
-            raise InputError(
-                "follows from the rock's strength, area and depth; leave it out", "rock_stiffness"
-            )
+            raise InputError("follows from the rock's strength, area and depth; leave it out", "rock_stiffness")
         if self.unloading_stiffness is not None and self.unloading_stiffness < self.rock_rate:
             raise InputError("must be at least the rock's stiffness", "unloading_stiffness")
         if self.motor and self.ramp_time:
@@ -120,12 +116,7 @@ class SpringDrill(Model):
         """The rock's stiffness, however it was given."""
         if not self._sized_rock:
             return self.rock_stiffness
-        return (
-            0.013
-            * (self.rock_strength or 200e6)
-            * (self.face_area or 5674e-6)
-            / (self.depth_per_blow or 2e-3)
-        )
+        return 0.013 * (self.rock_strength or 200e6) * (self.face_area or 5674e-6) / (self.depth_per_blow or 2e-3)
 
     @property
     def moving_mass(self) -> float:
@@ -150,9 +141,7 @@ class SpringDrill(Model):
         elements: dict[str, Any] = {
             "motor": motor(self.motor, self.speed, self.ramp_time, between=("ground", "crank")),
             "rod": CrankSlider(between=("crank", "slider"), crank_radius=radius, rod_length=rod),
-            "spring": Spring(
-                between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload
-            ),
+            "spring": Spring(between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload),
             **self._rock(),
         }
         if self.tool:
@@ -163,9 +152,7 @@ class SpringDrill(Model):
 
     def _rock(self) -> dict[str, Contact | Spring]:
         if self.restitution is not None:
-            return {
-                "rock": Contact(between=("striker", "ground"), gap=self.gap, restitution=self.restitution)
-            }
+            return {"rock": Contact(between=("striker", "ground"), gap=self.gap, restitution=self.restitution)}
         law: dict[str, Any] = {"stiffness": self.rock_rate, "damping": self.rock_damping}
         if self.tool:
             steel = {key: value for key, value in self.tool if key != "mass"}
@@ -180,9 +167,7 @@ class SpringDrill(Model):
         """On a tool plate, the striker's rattle within one swing of the rock's spring is one blow."""
         if (found := _LAST_FOUND.get(result)) and found[0] is self:
             return found[1]
-        lasting = (
-            math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
-        )
+        lasting = math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
         blows = find_blows(result, self.struck, _TAP * self.crank_radius * self.speed, lasting)
         _LAST_FOUND[result] = self, blows
         return blows

@@ -32,9 +32,7 @@ _LEAST_TRAVEL = 1e-8  # points closer than this share of the span to its end wou
 class Balanced(Declared):
     """A machine whose unloader may be a cam that lifts a sprung, massless lever."""
 
-    design_speed: AngularSpeed | None = field(
-        None, "For which the unloader is made; by default `speed`", gt=0
-    )
+    design_speed: AngularSpeed | None = field(None, "For which the unloader is made; by default `speed`", gt=0)
     lever_swing: Angle = field("0.25 rad", "Of the lever that the unloader cam lifts", gt=0, le=pi / 2)
     preload_ratio: Number = field(
         0.5, "The winding of that lever's spring at the lowest lift, over the swing", ge=0.1, le=100
@@ -63,9 +61,7 @@ class Balanced(Declared):
         times = np.sort(np.append(rest, times[abs(motion(times) - rest) > _LEAST_TRAVEL]))
         travel, speed, acceleration = (motion(times, order) for order in range(3))
         if (np.diff(travel) <= 0).any():
-            raise InputError(
-                "no unloader cam can be made for a law that stops or runs back on its way", "law"
-            )
+            raise InputError("no unloader cam can be made for a law that stops or runs back on its way", "law")
         peak, gain = speed.max(), 1 + 2 * self.preload_ratio
         winding = np.sqrt(self.preload_ratio**2 + gain * (1 - (speed / peak) ** 2))
         slopes = -sign * gain * acceleration / (peak**2 * winding)

@@ -41,15 +41,11 @@ class UnloaderDesign(Train, Design):
     def solve(self) -> Sizing:
         ringing = Ringing(self.stiffness_number, self.damping_number)
         if self.adjust == "dwell" and isnan(ringing.period):
-            raise InputError(
-                "damps the shaft so heavily that it does not ring, and any dwell will do", "shaft_damping"
-            )
+            raise InputError("damps the shaft so heavily that it does not ring, and any dwell will do", "shaft_damping")
         given = 0.0 if isnan(ringing.period) else self.dwell_ratio / ringing.period
         periods = self.periods or max(round(given), self._fewest if self.adjust == "shaft_stiffness" else 1)
         sized = self._sized(periods)
-        expected = round(
-            Ringing(sized.stiffness_number, sized.damping_number).unbalance(sized.dwell_ratio), 12
-        )
+        expected = round(Ringing(sized.stiffness_number, sized.damping_number).unbalance(sized.dwell_ratio), 12)
         before, after = _left_after_a_dwell(self._machine()), _left_after_a_dwell(sized)
         first = max(periods - _CHOICES // 2, 1)
         return Sizing(
@@ -59,14 +55,8 @@ class UnloaderDesign(Train, Design):
                 f"In simulation the first dwell ends with an unbalanced torque of {after:.1%} of the "
                 f"peak inertia torque, against {before:.1%} with the shaft and dwell as given."
             ),
-            tables=[
-                Table("choices", _COLUMNS, [self._choice(n, ringing) for n in range(first, first + _CHOICES)])
-            ],
-            checks=[
-                Check(
-                    "unbalance as the first dwell ends", after, expected, "", "M(t)", 1e-6 / (expected or 1)
-                )
-            ],
+            tables=[Table("choices", _COLUMNS, [self._choice(n, ringing) for n in range(first, first + _CHOICES)])],
+            checks=[Check("unbalance as the first dwell ends", after, expected, "", "M(t)", 1e-6 / (expected or 1))],
             warnings=[_WORSE] if after > before + 1e-6 else [],
             figures=lambda: _charts(sized),
         )
@@ -105,18 +95,14 @@ class UnloaderDesign(Train, Design):
             Step("peak_spring_torque", "c G / 2", spring * self.swing / 2, "N*m"),
             Step("damping_number", "P = T b / (2 (I1 + I2))", self.damping_number),
             Step("periods_as_given", "t N / 2π, with t = dwell / T and N² = N2² + π² - P²", given),
-            Step(
-                "periods", kept if self.periods else "n, the nearest whole number that is possible", periods
-            ),
+            Step("periods", kept if self.periods else "n, the nearest whole number that is possible", periods),
             Step(
                 "shaft_stiffness",
                 kept if by_dwell else "((2π n/t)² - π² + P²) (I1 + I2) / T²",
                 sized.shaft_stiffness,
                 "N*m/rad",
             ),
-            Step(
-                "dwell_time", "2π n T / N" if by_dwell else kept, sized.dwell_ratio * sized.stroke_time, "s"
-            ),
+            Step("dwell_time", "2π n T / N" if by_dwell else kept, sized.dwell_ratio * sized.stroke_time, "s"),
             Step("speed", "π / (T + dwell)", sized.speed, "rad/s"),
             Step("stroke_angle", "T × speed", sized.stroke_angle, "rad"),
             Step("stiffness_number", "N2 = T √(k / (I1 + I2))", sized.stiffness_number),

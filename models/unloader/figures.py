@@ -55,9 +55,7 @@ def _dwells(machine: Unloader, result: Result) -> Figure:
 def _over_speed(machine: Unloader, result: Result) -> Figure:
     figure, (axes,) = new_figure("The cut in the strokes' peak torque, at and away from the design speed")
     design = machine.design_speed or machine.speed
-    speeds = np.union1d(
-        np.linspace(min(0.65 * design, machine.speed), max(2 * design, machine.speed), 200), design
-    )
+    speeds = np.union1d(np.linspace(min(0.65 * design, machine.speed), max(2 * design, machine.speed), 200), design)
     cuts = torque_cut(speeds / design, machine.inertia / machine.driven_inertia)
     axes.plot(speeds, cuts, linewidth=LINE, label="formula, for a rigid shaft")
     mark_level(axes, 0.0, "no gain")
@@ -74,9 +72,7 @@ def charts(train: Train) -> Figure:
     figure, (settled, swinging) = new_figure("Unbalanced torque in the dwell", 1, 2, height=3.6)
     numbers = np.linspace(0, max(20, 1.2 * number), 200)
     settled.plot(numbers, settled_unbalance(numbers), linewidth=LINE)
-    label_point(
-        settled, number, settled_unbalance(number), show(settled_unbalance(number), "", 3), colour=COLOURS[1]
-    )
+    label_point(settled, number, settled_unbalance(number), show(settled_unbalance(number), "", 3), colour=COLOURS[1])
     label_axis(settled.xaxis, "N2")
     label_axis(settled.yaxis, "Settled M")
     whole = np.arange(1.0, _CHART_PERIODS + 1)
@@ -84,9 +80,7 @@ def charts(train: Train) -> Figure:
         ringing = Ringing(number, damping)
         for periods, marker, label in ((whole, "v", f"P = {damping:g}"), (whole - 0.5, "^", "")):
             unbalance = ringing.unbalance(periods * ringing.period)
-            swinging.plot(
-                periods, unbalance, marker=marker, markersize=2.5, linewidth=0.8, color=colour, label=label
-            )
+            swinging.plot(periods, unbalance, marker=marker, markersize=2.5, linewidth=0.8, color=colour, label=label)
     label_axis(swinging.xaxis, "Periods in the dwell")
     label_axis(swinging.yaxis, f"Least and greatest M, for N2 = {number:.3g}")
     add_legend(swinging)

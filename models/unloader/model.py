@@ -34,9 +34,7 @@ _MASSLESS = Rotor(inertia=0.0)
 class Train(Declared):
     """A cam that swings an inertia to and fro through an elastic shaft."""
 
-    speed: AngularSpeed = field(
-        "100 rpm", "Of the camshaft; a turn is a stroke, a dwell, a return and a dwell", gt=0
-    )
+    speed: AngularSpeed = field("100 rpm", "Of the camshaft; a turn is a stroke, a dwell, a return and a dwell", gt=0)
     swing: Angle = field("30 deg", "G: of the rocker", gt=0, le=pi)
     stroke_angle: Angle = field(
         "60 deg", "Of the camshaft in each stroke; a dwell takes the rest of 180 deg", gt=0, lt=pi
@@ -214,9 +212,7 @@ class Unloader(Balanced, Train, Model):
     def advise(self, result: Result) -> list[str]:
         advice = turn_advice(result)
         if float(result.metrics["stroke_torque_cut"]) < 0:
-            advice.append(
-                "The unloader raises the peak torque. Run nearer its design speed, or stiffen the shaft."
-            )
+            advice.append("The unloader raises the peak torque. Run nearer its design speed, or stiffen the shaft.")
         return advice
 
     def sketch(self, motion: Motion) -> Sketch:

@@ -25,9 +25,7 @@ def animate(
     signals: options.Signals = None,
     start: Annotated[str, typer.Option("--from", metavar="TIME", help="Begin at this time in the run.")] = "",
     end: Annotated[str, typer.Option("--to", metavar="TIME", help="End at this time in the run.")] = "",
-    seconds: Annotated[
-        float, typer.Option("--seconds", help="How long the film plays; longer is slower.")
-    ] = 8,
+    seconds: Annotated[float, typer.Option("--seconds", help="How long the film plays; longer is slower.")] = 8,
 ) -> None:
     """Show the mechanism moving beside its curves; by default its last cycle."""
     from sim.drawing import animation
@@ -35,13 +33,9 @@ def animate(
     ending = output.suffix.lower()[1:] if output else ""
     if ending in ("mp4", "avi", "mov", "webm", "png", "htm"):
         raise InputError("name a folder, or a file that ends in .html or .gif", source="--output")
-    path = options.beside_trace(
-        trace, output, f"animation.{ending if ending in list(FilmFormat) else format}"
-    )
+    path = options.beside_trace(trace, output, f"animation.{ending if ending in list(FilmFormat) else format}")
     first, last = options.time_given(start, "--from"), options.time_given(end, "--to")
     result = options.open_trace(trace)
-    for note in animation.animate(
-        result, path, signals=signals or (), start=first, end=last, seconds=seconds
-    ):
+    for note in animation.animate(result, path, signals=signals or (), start=first, end=last, seconds=seconds):
         console.notify(note)
     console.print_written([path])

@@ -50,9 +50,7 @@ class _Command(TyperCommand):
 
     def invoke(self, ctx: Any) -> Any:
         if ctx.args:
-            ctx.fail(
-                f'"{" ".join(ctx.args)}" is left over. Put quotes around whatever has a space: "gap=8 mm"'
-            )
+            ctx.fail(f'"{" ".join(ctx.args)}" is left over. Put quotes around whatever has a space: "gap=8 mm"')
         return super().invoke(ctx)
 
 

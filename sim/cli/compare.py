@@ -22,9 +22,7 @@ MOST_SUGGESTIONS = 4
 
 def compare(
     trace: options.TracePath,
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A CSV file, an Adams table or another trace.")
-    ],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file, an Adams table or another trace.")],
     maps: Annotated[
         list[str] | None,
         typer.Option(
@@ -92,9 +90,7 @@ def _list_columns(table: Table, result: Result, as_json: bool) -> None:
     console.warn(table.notes)
     if as_json:
         signals = {name: summary.unit for name, summary in result.signals.items()}
-        console.print_json(
-            {"status": "finished", "file": table.source, "columns": entries, "signals": signals}
-        )
+        console.print_json({"status": "finished", "file": table.source, "columns": entries, "signals": signals})
         return
     rows = []
     for entry in entries:
@@ -148,9 +144,7 @@ def comparison_readouts(comparison: Comparison) -> list[Readout]:
             )
             for name, values in figures.items()
         ]
-        title = (
-            f'{overlay.signal} beside "{overlay.column}": {len(time)} frames, {time[0]:g} to {time[-1]:g} s'
-        )
+        title = f'{overlay.signal} beside "{overlay.column}": {len(time)} frames, {time[0]:g} to {time[-1]:g} s'
         readouts.append(Readout(title, ("", "Simulated", "File", "Difference", "Share"), "<>>>>", rows))
     return readouts
 

@@ -77,9 +77,7 @@ def print_tables(*readouts: Readout) -> None:
     for title, headings, align, rows in (readout.trimmed() for readout in readouts if readout.rows):
         table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim")
         for heading, side in zip(headings, align, strict=True):
-            table.add_column(
-                heading, justify="right" if side == ">" else "left", no_wrap=side == ">", overflow="fold"
-            )
+            table.add_column(heading, justify="right" if side == ">" else "left", no_wrap=side == ">", overflow="fold")
         for row in rows:
             table.add_row(*(Text(cell, "bold red" if cell == "DIFFERS" else "") for cell in row))
         say(f"\n{title}", "bold")

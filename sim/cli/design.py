@@ -42,9 +42,7 @@ def design(
 
     status = "finished" if sizing.scenario else "failed"
     if as_json:
-        console.print_json(
-            {"model": model, "status": status, **_document(sizing), "files": list(map(str, written))}
-        )
+        console.print_json({"model": model, "status": status, **_document(sizing), "files": list(map(str, written))})
     else:
         console.print_written(written)
     raise typer.Exit(EXIT_STATUS[status])
@@ -105,9 +103,7 @@ def _document(sizing: Sizing) -> dict[str, Any]:
     return {
         "verdict": sizing.verdict,
         "warnings": list(sizing.warnings),
-        "steps": {
-            name: {"value": value, "unit": unit, "formula": how} for name, how, value, unit in sizing.steps
-        },
+        "steps": {name: {"value": value, "unit": unit, "formula": how} for name, how, value, unit in sizing.steps},
         "tables": {name: {"columns": units, "rows": list(rows)} for name, units, rows in sizing.tables},
         **checks_document(sizing.checks),
     }

@@ -20,9 +20,7 @@ def export(
     trace: options.TracePath,
     output: options.TraceOutput = None,
     signals: options.Signals = None,
-    units: Annotated[
-        Units, typer.Option(case_sensitive=False, help="SI, or mm, deg, rpm, kN, kW.")
-    ] = Units.si,
+    units: Annotated[Units, typer.Option(case_sensitive=False, help="SI, or mm, deg, rpm, kN, kW.")] = Units.si,
     decimal_comma: options.DecimalComma = False,
 ) -> None:
     """Write the signals, events and cycles of a trace as CSV."""

@@ -81,9 +81,7 @@ def _print(found: Fit) -> None:
     for one in found.ranges:
         error = found.standard_errors[one.key]
         key, value, *rest = studies.range_cells(one, found.values[one.key])
-        rows.append(
-            (key, value, "not fixed by the data" if math.isinf(error) else show(error, one.unit, 2), *rest)
-        )
+        rows.append((key, value, "not fixed by the data" if math.isinf(error) else show(error, one.unit, 2), *rest))
     console.say(found.scenario.title, "bold")
     console.print_tables(
         Readout(

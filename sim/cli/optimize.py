@@ -21,9 +21,7 @@ def optimize(
     minimize: Annotated[str | None, typer.Option(metavar="NAME", help="The same, to make least.")] = None,
     limits: Annotated[
         list[str] | None,
-        typer.Option(
-            "--limit", metavar="LIMIT", help='In quotes, such as "stroke <= 30 mm". May be repeated.'
-        ),
+        typer.Option("--limit", metavar="LIMIT", help='In quotes, such as "stroke <= 30 mm". May be repeated.'),
     ] = None,
     runs: studies.Runs = None,
     seed: studies.Seed = 0,

@@ -38,9 +38,7 @@ TraceOutput = Annotated[
 ]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help='Set a value, such as --set "gap=8 mm". May be repeated.'
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help='Set a value, such as --set "gap=8 mm". May be repeated.'),
 ]
 Signals = Annotated[
     list[str] | None,
@@ -48,9 +46,7 @@ Signals = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, in SI, instead of tables.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw nothing.")]
-FigureFormat = Annotated[
-    Format, typer.Option("--format", case_sensitive=False, help="The format of figures.")
-]
+FigureFormat = Annotated[Format, typer.Option("--format", case_sensitive=False, help="The format of figures.")]
 DecimalComma = Annotated[
     bool, typer.Option("--decimal-comma", help="Write CSV as 1,5;2,5 for a spreadsheet that expects it.")
 ]

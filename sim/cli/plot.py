@@ -27,18 +27,14 @@ def plot(
     result = options.open_trace(trace)
     names_file = output is not None and output.suffix.lower()[1:] in list(options.Format)
     if signals:
-        figure = chosen_figure(
-            result, signals, options.time_given(start, "--from"), options.time_given(end, "--to")
-        )
+        figure = chosen_figure(result, signals, options.time_given(start, "--from"), options.time_given(end, "--to"))
         path = output if output and names_file else options.beside_trace(trace, output, f"signals.{format}")
         print_written([save_figure(figure, path)])
         return
     if start or end:
         raise InputError("--from and --to need at least one --signal")
     if names_file:
-        raise InputError(
-            "there are several figures: name a folder, and choose with --format", source="--output"
-        )
+        raise InputError("there are several figures: name a folder, and choose with --format", source="--output")
     paths = [
         save_figure(figure, options.beside_trace(trace, output, f"{stem}.{format}"))
         for stem, figure in all_figures(result)

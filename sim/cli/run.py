@@ -50,9 +50,7 @@ def run(
         console.notify(f"The run did not finish: {result.message}", style="red")
     if trace.name != options.TRACE_NAME:
         console.notify(f"What it had is in {trace}; the earlier {options.TRACE_NAME} is untouched.")
-        written += (
-            _draw_failure(loaded, result, trace, format) if result.status == "failed" and not no_plots else []
-        )
+        written += _draw_failure(loaded, result, trace, format) if result.status == "failed" and not no_plots else []
     elif not no_plots and result.status != "interrupted":
         written += _draw(result, folder, format)
     elif (folder / REPORT_NAME).exists():
@@ -122,6 +120,4 @@ def _draw_failure(scenario: Scenario, result: Result, trace: Path, format: str) 
     from sim.figures.saving import save_figure
 
     figures = mechanism_figures(scenario.model, result)
-    return [
-        save_figure(figure, options.beside_trace(trace, None, f"{stem}.{format}")) for stem, figure in figures
-    ]
+    return [save_figure(figure, options.beside_trace(trace, None, f"{stem}.{format}")) for stem, figure in figures]

@@ -25,6 +25,4 @@ def schema(
     elif file.suffix.lower() == ".json":
         print_written([write_text(file, schema_text())])
     else:  # most likely a scenario, which must not be overwritten
-        raise InputError(
-            "is the file to write, so it must end in .json: scenario.schema.json", source=str(file)
-        )
+        raise InputError("is the file to write, so it must end in .json: scenario.schema.json", source=str(file))

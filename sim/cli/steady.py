@@ -24,9 +24,7 @@ def steady(
     turns: Annotated[
         int | None, typer.Option(metavar="N", help="Look only for a cycle of so many turns, stable or not.")
     ] = None,
-    max_turns: Annotated[
-        int, typer.Option(metavar="N", help="The longest period to look for, in turns.")
-    ] = 16,
+    max_turns: Annotated[int, typer.Option(metavar="N", help="The longest period to look for, in turns.")] = 16,
     output: options.Output = None,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,

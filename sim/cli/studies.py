@@ -43,9 +43,7 @@ def read_ranges(texts: Sequence[str]) -> dict[str, tuple[str, str] | None]:
         key, equals, span = (part.strip() for part in text.partition("="))
         ends = [end.strip() for end in span.split(":")]
         if not key or (equals and not (len(ends) == 2 and all(ends))):
-            raise InputError(
-                'write KEY=LOW:HIGH, in quotes and with no count: "gap=2 mm:14 mm"', text, "--vary"
-            )
+            raise InputError('write KEY=LOW:HIGH, in quotes and with no count: "gap=2 mm:14 mm"', text, "--vary")
         if key in ranges:
             raise InputError("is given twice", key, "--vary")
         ranges[key] = (ends[0], ends[1]) if equals else None
@@ -56,9 +54,7 @@ def scenario_file(output: Path | None, scenario: str, suffix: str) -> Path:
     """Where the resulting scenario goes, which is never over the one that was read."""
     path = options.output_folder(output, scenario, suffix) / SCENARIO_NAME
     if path.is_file() and Path(scenario).is_file() and path.samefile(scenario):
-        raise InputError(
-            f"the result would replace {scenario} itself; name another folder", source="--output"
-        )
+        raise InputError(f"the result would replace {scenario} itself; name another folder", source="--output")
     return path
 
 
@@ -77,9 +73,7 @@ def hand_over(findings: Findings, saved: Path, as_json: bool, format: str | None
     if format:
         from sim.figures.saving import save_figure
 
-        written += [
-            save_figure(figure, saved.with_name(f"{stem}.{format}")) for stem, figure in findings.figures()
-        ]
+        written += [save_figure(figure, saved.with_name(f"{stem}.{format}")) for stem, figure in findings.figures()]
     if as_json:
         console.print_json({**document, "files": list(map(str, written))})
     else:

@@ -29,9 +29,7 @@ Samples = Annotated[
 Seed = Annotated[int, typer.Option(metavar="N", help="Another seed gives other samples.")]
 Columns = Annotated[
     list[str] | None,
-    typer.Option(
-        "--column", metavar="NAME", help="Record this too, such as rock.force.max. May be repeated."
-    ),
+    typer.Option("--column", metavar="NAME", help="Record this too, such as rock.force.max. May be repeated."),
 ]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="The cores to use; by default all.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]

@@ -60,9 +60,7 @@ class Curve:
     gain: float = 0.0
 
     @classmethod
-    def of(
-        cls, pieces: Sequence[Piece], start: float = 0.0, periodic: bool = False, gain: float = 0.0
-    ) -> Curve:
+    def of(cls, pieces: Sequence[Piece], start: float = 0.0, periodic: bool = False, gain: float = 0.0) -> Curve:
         """The pieces laid end to end from x = start."""
         width = max(len(piece.powers) for piece in pieces)
         powers = [piece.powers + (0.0,) * (width - len(piece.powers)) for piece in pieces]
@@ -80,9 +78,7 @@ class Curve:
         rows = zip(pairwise(self.breaks.tolist()), self.powers.tolist(), self.waves.tolist(), strict=True)
         sliver = 1e-14 * self.period
         return [
-            Piece(right - left, tuple(powers), tuple(wave)).between(
-                max(start - left, 0.0), min(end, right) - left
-            )
+            Piece(right - left, tuple(powers), tuple(wave)).between(max(start - left, 0.0), min(end, right) - left)
             for (left, right), powers, wave in rows
             if left < end - sliver and right > start + sliver
         ]

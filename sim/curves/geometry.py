@@ -108,9 +108,7 @@ class CamShape:
 
     def __post_init__(self) -> None:
         if self.curve.gain:
-            raise InputError(
-                "a disc cam cannot advance its follower turn after turn; leave this out", "follower"
-            )
+            raise InputError("a disc cam cannot advance its follower turn after turn; leave this out", "follower")
         if self.follower.swings:
             excess = self.follower.lowest + self.curve.peak(lambda s, _, __: self.lift(s))[1] - pi
             if excess >= 0:
@@ -184,23 +182,17 @@ class CamShape:
                 f"usual limit of {show(usual, 'rad')}. The follower may jam if the cam is driving it there."
             )
         if roller and self.curve.jumps().any():
-            found.append(
-                "A roller rolls over the edge of a drop; the run lets it fall at once, as a knife edge does."
-            )
+            found.append("A roller rolls over the edge of a drop; the run lets it fall at once, as a knife edge does.")
         return found
 
     def outline(self) -> Outline:
         """The cam as a cutter of the roller's size leaves it: without the points that an undercut removes."""
-        angle, position, slope, heading = (
-            np.concatenate(column) for column in zip(*self._stretches(), strict=True)
-        )
+        angle, position, slope, heading = (np.concatenate(column) for column in zip(*self._stretches(), strict=True))
         spin = np.exp(-1j * self.follower.sense * angle)
         pitch = self.follower.path(self.lift(position))[0] * spin
         inward = -1j * self.follower.sense * heading / abs(heading) * spin
         profile = pitch + self.follower.roller_radius * inward
-        clearance = np.concatenate(
-            [abs(some[:, None] - pitch).min(axis=1) for some in np.array_split(profile, 64)]
-        )
+        clearance = np.concatenate([abs(some[:, None] - pitch).min(axis=1) for some in np.array_split(profile, 64)])
         kept = clearance >= self.follower.roller_radius * (1 - 1e-9)
         kept &= abs(profile - np.roll(profile, 1)) > 1e-12 * self.follower.prime_radius
         whole = Outline(angle, self.lift(position), pitch, profile, self.pressure_angle(position, slope))
@@ -219,14 +211,10 @@ class CamShape:
             if step or kink:
                 onward = self._tangent(position[-1] + step, slope[-1] + kink)
                 places, headings = self._corner(position[-1], step, heading[-1], complex(onward))
-                stretches.append(
-                    (np.full(len(places), end), places, np.full(len(places), slope[-1]), headings)
-                )
+                stretches.append((np.full(len(places), end), places, np.full(len(places), slope[-1]), headings))
         return stretches
 
-    def _corner(
-        self, position: float, step: float, arriving: complex, leaving: complex
-    ) -> tuple[Array, Points]:
+    def _corner(self, position: float, step: float, arriving: complex, leaving: complex) -> tuple[Array, Points]:
         """Positions and headings at one cam angle: the roller pivots, falls by any step, pivots again."""
         if not step:
             headings = _fan(arriving, leaving)

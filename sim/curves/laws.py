@@ -100,6 +100,4 @@ def half_law(law: str | Table, first: bool) -> Curve:
 def peak_factors(law: str | Table) -> PeakFactors:
     """B and C: a lift h in a time T has the peak speed B h / T and the peak acceleration C h / T^2."""
     curve = motion_law(law)
-    return PeakFactors(
-        curve.peak(lambda _, slope, __: abs(slope))[1], curve.peak(lambda _, __, bend: abs(bend))[1]
-    )
+    return PeakFactors(curve.peak(lambda _, slope, __: abs(slope))[1], curve.peak(lambda _, __, bend: abs(bend))[1])

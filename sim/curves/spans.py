@@ -19,9 +19,7 @@ _CLOSURE = 1e-9  # the share of a turn, or of the largest lift, that may be lost
 
 def _name_or_rows(law: Any) -> Any:
     def is_row(row: Any) -> bool:
-        return (
-            isinstance(row, list | tuple) and len(row) == 2 and all(isinstance(x, int | float) for x in row)
-        )
+        return isinstance(row, list | tuple) and len(row) == 2 and all(isinstance(x, int | float) for x in row)
 
     law = law.tolist() if hasattr(law, "tolist") else law
     if isinstance(law, str) or (isinstance(law, list | tuple) and all(map(is_row, law))):
@@ -34,9 +32,7 @@ def _usable(law: str | Table) -> str | Table:
     return law
 
 
-Law = Annotated[
-    str | tuple[tuple[Number, Number], ...], BeforeValidator(_name_or_rows), AfterValidator(_usable)
-]
+Law = Annotated[str | tuple[tuple[Number, Number], ...], BeforeValidator(_name_or_rows), AfterValidator(_usable)]
 LAW_HELP = f"Motion law: {', '.join(NAMES)}; or a table [[angle, lift], ...] whose shape a spline follows"
 
 
@@ -85,9 +81,7 @@ class Span(Declared):
         if self.type in ("dwell", "constant"):
             return [Piece(float(self.angle), (level, self.travel / self.angle))]
         law = self.law or "cycloidal"
-        shape = (
-            half_law(law, self.half == "first") if self.half else motion_law(law, self.end_slopes or AT_REST)
-        )
+        shape = half_law(law, self.half == "first") if self.half else motion_law(law, self.end_slopes or AT_REST)
         return [piece.scaled(self.angle, self.travel, level) for piece in shape.pieces()]
 
 
@@ -112,14 +106,8 @@ def _check_turn(spans: Sequence[Span]) -> None:
     total = fsum(span.angle or 0.0 for span in spans)
     if abs(total - tau) > _CLOSURE * tau:
         amount = show(abs(total - tau), "rad")
-        fault = (
-            f"{amount} is missing; lengthen a span or add a dwell"
-            if total < tau
-            else f"that is {amount} too much"
-        )
-        raise InputError(
-            f"the spans must fill one turn, but add up to {show(total, 'rad', 7)}: {fault}", "spans"
-        )
+        fault = f"{amount} is missing; lengthen a span or add a dwell" if total < tau else f"that is {amount} too much"
+        raise InputError(f"the spans must fill one turn, but add up to {show(total, 'rad', 7)}: {fault}", "spans")
 
 
 def _check_return(spans: Sequence[Span], advance: float, unit: str) -> None:
@@ -127,6 +115,4 @@ def _check_return(spans: Sequence[Span], advance: float, unit: str) -> None:
     if abs(excess) > _CLOSURE * max(abs(span.travel) for span in spans):
         aim = f"advance by {show(advance, unit)} in a turn" if advance else "return to its start"
         lacking = "return" if excess > 0 else "rise"
-        raise InputError(
-            f"the follower does not {aim}: {show(abs(excess), unit)} of {lacking} is missing", "spans"
-        )
+        raise InputError(f"the follower does not {aim}: {show(abs(excess), unit)} of {lacking} is missing", "spans")

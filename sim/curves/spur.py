@@ -157,9 +157,7 @@ class SpurPair:
                     key,
                 )
         if self.tip_thickness <= 0:
-            raise InputError(
-                "the teeth are pointed: their flanks meet below the tip circle. Use a smaller one", key
-            )
+            raise InputError("the teeth are pointed: their flanks meet below the tip circle. Use a smaller one", key)
 
 
 def _involute(roll: Array | float) -> Array:

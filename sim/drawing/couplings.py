@@ -101,14 +101,10 @@ def _knife(size: float, look: Look, tip: Moving) -> Shape:
     return Shape(size * path(0, 0.1 + 0.25j, 0.1 + 0.7j, -0.1 + 0.7j, -0.1 + 0.25j), look, tip)
 
 
-def _true_cam(
-    shape: CamShape, angle: Moving, lift: Moving, look: Look, own: Look
-) -> tuple[Sketch, Moving, float]:
+def _true_cam(shape: CamShape, angle: Moving, lift: Moving, look: Look, own: Look) -> tuple[Sketch, Moving, float]:
     follower, profile = shape.follower, shape.outline().profile
     size, tip = follower.prime_radius, follower.path(shape.lift(lift))[0]
-    sketch: Sketch = [
-        Shape(profile[:: len(profile) // _OUTLINE_POINTS + 1], look, 0j, follower.sense * angle)
-    ]
+    sketch: Sketch = [Shape(profile[:: len(profile) // _OUTLINE_POINTS + 1], look, 0j, follower.sense * angle)]
     if follower.centre_distance and follower.arm_length:
         pivot, arm = follower.centre_distance, hull([0, follower.arm_length], [0.12 * size, 0.05 * size])
         sketch += [Shape(arm, own, pivot, np.angle(tip - pivot)), Shape(arc(0.06 * size), HOLE, pivot)]

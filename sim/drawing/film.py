@@ -52,9 +52,7 @@ class Film(NamedTuple):
     notes: list[str]
 
 
-def make_film(
-    result: Result, signals: Sequence[str], start: float | None, end: float | None, seconds: float
-) -> Film:
+def make_film(result: Result, signals: Sequence[str], start: float | None, end: float | None, seconds: float) -> Film:
     scenario = scenario_of(result)
     require_signals(result, signals)
     if len(signals) > MOST_CURVES:
@@ -86,9 +84,7 @@ def _sheet(title: str, count: int, wide: bool) -> tuple[Figure, Axes, list[Axes]
     figure, all_axes = new_figure(title, *((2, count) if wide else (count, 2)), share_x=False)
     figure.set_size_inches(SIZE)
     figure.get_layout_engine().set(rect=(0, 0.045, 1, 0.955))  # type: ignore[union-attr, call-arg]
-    (scene, *spare), panels = (
-        (all_axes[:count], all_axes[count:]) if wide else (all_axes[::2], all_axes[1::2])
-    )
+    (scene, *spare), panels = (all_axes[:count], all_axes[count:]) if wide else (all_axes[::2], all_axes[1::2])
     grid = scene.get_gridspec()
     assert grid is not None
     (grid.set_height_ratios if wide else grid.set_width_ratios)([1.5, 1])
@@ -118,9 +114,7 @@ def _telling(model: Model, result: Result, motion: Motion) -> list[str]:
     plain = [name for name in result.signals if name.count(".") == 1 and varies(name)]
     plain = [name for name in plain if not name.endswith((".gap", ".fx", ".fy"))]
     kinds = [[name for name in plain if result.signals[name].unit in units] for units in _KINDS]
-    return [max(names, key=liveliness) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[
-        :1
-    ]
+    return [max(names, key=liveliness) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[:1]
 
 
 def _readings(values: Floats, unit: str) -> list[str]:
@@ -134,18 +128,13 @@ def _readings(values: Floats, unit: str) -> list[str]:
 def _clock(times: Floats) -> list[str]:
     def pace(step: float) -> str:
         ratio = step * FRAME_RATE
-        return (
-            f"slowed {show_number(1 / ratio, 2)} times"
-            if ratio < 0.9
-            else f"{show_number(ratio, 2)} × real time"
-        )
+        return f"slowed {show_number(1 / ratio, 2)} times" if ratio < 0.9 else f"{show_number(ratio, 2)} × real time"
 
     steps = np.gradient(times)
     label, factor = engineering("s", times[-1])
     places = int(np.clip(np.ceil(-np.log10(steps.min() * factor)), 0, 9))
     return [
-        f"{time * factor:.{places}f} {typeset(label)}, {pace(step)}"
-        for time, step in zip(times, steps, strict=True)
+        f"{time * factor:.{places}f} {typeset(label)}, {pace(step)}" for time, step in zip(times, steps, strict=True)
     ]
 
 

@@ -26,16 +26,10 @@ def as_gif(film: Film) -> bytes:
         swatch = first.copy()
         swatch.paste(FLASH.fill, (0, 0, 60, 60))  # a blow's mark may not be in the first frame
         palette = swatch.quantize(200, Image.Quantize.FASTOCTREE)
-        palette.putpalette(
-            [255 if level > 248 else level for level in palette.getpalette() or []]
-        )  # white paper
-        head, *rest = (
-            each.quantize(palette=palette, dither=Image.Dither.NONE) for each in chain([first], frames)
-        )
+        palette.putpalette([255 if level > 248 else level for level in palette.getpalette() or []])  # white paper
+        head, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in chain([first], frames))
     buffer = io.BytesIO()
-    head.save(
-        buffer, "GIF", save_all=True, append_images=rest, duration=1000 // FRAME_RATE, loop=0, optimize=True
-    )
+    head.save(buffer, "GIF", save_all=True, append_images=rest, duration=1000 // FRAME_RATE, loop=0, optimize=True)
     return buffer.getvalue()
 
 

@@ -13,9 +13,7 @@ from itertools import count
 class Grid:
     """`joins` has each element's parts, the follower last; `sides` is -1 or +1 for one on the ground."""
 
-    def __init__(
-        self, parts: Sequence[str], joins: Mapping[str, Sequence[str]], sides: Mapping[str, int]
-    ) -> None:
+    def __init__(self, parts: Sequence[str], joins: Mapping[str, Sequence[str]], sides: Mapping[str, int]) -> None:
         self._joins, self._sides = joins, sides
         self.at: dict[str, list[str]] = {part: [] for part in parts}
         for element in sorted(joins, key=sides.__contains__):
@@ -66,9 +64,7 @@ class Grid:
         """On the first row that is free in its bays, and in the columns that it crosses or newly fills."""
         bays = self.bays(element)
         cells = [*(bay - 0.5 for bay in bays), *bays[:-1], *([self.column[newcomer]] if newcomer else [])]
-        row = next(
-            row for row in count(self.row[source]) if all((cell, row) not in self._taken for cell in cells)
-        )
+        row = next(row for row in count(self.row[source]) if all((cell, row) not in self._taken for cell in cells))
         self._taken |= {(cell, row) for cell in [*cells, self.column[source]]}
         self.row[element] = row
         if newcomer:

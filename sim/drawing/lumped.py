@@ -35,12 +35,8 @@ class Diagram:
         looks: Mapping[str, Look],
     ) -> None:
         self.slides, self.elements, self.motion = slides, elements, motion
-        self.ends = {
-            name: End(motion.coordinate(name), looks.get(name, STEEL)) for name in [*slides, "ground"]
-        }
-        self.joins = {
-            name: [end for end in each.between if end != "ground"] for name, each in elements.items()
-        }
+        self.ends = {name: End(motion.coordinate(name), looks.get(name, STEEL)) for name in [*slides, "ground"]}
+        self.joins = {name: [end for end in each.between if end != "ground"] for name, each in elements.items()}
         self.sides = {name: self._side(each) for name, each in elements.items() if "ground" in each.between}
         self.grid = Grid(list(slides), self.joins, self.sides)
         self.travel = {name: float(np.ptp(self.ends[name].value)) * slides[name] for name in slides}
@@ -61,18 +57,14 @@ class Diagram:
     def _gap(self, name: str) -> Moving:
         contact = self.elements[name]
         first, second = (self.ends[end].value for end in contact.between)
-        return self.motion(
-            f"{name}.gap", contact.gap + (first - second if contact.reverse else second - first)
-        )
+        return self.motion(f"{name}.gap", contact.gap + (first - second if contact.reverse else second - first))
 
     def _needs(self, name: str) -> float:
         """The least unit in which what is drawn to scale has room."""
         element = self.elements[name]
         if isinstance(element, Coupling) and self._moves_a_mass(name):
             return couplings.reach(element)
-        return (
-            float(self._gap(name).min()) if isinstance(element, Contact) and self._moves_a_mass(name) else 0.0
-        )
+        return float(self._gap(name).min()) if isinstance(element, Contact) and self._moves_a_mass(name) else 0.0
 
     def _rows(self) -> list[float]:
         """How far down each row's middle lies."""
@@ -84,9 +76,7 @@ class Diagram:
 
     def _has_picture(self, name: str) -> bool:
         element = self.elements[name]
-        return isinstance(element, Coupling) or (
-            isinstance(element, Contact) and not self._moves_a_mass(name)
-        )
+        return isinstance(element, Coupling) or (isinstance(element, Contact) and not self._moves_a_mass(name))
 
     def _radius(self, part: str) -> float:
         """Half a part's width. A crank or a cam that moves a mass is drawn over its rotor."""
@@ -186,9 +176,7 @@ class Diagram:
 
     def _drive(self, name: str) -> tuple[Sketch, Sketch]:
         element, (shaft, mass) = self.elements[name], self._stands(name, 0.0)
-        picture, tip = couplings.drive(
-            name, element, [self.ends[end] for end in element.between], self.motion
-        )
+        picture, tip = couplings.drive(name, element, [self.ends[end] for end in element.between], self.motion)
         start = shaft + tip
         rod = line(start, mass.real + 1j * start.imag, ROD)
         return [rod, line(mass, mass.real + 1j * start.imag, ROD)], [

@@ -34,15 +34,11 @@ def ends_of(element: Any) -> tuple[str, ...]:
 class Linkage:
     """Draws the bodies of a mechanism, and those of its `elements` that it is given."""
 
-    def __init__(
-        self, layout: Layout, elements: Mapping[str, Any], motion: Motion, looks: Mapping[str, Look]
-    ) -> None:
+    def __init__(self, layout: Layout, elements: Mapping[str, Any], motion: Motion, looks: Mapping[str, Look]) -> None:
         self.elements, self.motion, self.looks = elements, motion, looks
         self.bodies = {name: part for name, part in layout.parts.items() if isinstance(part, Body)}
         still = np.zeros(len(motion.times))
-        self.spots = {
-            f"ground.{name}": Spot(complex(*xy) + still, still) for name, xy in layout.ground.points.items()
-        }
+        self.spots = {f"ground.{name}": Spot(complex(*xy) + still, still) for name, xy in layout.ground.points.items()}
         for name, body in self.bodies.items():
             centre, turn = motion(f"{name}.x") + 1j * motion(f"{name}.y"), motion(f"{name}.angle")
             self.spots[name] = Spot(centre, turn)
@@ -60,11 +56,7 @@ class Linkage:
         radii = [radius for each in self.elements.values() for radius in getattr(each, "radii", None) or ()]
         extent = max(abs(complex(np.ptp(places.real), np.ptp(places.imag))), 2 * max(radii, default=0.0))
         travel = max(np.abs(spot.place - spot.place[0]).max() for spot in self.spots.values())
-        reaches = [
-            reach
-            for body in self.bodies.values()
-            if (reach := max(map(abs, _arms(body).values()), default=0))
-        ]
+        reaches = [reach for body in self.bodies.values() if (reach := max(map(abs, _arms(body).values()), default=0))]
         return float(min(0.017 * (extent or travel or 1.0), 0.13 * np.median(reaches or [np.inf])))
 
     def sketch(self) -> Sketch:
@@ -106,9 +98,7 @@ class Linkage:
         body, (centre, turn), size = self.bodies[name], self.spots[name], self.size
         arms = _arms(body)
         users = [self.users.get(f"{name}.{point}", []) for point in arms]
-        radii = [
-            0.0 if some and all(isinstance(each, Contact) for each in some) else 1.5 * size for some in users
-        ]
+        radii = [0.0 if some and all(isinstance(each, Contact) for each in some) else 1.5 * size for some in users]
         weighs = bool(body.mass) or not arms
         outline = symbols.hull([*arms.values(), *[0j] * weighs], [*radii, *[1.5 * size] * weighs])
         look = self.looks[name]
@@ -142,9 +132,7 @@ class Linkage:
         found.append(line(a.place + way * min(low, 0.0), a.place + way * max(high, 0.0), AXIS))
         look = self.looks.get(slider.between[1].partition(".")[0], STEEL)
         found.append(
-            Shape(
-                arc(2.2 * size) if slider.turns else box(3.2 * size, 2.2 * size), look, rider, np.angle(way)
-            )
+            Shape(arc(2.2 * size) if slider.turns else box(3.2 * size, 2.2 * size), look, rider, np.angle(way))
         )
         if np.abs(seen.imag).max() > 0.1 * size:
             found.append(line(rider, a.place + way * seen.real, FAULT))
@@ -188,9 +176,7 @@ class Linkage:
         if isinstance(element, Motor | Force):
             backwards = np.real(getattr(element, "speed", None) or getattr(element, "value", 0.0))
             sweep = symbols.turning_arrow(4 * self.size)
-            found.append(
-                Shape(sweep.conj() if isinstance(backwards, float) and backwards < 0 else sweep, DRIVE, place)
-            )
+            found.append(Shape(sweep.conj() if isinstance(backwards, float) and backwards < 0 else sweep, DRIVE, place))
         elif isinstance(element, Spring):
             found.append(Shape(symbols.spiral(3.5 * self.size), STROKE, place, self.spots[ends[1]].turn))
         elif isinstance(element, Contact):

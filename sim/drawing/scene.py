@@ -38,9 +38,7 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
         *(name for name in parts if name in lumps),
         *(end for each in lumped.values() for end in ends_of(each)),
     ]
-    slides = {
-        name: isinstance(parts.get(name) or kept[name], Mass | Slider) for name in shown if name != "ground"
-    }
+    slides = {name: isinstance(parts.get(name) or kept[name], Mass | Slider) for name in shown if name != "ground"}
 
     looks = symbols.tints(parts)
     sketch = Diagram(slides, lumped, motion, looks).sketch() if slides else []

@@ -81,9 +81,7 @@ class Stage:
             with drawing():
                 figure.draw_without_rendering()  # type: ignore[union-attr]
             room = complex(*axes.bbox.size)
-            size = (
-                room * (1 + 2 * _MARGIN) * max((high - low).real / room.real, (high - low).imag / room.imag)
-            )
+            size = room * (1 + 2 * _MARGIN) * max((high - low).real / room.real, (high - low).imag / room.imag)
         axes.set(xlim=(middle.real - size.real / 2, middle.real + size.real / 2))
         axes.set(ylim=(middle.imag - size.imag / 2, middle.imag + size.imag / 2))
         figure.set_layout_engine("none")  # type: ignore[union-attr]
@@ -106,9 +104,7 @@ class Stage:
             half = complex(0.32 * SMALL * len(label.text) + 1, 0.62 * SMALL)
             ring = _WAYS.real * half.real + 1j * _WAYS.imag * half.imag
             near = [(clear / 3, way) for clear in (5, 11, 18, 27) for way in ring + clear * _WAYS]
-            _, best = (
-                min(near, key=lambda each: each[0] + cost(anchor + each[1], half)) if label.loose else (0, 0j)
-            )
+            _, best = min(near, key=lambda each: each[0] + cost(anchor + each[1], half)) if label.loose else (0, 0j)
             taken.append((anchor + best, half))
             offsets.append(complex(best))
         return offsets
@@ -133,9 +129,7 @@ def _legible(labels: list[Label]) -> list[Label]:
     strong = [label for label in labels if label.strong]
     kept = next(some for some in (labels, strong, []) if len(some) <= MOST_LABELS)
     return [
-        label._replace(text=label.text[: LONGEST_LABEL - 1] + "…")
-        if len(label.text) > LONGEST_LABEL
-        else label
+        label._replace(text=label.text[: LONGEST_LABEL - 1] + "…") if len(label.text) > LONGEST_LABEL else label
         for label in sorted(kept, key=lambda label: (label.loose, not label.strong))
     ]
 

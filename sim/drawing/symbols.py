@@ -118,10 +118,7 @@ def link(element: Element, a: Moving, b: Moving, size: float) -> Sketch:
             Shape(letter, DRIVE, middle),
         ]
     if isinstance(element, Friction) and (element.static or element.kinetic):
-        pads = [
-            Shape(box(1.3 * size, 0.3 * size) + side * 0.4j * size, STEEL, middle, heading)
-            for side in (1, -1)
-        ]
+        pads = [Shape(box(1.3 * size, 0.3 * size) + side * 0.4j * size, STEEL, middle, heading) for side in (1, -1)]
         return [line(a, b), *pads]
     pot = size * path(1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, _UP, 0.7j, -0.7j)
     return [

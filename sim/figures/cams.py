@@ -20,9 +20,7 @@ _PER_CAM_ANGLE = ("", "/rad", "/rad²", "/rad³")
 _POINTS_PER_TURN = 1440
 
 
-def cam_figures(
-    name: str, curve: Curve, shape: CamShape | None, angular: bool
-) -> Iterator[tuple[str, Figure]]:
+def cam_figures(name: str, curve: Curve, shape: CamShape | None, angular: bool) -> Iterator[tuple[str, Figure]]:
     """The motion diagrams, and the profile if the cam has a follower; each with its file stem."""
     yield f"{name}-motion", _motion(name, curve, angular)
     if shape is not None:

@@ -100,9 +100,7 @@ def mark_times(axes: Axes, times: Sequence[float], label: str) -> None:
     times = [time for time in times if start <= time <= end]
     if 0 < len(times) <= MOST_MARKS:
         top = axes.get_xaxis_transform()
-        axes.plot(
-            times, np.full(len(times), 0.985), "v", color=INK, markersize=3.5, transform=top, label=label
-        )
+        axes.plot(times, np.full(len(times), 0.985), "v", color=INK, markersize=3.5, transform=top, label=label)
         add_legend(axes)
 
 
@@ -149,9 +147,7 @@ def phase_portrait(axes: Axes, result: Result, position: str, velocity: str) -> 
     if run[0] < last[0]:
         before = paired(result, position, velocity, (run[0], last[0]))
         axes.plot(*before, color="#bbbbbb", linewidth=0.6, label="earlier")
-    axes.plot(
-        *paired(result, position, velocity, last), linewidth=LINE, label=label if run[0] < last[0] else ""
-    )
+    axes.plot(*paired(result, position, velocity, last), linewidth=LINE, label=label if run[0] < last[0] else "")
     turning = result.signals[position].unit == "rad"
     label_axis(axes.xaxis, "Angle" if turning else "Position", result.signals[position].unit)
     label_axis(axes.yaxis, "Speed" if turning else "Velocity", result.signals[velocity].unit)

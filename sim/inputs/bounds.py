@@ -32,9 +32,7 @@ class Bounds:
     def text(self, unit: str) -> str:
         limits = {"greater than": self.gt, "at least": self.ge, "less than": self.lt, "at most": self.le}
         return " and ".join(
-            f"{words} {show(limit, unit, 6) if limit else 0}"
-            for words, limit in limits.items()
-            if math.isfinite(limit)
+            f"{words} {show(limit, unit, 6) if limit else 0}" for words, limit in limits.items() if math.isfinite(limit)
         )
 
     def validate(self, value: Any) -> Any:

@@ -72,13 +72,9 @@ def to_numbers(cells: Sequence[str], lines: Sequence[int], decimal: str) -> NDAr
 def _checked(cell: str, line: int, decimal: str) -> float:
     value = np.nan if is_missing(cell) else _number(cell, decimal)
     if value is None and is_number(cell):
-        raise InputError(
-            f'line {line} has {cell}, but the decimal mark is "{decimal}"; use one mark throughout'
-        )
+        raise InputError(f'line {line} has {cell}, but the decimal mark is "{decimal}"; use one mark throughout')
     if value is None or np.isinf(value):
-        raise InputError(
-            f'line {line} has "{cell[:40]}", which is not a number; correct it or empty the cell'
-        )
+        raise InputError(f'line {line} has "{cell[:40]}", which is not a number; correct it or empty the cell')
     return value
 
 
@@ -91,9 +87,7 @@ def _delimiter(lines: list[str]) -> str:
     """Tabs and semicolons win where they fit at all, as commas and spaces also stand within numbers."""
     fits = {delimiter: _fit(lines, delimiter) for delimiter in "\t;|, "}
     best = max(fits.values())
-    return next(
-        delimiter for delimiter, fit in fits.items() if fit >= (best if delimiter in ", " else best / 4)
-    )
+    return next(delimiter for delimiter, fit in fits.items() if fit >= (best if delimiter in ", " else best / 4))
 
 
 def _fit(lines: list[str], delimiter: str) -> float:

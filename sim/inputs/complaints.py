@@ -149,9 +149,7 @@ def _problem(error: ErrorDetails, annotation: Any, owner: Any) -> str:
     if kind == "literal_error" and isinstance(error["input"], str) and hints.choices(annotation):
         return unknown(error["input"], map(str, hints.choices(annotation)), f'choice "{error["input"][:40]}"')
     if kind in ("too_short", "too_long") and context.get("actual_length") is not None:
-        limit = (
-            f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
-        )
+        limit = f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
         return f"must have {limit} entries, but has {context['actual_length']}"
     if kind == "model_type" and (model := hints.model_in(hints.branches(annotation)[0])):
         return f"must be a table with keys from: {', '.join(hints.fields_of(model))}"

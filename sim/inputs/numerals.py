@@ -59,9 +59,7 @@ def _without_grouping(digits: str, decimal: str) -> str | None:
         decimal = _other(marks[-1]) if repeated else marks[-1]
     whole, _, fraction = digits.partition(decimal)
     grouping = _other(decimal)
-    if (fraction and not fraction.isdigit()) or (
-        grouping in whole and not _GROUPED[grouping].fullmatch(whole)
-    ):
+    if (fraction and not fraction.isdigit()) or (grouping in whole and not _GROUPED[grouping].fullmatch(whole)):
         return None
     return f"{whole.replace(grouping, '') or 0}.{fraction or 0}"
 

@@ -63,9 +63,7 @@ def match_unit(text: str, units: tuple[str, ...]) -> tuple[float, str | None]:
     for meant in unit_names.other_cases(written):
         if any(read_unit(meant).dimension == read_unit(unit).dimension for unit in units):
             raise InputError(f'"{text}" is not {wanted}, as capitals matter: did you mean "{shown} {meant}"?')
-    raise InputError(
-        f'"{text}" is {kind_of(written)}, but {wanted} is needed, such as {_examples(shown, units)}'
-    )
+    raise InputError(f'"{text}" is {kind_of(written)}, but {wanted} is needed, such as {_examples(shown, units)}')
 
 
 def split_quantity(text: str) -> tuple[str, str]:

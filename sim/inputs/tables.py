@@ -49,9 +49,7 @@ class Column:
             raise error.within(self.name) from None
         if ratio is None:
             given = kind_of(self.unit or "")
-            raise InputError(
-                f"is {given} ({self.unit or 'no unit'}), but {kind_of(unit)} is needed", self.name
-            )
+            raise InputError(f"is {given} ({self.unit or 'no unit'}), but {kind_of(unit)} is needed", self.name)
         return self.values * float(ratio)
 
 
@@ -71,9 +69,7 @@ class Table:
                 return found[0]
             if found:
                 numbers = " or ".join(str(one.number) for one in found)
-                raise InputError(
-                    f"several columns have this name; give its number, {numbers}", name, self.source
-                )
+                raise InputError(f"several columns have this name; give its number, {numbers}", name, self.source)
         for one in self.columns:
             if name.strip() == str(one.number):
                 return one
@@ -82,9 +78,7 @@ class Table:
         raise InputError(f"there is no such column of numbers; the nearest are {nearest}", name, self.source)
 
 
-def read_table(
-    path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None
-) -> Table:
+def read_table(path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None) -> Table:
     """Read two or more columns of numbers. The delimiter, the decimal mark and the headings are found."""
     if decimal not in (None, ".", ","):
         raise InputError('must be "." or ","', "decimal")
@@ -120,9 +114,7 @@ def _columns(rows: list[Row], delimiter: str, decimal: str | None, notes: list[s
         except InputError as error:
             raise error.within(name) from None
         if not marks[place] and (grouped := _first_with(cells[place], "," if mark == "." else ".")):
-            notes.append(
-                f'In "{name}", {grouped} is read as thousands: the other columns have "{mark}" for decimals.'
-            )
+            notes.append(f'In "{name}", {grouped} is read as thousands: the other columns have "{mark}" for decimals.')
     return columns
 
 
@@ -169,9 +161,7 @@ def _first_data(rows: list[Row], places: list[int]) -> int:
         raise InputError(f"has no row that starts with a number in column {places[0] + 1}")
     # Rows with numbers between the headings and here are data with a damaged first cell, not more headings.
     earlier = start
-    while (
-        earlier and _has_number(rows[earlier - 1], places) and not rows[earlier - 1].cells[0].startswith("# ")
-    ):
+    while earlier and _has_number(rows[earlier - 1], places) and not rows[earlier - 1].cells[0].startswith("# "):
         earlier -= 1
     return earlier if earlier and len(rows[earlier - 1].cells) > places[-1] else start
 
@@ -205,7 +195,5 @@ def _decimal_mark(cells: list[str], known: set[str], delimiter: str) -> str:
     # A file with semicolons may well come from a country where 1.500 is fifteen hundred.
     doubtful = _first_with(cells, ",") or (_first_with(cells, ".") if delimiter == ";" else "")
     if doubtful and not own:
-        raise InputError(
-            f"{doubtful} is ambiguous, as it may have thousands or decimals; give the decimal mark"
-        )
+        raise InputError(f"{doubtful} is ambiguous, as it may have thousands or decimals; give the decimal mark")
     return "."

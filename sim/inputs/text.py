@@ -34,9 +34,7 @@ _CYRILLIC_WORD = re.compile(
 _WESTERN_WORD = re.compile(rb"[A-Za-z]%b|%b[A-Za-z]" % (_LETTER, _LETTER))
 
 
-def read_text(
-    path: str | PathLike[str], encoding: str | None = None, *, limit: int = limits.TABLE_BYTES
-) -> str:
+def read_text(path: str | PathLike[str], encoding: str | None = None, *, limit: int = limits.TABLE_BYTES) -> str:
     """The text of a file, with plain line ends. A byte-order mark overrules `encoding`."""
     first, *others = _readings(path, encoding, limit)
     if others:

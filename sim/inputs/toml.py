@@ -70,9 +70,7 @@ def _remedy(line: str, reason: str) -> str:
     if "Unclosed" in reason and bare.count("[") <= bare.count("]") and not re.search(r"\d\s*[^\W\deE]", bare):
         return "a closing bracket or a comma is missing, here or on an earlier line"
     if not name.isascii():
-        return (
-            f'a name with letters beyond A to Z needs quotes around it: "{name.strip("[]").split(".")[-1]}"'
-        )
+        return f'a name with letters beyond A to Z needs quotes around it: "{name.strip("[]").split(".")[-1]}"'
     if not equals:
         return "" if bare.startswith("[") else "write key = value, or start a comment with #"
     return "a key has no spaces; join its words with _" if " " in name else _value_remedy(name, value)

@@ -138,11 +138,7 @@ def rare_unit(name: str) -> tuple[float, dict[str, float]]:
             pass
         else:
             # Pint's pure numbers include constants of physics and the decibel, which is no plain factor.
-            if (
-                size > 0
-                and (powers or name in _PURE_NUMBERS)
-                and all(base in _PINT_BASES for base, _ in powers)
-            ):
+            if size > 0 and (powers or name in _PURE_NUMBERS) and all(base in _PINT_BASES for base, _ in powers):
                 return float(size), {_PINT_BASES[base]: power for base, power in powers}
     raise InputError(f'"{name}" is not a known mechanical unit')
 

@@ -54,9 +54,7 @@ def _owners(title: str, owners: Mapping[str, Mapping[str, Any]]) -> Readout:
 
 def _flat(table: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in table.items() if isinstance(table, Mapping) else enumerate(table):
-        if isinstance(value, Mapping) or (
-            isinstance(value, list) and value and isinstance(value[0], Mapping)
-        ):
+        if isinstance(value, Mapping) or (isinstance(value, list) and value and isinstance(value[0], Mapping)):
             yield from _flat(value, join_key(prefix, key))
         else:
             yield join_key(prefix, key), _shown(value)

@@ -13,11 +13,7 @@ from sim.files import PathName, replacing, write_csv
 def write_profile(shape: CamShape, folder: PathName, name: str, *, decimal_comma: bool = False) -> list[Path]:
     """Write `<name>-profile.csv` and `<name>-profile.dxf`, with the cam's axis at the origin."""
     outline = shape.outline()
-    lift = (
-        {"lift (deg)": np.degrees(outline.lift)}
-        if shape.follower.swings
-        else {"lift (mm)": outline.lift * 1e3}
-    )
+    lift = {"lift (deg)": np.degrees(outline.lift)} if shape.follower.swings else {"lift (mm)": outline.lift * 1e3}
     columns = {
         "cam angle (deg)": np.degrees(outline.angle),
         **lift,

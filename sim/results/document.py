@@ -21,8 +21,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "warnings": result.warnings,
         "window": result.window,
         "metrics": {
-            name: {"value": value, "unit": result.metric_units.get(name, "")}
-            for name, value in result.metrics.items()
+            name: {"value": value, "unit": result.metric_units.get(name, "")} for name, value in result.metrics.items()
         },
         "signals": {name: summary._asdict() for name, summary in result.signals.items()},
         **checks_document(result.checks),
@@ -37,9 +36,7 @@ def result_document(result: Result) -> dict[str, Any]:
 
 def checks_document(checks: Sequence[Check]) -> dict[str, list[dict[str, Any]]]:
     """`checks` pass or fail; `comparisons` are shown for information, or do not apply."""
-    rows = [
-        {**asdict(check), "relative_error": check.relative_error, "passed": check.passed} for check in checks
-    ]
+    rows = [{**asdict(check), "relative_error": check.relative_error, "passed": check.passed} for check in checks]
     return {
         "checks": [row for row in rows if row["passed"] is not None],
         "comparisons": [row for row in rows if row["passed"] is None],

@@ -40,9 +40,7 @@ def full_steps(key: str, model: type[Model], fields: Mapping[str, Any]) -> Steps
         return ("run", *steps)
     if steps == ("title",):
         return steps
-    owners = (
-        {} if home else {(t, name): owner for t in OWNER_TABLES for name, owner in _owners(fields, t).items()}
-    )
+    owners = {} if home else {(t, name): owner for t in OWNER_TABLES for name, owner in _owners(fields, t).items()}
     meant = [(table, *steps) for table, name in owners if name == steps[0]]
     meant = meant or [(*place, *steps) for place, owner in owners.items() if steps[0] in _given_keys(owner)]
     if len(meant) > 1:

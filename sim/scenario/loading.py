@@ -71,9 +71,7 @@ def _model_named_in(table: Table) -> type[Model]:
     if type(version) is not int or version < 1:
         raise InputError(f"must be {FORMAT}, or left out", "format")
     if version > FORMAT:
-        raise InputError(
-            f"is {version}, from a newer cyclodyn; this one reads {FORMAT}. Upgrade it", "format"
-        )
+        raise InputError(f"is {version}, from a newer cyclodyn; this one reads {FORMAT}. Upgrade it", "format")
     if not isinstance(table.get("model"), str):
         problem = f"must name one of {', '.join(model_names())}, in quotes and above the first [table]"
         raise InputError(problem, "model")

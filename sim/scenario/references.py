@@ -19,9 +19,7 @@ class Reference(Declared):
     """A figure from a publication, a test or another program."""
 
     value: str | float = field(help="The figure, with its unit")
-    of: str | None = field(
-        None, "A metric, or a signal's .min, .max, .mean, .rms, .final or .peak; else the label"
-    )
+    of: str | None = field(None, "A metric, or a signal's .min, .max, .mean, .rms, .final or .peak; else the label")
     tolerance: Number | None = field(None, "The relative difference that still counts as agreement", gt=0)
     source: str | None = field(None, "Where the figure comes from")
 

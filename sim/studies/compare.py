@@ -157,9 +157,7 @@ def _overlay(
         theirs = curves.true_line(source.trace, column, (first - adjustment.shift, last - adjustment.shift))
         return Overlay(column, signal, unit, frames, adjusted(theirs), simulated)
     if unit == "rad" and (turning := curves.unwrapped(frames, simulated)):
-        source.warnings.append(
-            f'"{column}" wraps round within one turn, so whole turns of difference are not counted.'
-        )
+        source.warnings.append(f'"{column}" wraps round within one turn, so whole turns of difference are not counted.')
         frames = turning
     return Overlay(column, signal, unit, frames, frames, simulated)
 

@@ -96,9 +96,7 @@ def sparse_frames(overlay: Overlay) -> str:
     """Whether the file could hold the peaks, judged by reading our own signal at its times."""
     true, time, unit = overlay.simulated.values, overlay.frames.time, overlay.unit
     seen = overlay.simulated.at(time)
-    shown, real = max(
-        (seen.max(), true.max()), (seen.min(), true.min()), key=lambda two: abs(two[0] - two[1])
-    )
+    shown, real = max((seen.max(), true.max()), (seen.min(), true.min()), key=lambda two: abs(two[0] - two[1]))
     if abs(real - shown) <= _noticeable(overlay):
         return ""
     shown, real = (0.0 if abs(value) < 1e-9 * overlay.simulated.peak else value for value in (shown, real))
@@ -121,9 +119,7 @@ def sparse_samples(overlay: Overlay, result: Result) -> str:
     line = overlay.simulated
     off_chord = np.zeros(len(time))
     between = np.clip(np.searchsorted(time, line.time, "right") - 1, 0, len(time) - 2)
-    np.maximum.at(
-        off_chord, between, np.abs(np.abs(line.values) - np.abs(np.interp(line.time, time, values)))
-    )
+    np.maximum.at(off_chord, between, np.abs(np.abs(line.values) - np.abs(np.interp(line.time, time, values))))
     error = np.maximum(error, 4 * share * (1 - share) * off_chord[left])
     if error.max() <= _noticeable(overlay):
         return ""

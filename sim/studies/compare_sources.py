@@ -40,9 +40,7 @@ class Source:
             raise error.within(source=self.table.source) from None
         filled = np.isfinite(times) & np.isfinite(values)
         if not filled.all():
-            self.warnings.append(
-                f'"{column.name}": {np.sum(~filled)} row(s) with an empty cell are left out.'
-            )
+            self.warnings.append(f'"{column.name}": {np.sum(~filled)} row(s) with an empty cell are left out.')
         times, values = times[filled], values[filled]
         if np.all(np.diff(times) < 0):
             return times[::-1], values[::-1]
@@ -75,11 +73,7 @@ def open_source(
 
         file = load_trace(file)
     trace = file if isinstance(file, Result) else None
-    table = (
-        _as_table(file, name)
-        if isinstance(file, Result)
-        else read_table(file, encoding=encoding, decimal=decimal)
-    )
+    table = _as_table(file, name) if isinstance(file, Result) else read_table(file, encoding=encoding, decimal=decimal)
     given = {table.column(key).number: unit for key, unit in (units or {}).items()}
     if given and trace is not None:
         raise InputError("a trace has its own units, which cannot be overruled", source=name)

@@ -84,10 +84,7 @@ class Fit:
             for key, low, high, unit, _ in self.ranges
         }
         figures = [
-            {
-                name: getattr(check, name)
-                for name in ("name", "simulated", "expected", "unit", "relative_error")
-            }
+            {name: getattr(check, name) for name in ("name", "simulated", "expected", "unit", "relative_error")}
             for check in self.residuals
         ]
         return {
@@ -119,9 +116,7 @@ def fit(
     """
     if data is None and (mapping or reading):
         raise InputError("goes only with a measured curve; name its file", next(iter(reading), "mapping"))
-    trials = Trials(
-        as_scenario(scenario), vary, _RUNS * (len(vary) or 1) if runs is None else runs, seed, progress
-    )
+    trials = Trials(as_scenario(scenario), vary, _RUNS * (len(vary) or 1) if runs is None else runs, seed, progress)
     target: Target = Figures(trials) if data is None else Curves(trials, data, mapping or {}, reading)
     descent = _Descent(trials, target)
     point, rivals = descent.search(seed)
@@ -139,13 +134,9 @@ def fit(
     if rms > _POOR:
         warnings.append(f"The fit is poor: the RMS residual is {rms:.0%}. Check the ranges, signs and units.")
     warnings += result.warnings + (comparison.warnings if comparison else [])
-    errors = {
-        one.key: float(e * one.slope(x)) for one, e, x in zip(trials.ranges, sure.errors, point, strict=True)
-    }
+    errors = {one.key: float(e * one.slope(x)) for one, e, x in zip(trials.ranges, sure.errors, point, strict=True)}
     fitted = trials.scenario.with_values(values := trials.values(point))
-    fitted = dataclasses.replace(
-        fitted, title=f"{fitted.title or fitted.model.name} (fitted: {', '.join(keys)})"
-    )
+    fitted = dataclasses.replace(fitted, title=f"{fitted.title or fitted.model.name} (fitted: {', '.join(keys)})")
     return Fit(
         values, errors, sure.correlation, fitted, result, comparison, rms, target.name, trials.ranges,
         trials.count, warnings,

@@ -98,12 +98,8 @@ def optimize(
     objective = maximize or minimize
     if not objective or (maximize and minimize):
         raise InputError("name one metric, either to maximize or to minimize, as in --maximize impact_energy")
-    trials = Trials(
-        as_scenario(scenario), vary, _RUNS * (len(vary) or 1) if runs is None else runs, seed, progress
-    )
-    search = Search(
-        trials, objective, -1.0 if maximize else 1.0, [limits] if isinstance(limits, str) else limits
-    )
+    trials = Trials(as_scenario(scenario), vary, _RUNS * (len(vary) or 1) if runs is None else runs, seed, progress)
+    search = Search(trials, objective, -1.0 if maximize else 1.0, [limits] if isinstance(limits, str) else limits)
     best = search.best_design(seed)
     tried = [[*trials.values(d.point).values(), d.value, not d.breach] for d in search.designs.values() if d]
     doubts = trials.warnings(best.point) + search.doubts(best)

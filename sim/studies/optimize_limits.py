@@ -52,9 +52,7 @@ def split_limit(text: str) -> tuple[str, str, str]:
     """The name, the relation and the bound as written."""
     parts = _FORM.fullmatch(text) if isinstance(text, str) else None
     if not parts:
-        raise InputError(
-            'write one limit, in quotes, as in "stroke <= 30 mm" or "blow_rate >= 20 Hz"', str(text)
-        )
+        raise InputError('write one limit, in quotes, as in "stroke <= 30 mm" or "blow_rate >= 20 Hz"', str(text))
     return parts[1], _RELATIONS[parts[2][0]], parts[3]
 
 

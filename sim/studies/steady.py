@@ -188,9 +188,7 @@ def _window_alone(result: Result) -> Result:
     start, end = result.window
     events, cycles = result.events, result.cycles
     later, within = events["time"] > start, cycles["start"] >= start
-    events = {
-        name: column[later] - start if name == "time" else column[later] for name, column in events.items()
-    }
+    events = {name: column[later] - start if name == "time" else column[later] for name, column in events.items()}
     return dataclasses.replace(
         result,
         window=(0.0, end - start),

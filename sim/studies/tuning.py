@@ -55,9 +55,7 @@ class Range(NamedTuple):
 
     def slope(self, share: float) -> float:
         """Of the value over the share."""
-        return (
-            self.value(share) * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
-        )
+        return self.value(share) * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
 
 
 class _SpentError(Exception):
@@ -132,8 +130,7 @@ class Trials:
         ]
         if self.failures:
             warnings.append(
-                f"{len(self.failures)} of {self.count} designs did not run, and were passed over. "
-                f"{self.failures[0]}"
+                f"{len(self.failures)} of {self.count} designs did not run, and were passed over. {self.failures[0]}"
             )
         return warnings
 

@@ -21,21 +21,15 @@ def residuals_figure(checks: Sequence[Check], title: str) -> Figure:
     return figure
 
 
-def designs_figure(
-    ranges: Sequence[Range], tried: Floats, best: Sequence[float], objective: str, unit: str
-) -> Figure:
+def designs_figure(ranges: Sequence[Range], tried: Floats, best: Sequence[float], objective: str, unit: str) -> Figure:
     """The objective over each parameter. `tried` is as in `Optimum`, and `best` is such a row."""
     columns = 1 if len(ranges) == 1 else 3 if len(ranges) % 3 == 0 else 2
     rows = -(-len(ranges) // columns)
     figure, all_axes = new_figure("The designs that were tried", rows, columns, share_x=False)
     kept, values = tried[:, -1] > 0, tried[:, -2]
     for place, (axes, one) in enumerate(zip(all_axes, ranges, strict=False)):
-        axes.plot(
-            tried[~kept, place], values[~kept], ".", color="#bbbbbb", markersize=3, label="breaks a limit"
-        )
-        axes.plot(
-            tried[kept, place], values[kept], ".", color=COLOURS[0], markersize=3, label="keeps the limits"
-        )
+        axes.plot(tried[~kept, place], values[~kept], ".", color="#bbbbbb", markersize=3, label="breaks a limit")
+        axes.plot(tried[kept, place], values[kept], ".", color=COLOURS[0], markersize=3, label="keeps the limits")
         axes.plot(best[place], best[-1], "*", color=COLOURS[1], markersize=11, label="best")
         label_axis(axes.xaxis, words(one.key), one.unit)
         label_axis(axes.yaxis, words(objective), unit)

@@ -15,9 +15,7 @@ class Evaluator:
         self._outputs = list(outputs)
         self._steps = [expr for expr in walk(self._outputs) if expr.op != "symbol"]
 
-    def __call__(
-        self, symbols: Mapping[Expr, float], tables: Mapping[str, Callable[..., float]]
-    ) -> list[float]:
+    def __call__(self, symbols: Mapping[Expr, float], tables: Mapping[str, Callable[..., float]]) -> list[float]:
         """`tables` holds the operations that read curves."""
         operations = ARITHMETIC | dict(tables)
         values: dict[Value, float] = dict(symbols)

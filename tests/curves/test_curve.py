@@ -16,9 +16,7 @@ def test_derivatives_agree_with_differences():
     curve, x = Curve.of([WAVY], start=5.0), np.linspace(5.1, 6.9, 7)
     assert curve(x) == approx(wavy(x - 5))
     for order in range(3):
-        assert curve(x, order + 1) == approx(
-            (curve(x + 1e-6, order) - curve(x - 1e-6, order)) / 2e-6, abs=1e-7
-        )
+        assert curve(x, order + 1) == approx((curve(x + 1e-6, order) - curve(x - 1e-6, order)) / 2e-6, abs=1e-7)
 
 
 def test_a_piece_can_be_cut_reversed_and_scaled():
@@ -29,9 +27,7 @@ def test_a_piece_can_be_cut_reversed_and_scaled():
 
 
 def test_a_peak_is_found_between_samples_and_beside_a_jump():
-    assert Curve.of([Piece(3.0, (0.0,), (1.0, 0.0, 1.0))]).peak(lambda y, *_: y) == approx(
-        (np.pi / 2, 1), rel=1e-7
-    )
+    assert Curve.of([Piece(3.0, (0.0,), (1.0, 0.0, 1.0))]).peak(lambda y, *_: y) == approx((np.pi / 2, 1), rel=1e-7)
     assert polyline([0, 1, 1, 2], [0, 5, 0, 1]).peak(lambda y, *_: y) == (1, 5)
 
 

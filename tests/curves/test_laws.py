@@ -43,8 +43,6 @@ def test_a_table_in_any_units_gives_the_law_it_was_taken_from():
 
 def test_a_lopsided_table_is_halved_at_its_greatest_speed():
     k = np.linspace(0, 1, 41)
-    table = tuple(
-        zip(k, 4 * k**3 - 3 * k**4, strict=True)
-    )  # fastest at k = 2/3, where a = 16/27 and a' = 16/9
+    table = tuple(zip(k, 4 * k**3 - 3 * k**4, strict=True))  # fastest at k = 2/3, where a = 16/27 and a' = 16/9
     assert half_law(table, True)([0, 1], 1) == approx([0, 2], abs=1e-3)
     assert half_law(table, False)([0, 1], 1) == approx([16 / 11, 0], abs=1e-3)

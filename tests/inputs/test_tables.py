@@ -50,9 +50,7 @@ def test_every_layout_gives_the_clean_result(read, content):
 
 
 def test_an_adams_table_has_padded_names_and_no_units(read):
-    table = read(
-        '"   lift"\r\n\r\n"Time   "\t".ARM.CM.X "\r\n0.000000e+00\t-4.0e-01\r\n1.2e-02\t2.5e-01\r\n\r\n'
-    )
+    table = read('"   lift"\r\n\r\n"Time   "\t".ARM.CM.X "\r\n0.000000e+00\t-4.0e-01\r\n1.2e-02\t2.5e-01\r\n\r\n')
     column = table.column(".arm.cm.x")
     assert (column.name, column.unit, list(column.values)) == (".ARM.CM.X", None, [-0.4, 0.25])
     with pytest.raises(InputError, match="has no unit"):

@@ -27,9 +27,7 @@ def peer_run(drill, duration):
         slope = np.arcsin((by - ay) / rod)
         bx = ax + rod * np.cos(slope)
         cx = bx - link * np.cos(fold)
-        return np.array(
-            [cx - (r + rod - link), (bx + cx) / 2, by / 2, fold, (ax + bx) / 2, (ay + by) / 2, slope]
-        )
+        return np.array([cx - (r + rod - link), (bx + cx) / 2, by / 2, fold, (ax + bx) / 2, (ay + by) / 2, slope])
 
     def rates(time, state):
         (fold, folding), crank = state, np.pi + speed * time
@@ -50,9 +48,7 @@ def peer_run(drill, duration):
 
     rest = drill.gap + drill.preload / (drill.rock_stiffness + drill.spring_stiffness)
     fold = brentq(lambda fold: pose(np.pi, fold)[0] - rest, -3, 0, xtol=1e-14)
-    by_crank, by_fold = (
-        pose(np.pi + a, fold + b)[0] - pose(np.pi - a, fold - b)[0] for a, b in np.eye(2) * STEP
-    )
+    by_crank, by_fold = (pose(np.pi + a, fold + b)[0] - pose(np.pi - a, fold - b)[0] for a, b in np.eye(2) * STEP)
     start = (fold, -speed * by_crank / by_fold)  # the striker at rest
     run = solve_ivp(rates, (0, duration), start, rtol=1e-7, atol=1e-8)
     return run.t, pose(np.pi + speed * run.t, run.y[0])[0]

@@ -104,9 +104,7 @@ def test_the_exact_formulas_hold_with_each_option(options):
 
 def test_the_feed_force_is_what_pushes_the_housing_back():
     signals = run().signals
-    assert run().metrics["feed_force"] == approx(
-        signals["spring.force"].mean + signals["bearing.fx"].mean, rel=1e-6
-    )
+    assert run().metrics["feed_force"] == approx(signals["spring.force"].mean + signals["bearing.fx"].mean, rel=1e-6)
     assert run(measure_from=0.29).metrics["feed_force"] == approx(run().metrics["feed_force"], rel=1e-6)
 
 

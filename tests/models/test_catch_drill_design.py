@@ -22,9 +22,7 @@ def test_the_worked_example():
 
 def test_the_default_design_delivers_and_its_scenario_runs(tmp_path):
     sizing = CatchDrillDesign().solve()
-    assert [sizing[name] for name in ("crank_radius", "torque", "power")] == approx(
-        [0.015, 17, 2670], rel=1e-3
-    )
+    assert [sizing[name] for name in ("crank_radius", "torque", "power")] == approx([0.015, 17, 2670], rel=1e-3)
     assert sizing.verdict.startswith("This drill delivers")
     assert not sizing.warnings
     assert [stem for stem, _ in sizing.figures()] == ["mass", "radius", "stiffness", "power", "torque"]

@@ -26,9 +26,7 @@ def crank_inertia(name):
 @BOTH
 def test_it_sets_off_under_its_starting_torque(name):
     motor = load_scenario(name).model.motor
-    torque = (
-        motor.ratio * motor.induction.starting_ratio * motor.induction.power / motor.induction.rated_speed
-    )
+    torque = motor.ratio * motor.induction.starting_ratio * motor.induction.power / motor.induction.rated_speed
     result = run(name, measure_from=0.0, duration=0.002)
     assert result.signals["motor.speed"].final == approx(torque / crank_inertia(name) * 0.002, rel=0.01)
     assert result.metrics["motor_state"] == "starting"
@@ -54,9 +52,7 @@ def test_a_motor_that_is_gaining_speed_has_no_ripple_yet(name):
     assert math.isnan(result.metrics["speed_ripple"])
 
 
-@pytest.mark.parametrize(
-    ("name", "ideal"), [("catch-drill-motor", CatchDrill), ("spring-drill-motor", SpringDrill)]
-)
+@pytest.mark.parametrize(("name", "ideal"), [("catch-drill-motor", CatchDrill), ("spring-drill-motor", SpringDrill)])
 def test_the_ripple_is_that_of_the_flywheel_formula(name, ideal):
     metrics = run(name).metrics
     speed = metrics["mean_speed"]
@@ -99,13 +95,10 @@ def test_a_universal_motor_is_held_below_it_where_the_spring_drill_takes_more_po
     metrics = on_a_universal_motor(SpringDrill).metrics
     speed = metrics["mean_speed"]
     rated, asked = (
-        SpringDrill(speed=w).run(duration=2, measure_from=1).metrics["mean_power"]
-        for w in (50 * math.pi, speed)
+        SpringDrill(speed=w).run(duration=2, measure_from=1).metrics["mean_power"] for w in (50 * math.pi, speed)
     )
     share = speed / (50 * math.pi)
-    given = (
-        rated * share * 5 * (1 - 0.6 * share) / (1 + share)
-    )  # the hyperbola through the nameplate's points
+    given = rated * share * 5 * (1 - 0.6 * share) / (1 + share)  # the hyperbola through the nameplate's points
     assert share < 0.9
     assert metrics["mean_power"] == approx(given, rel=0.02)
     assert asked > given

@@ -45,9 +45,7 @@ def test_the_table_from_the_formulas_and_from_the_engine(ratio, radius, engageme
     metrics = load_scenario("gear-motor", {"contact_ratio": ratio} if ratio else {}).run().metrics
     assert metrics["contact_ratio"] == pytest.approx(ratio or 1.106, abs=5e-4)
     assert metrics["engagement_radius"] * 1e3 == pytest.approx(radius, abs=5e-4)
-    assert [metrics["engagement_torque"], metrics["least_torque"]] == pytest.approx(
-        [engagement, least], abs=5e-4
-    )
+    assert [metrics["engagement_torque"], metrics["least_torque"]] == pytest.approx([engagement, least], abs=5e-4)
     bench = on_bench(PITCH * (ratio or 1) * (1 - 1e-7), contact_ratio=ratio)
     simulated = [bench["shaft.torque"][0], bench.signals["shaft.torque"].min]
     assert simulated == pytest.approx([engagement, least], abs=5e-4)
@@ -76,9 +74,7 @@ def test_a_centred_seal_gives_the_handbook_displacement():
     pair = GearMotor().pair(None)
     centred = pair.unrelieved_ratio / 2 + 0.5
     handbook = math.tau * 0.03 * (0.026**2 - 0.022**2 - pair.base_pitch**2 / 12)
-    assert on_bench(math.tau, contact_ratio=centred).signals["mesh.flow"].mean * math.tau == pytest.approx(
-        handbook
-    )
+    assert on_bench(math.tau, contact_ratio=centred).signals["mesh.flow"].mean * math.tau == pytest.approx(handbook)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,7 @@ from models.indexer.formulas import Charging
 from sim.curves.laws import NAMES
 
 
-@pytest.mark.parametrize(
-    ("scheme", "index", "run_time"), [("half-turn", pi, 1 / 12), ("whole-turn", 2 * pi, 1 / 3)]
-)
+@pytest.mark.parametrize(("scheme", "index", "run_time"), [("half-turn", pi, 1 / 12), ("whole-turn", 2 * pi, 1 / 3)])
 def test_the_wheel_starts_runs_stops_and_rests(scheme, index, run_time):
     result = sim.load_scenario("indexer").with_values({"scheme": scheme}).run()
     time, stopped = result.time % 1, 1 / 3 + run_time

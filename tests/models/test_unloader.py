@@ -50,9 +50,7 @@ def test_unbalance_after_the_first_stroke(time, expected):
 def test_a_long_dwell_comes_to_the_settled_unbalance(damping, periods):
     machine = Unloader(stroke_angle="6 deg", speed="10 rpm", shaft_damping=8 * damping)
     period = 2 * pi / sqrt(25 + pi**2 - damping**2)
-    assert unbalance(machine, periods * period) == approx(
-        0.2815, abs=0.0016
-    )  # between the chart's 0.280 and 0.283
+    assert unbalance(machine, periods * period) == approx(0.2815, abs=0.0016)  # between the chart's 0.280 and 0.283
     assert unbalance(machine, 28) == approx(0.283, abs=5e-4)
 
 
@@ -74,9 +72,7 @@ def test_without_the_unloader_the_twist_enters_the_dwell_and_decays_freely():
     number, damping = 50, 8
     machine = Unloader(shaft_stiffness=0.36 * (number / T) ** 2, shaft_damping=2 * 0.36 * damping / T)
     period = 2 * pi / sqrt(number**2 - damping**2)
-    entering, later = (
-        machine.run(duration=T * (1 + t)).signals["plain_shaft.twist"].final for t in (0, period)
-    )
+    entering, later = (machine.run(duration=T * (1 + t)).signals["plain_shaft.twist"].final for t in (0, period))
     assert entering == approx(SWING * pi**2 / 2 / number**2, rel=0.01)
     assert later / entering == approx(exp(-damping * period), rel=1e-4)
 
@@ -107,9 +103,7 @@ def test_a_shaped_cam_on_a_soft_shaft_is_overrun_and_keeps_the_ledger(law):
 
 
 def test_the_cam_made_for_the_harmonic_law_acts_as_the_linear_spring():
-    linear, shaped = (
-        Unloader(kind=kind).run(duration=0.15).signals["driven.angle"] for kind in ("linear", "shaped")
-    )
+    linear, shaped = (Unloader(kind=kind).run(duration=0.15).signals["driven.angle"] for kind in ("linear", "shaped"))
     assert shaped.final == approx(linear.final, rel=1e-5)
 
 

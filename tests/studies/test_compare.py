@@ -25,9 +25,7 @@ def swing(time):
 def saved(tmp_path):
     def save(*columns, headings='"Time (sec)","Displacement1 (mm)"', delimiter=","):
         path = tmp_path / "motion study.csv"
-        np.savetxt(
-            path, np.column_stack(columns), "%.15g", delimiter, "\r\n", f'"Plot1"\r\n{headings}', comments=""
-        )
+        np.savetxt(path, np.column_stack(columns), "%.15g", delimiter, "\r\n", f'"Plot1"\r\n{headings}', comments="")
         return path
 
     return save

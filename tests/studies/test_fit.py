@@ -41,9 +41,7 @@ def decay(stiffness=800.0, damping=3.0):
 
 def recorded(folder, values, time=TIME, heading="x (m)"):
     path = folder / "rig.csv"
-    np.savetxt(
-        path, np.column_stack([time, values]), delimiter=",", header=f"Time (s),{heading}", comments=""
-    )
+    np.savetxt(path, np.column_stack([time, values]), delimiter=",", header=f"Time (s),{heading}", comments="")
     return path
 
 
@@ -147,8 +145,6 @@ def test_bad_input_is_refused(tmp_path, arguments, words):
 
 
 def test_nothing_to_fit_to_and_no_writing_over_the_input(swing, tmp_path):
-    assert (
-        "nothing to fit to" in cyclodyn("fit", swing, "--vary", "stiffness", "-o", tmp_path, status=2).stderr
-    )
+    assert "nothing to fit to" in cyclodyn("fit", swing, "--vary", "stiffness", "-o", tmp_path, status=2).stderr
     own = swing.rename(tmp_path / "scenario.toml")
     assert "would replace" in cyclodyn("fit", own, "--vary", "stiffness", "-o", tmp_path, status=2).stderr

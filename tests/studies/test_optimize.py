@@ -54,9 +54,7 @@ def test_an_optimum_at_an_edge_says_so():
     """The hardest push comes from a stiff stop that is only just touched; beyond it there is none."""
     machine = buffer(stop=Contact(between=("block", "ground"), gap=0.1, stiffness=1e8))
     limits = ["stop.force.max >= 100 N"]
-    best = sim.optimize(
-        machine, {"stop.gap": (0.0, 0.3)}, maximize="block.position.max", limits=limits, runs=150
-    )
+    best = sim.optimize(machine, {"stop.gap": (0.0, 0.3)}, maximize="block.position.max", limits=limits, runs=150)
     assert best.value == pytest.approx(3 * sqrt(2 / 1e3), rel=1e-4)
     assert "edge" in best.warnings[0]
 

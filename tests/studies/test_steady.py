@@ -262,6 +262,4 @@ def test_the_command_says_when_there_is_no_cycle(tmp_path):
 def test_the_figure_shows_the_multipliers():
     cycle = sim.steady(shaken())
     stem, figure = next(cycle.figures())
-    assert stem == "multipliers" and figure.axes[0].lines[0].get_ydata() == pytest.approx(
-        cycle.multipliers.imag
-    )
+    assert stem == "multipliers" and figure.axes[0].lines[0].get_ydata() == pytest.approx(cycle.multipliers.imag)

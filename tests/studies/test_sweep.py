@@ -149,9 +149,7 @@ def test_a_friction_is_what_its_values_were_written_as():
     parts = {"block": sim.Mass(mass=2.0, velocity=1.0)}
     elements = {"rub": sim.Friction(between=("ground", "block"), kinetic=1.0)}
     mechanism = sim.Mechanism(parts=parts, elements=elements)
-    assert sim.sweep(mechanism, {"kinetic": "4 N, 8 N"})["block.position.final"] == pytest.approx(
-        [0.25, 0.125]
-    )
+    assert sim.sweep(mechanism, {"kinetic": "4 N, 8 N"})["block.position.final"] == pytest.approx([0.25, 0.125])
     with pytest.raises(sim.InputError, match="must be a force"):
         sim.sweep(mechanism, {"kinetic": "4 N*m, 8 N*m"})
 

@@ -149,9 +149,7 @@ def test_a_stopped_sweep_keeps_apart_from_others_and_harms_no_result(expected, t
     assert (tmp_path / "sweep.csv").read_bytes() == expected
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda data: data.replace(b"finished", b"finishes", 1), lambda data: data[99:]]
-)
+@pytest.mark.parametrize("damage", [lambda data: data.replace(b"finished", b"finishes", 1), lambda data: data[99:]])
 def test_damaged_leftovers_are_run_again(damage, expected, tmp_path):
     stop_halfway(tmp_path)
     (journal,) = tmp_path.iterdir()

@@ -54,9 +54,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'needs Dask; install cyclodyn with its extra, "cyclodyn[dask]"', "scheduler"
-        ) from None
+        raise InputError('needs Dask; install cyclodyn with its extra, "cyclodyn[dask]"', "scheduler") from None
     try:
         return Client(address, timeout=_CONNECTING, set_as_default=False)
     except (OSError, ValueError):
@@ -72,9 +70,7 @@ def _remotely(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         raise _ClusterError(f"{type(error).__name__}: {error}".partition("\n")[0]) from error
 
 
-def _feed(
-    client: Any, job: bytes, backlog: Backlog, tick: Callable[[], None], notify: Callable[[str], None]
-) -> None:
+def _feed(client: Any, job: bytes, backlog: Backlog, tick: Callable[[], None], notify: Callable[[str], None]) -> None:
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     lots: dict[Any, Lot] = {}
     threads, due, release = -1, 0.0, version("cyclodyn")

@@ -59,9 +59,7 @@ def _stem(name: str) -> str:
     return re.sub(r"\W+", "-", name).strip("-")
 
 
-def _sheet(
-    sweep: Sweep, view: View, count: int, height: float, columns: int = 2
-) -> tuple[Figure, list[Axes]]:
+def _sheet(sweep: Sweep, view: View, count: int, height: float, columns: int = 2) -> tuple[Figure, list[Axes]]:
     """So many panels, each of this height, with the horizontal axis still to be dressed."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
@@ -137,9 +135,7 @@ def _paint(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
 def _maps(sweep: Sweep, view: View, names: list[str]) -> Figure:
     figure, panels = _sheet(sweep, view, len(names), 1.9 if len(names) > 1 else 3.4)
     for axes, name in zip(panels, names, strict=True):
-        scale = figure.colorbar(
-            _paint(axes, view, sweep[name][view.cases], cmap=colormaps["viridis"]), pad=0.02
-        )
+        scale = figure.colorbar(_paint(axes, view, sweep[name][view.cases], cmap=colormaps["viridis"]), pad=0.02)
         scale.ax.yaxis.set_data_interval(*scale.ax.get_ylim(), ignore=True)
         _name_panel(axes, scale.ax, name, sweep.units[name])
         scale.ax.tick_params(labelsize=SMALL)
@@ -162,9 +158,7 @@ def _regimes(sweep: Sweep, view: View, name: str) -> Figure:
 
     figure, (axes,) = _sheet(sweep, view, 1, 3.8 if view.keys[1:] else 1.3)
     _paint(axes, view, codes, cmap=ListedColormap(list(colours.values())), vmin=-0.5, vmax=len(colours) - 0.5)
-    patches = [
-        Patch(facecolor=c, edgecolor=INK, linewidth=0.4, label=word or "none") for word, c in colours.items()
-    ]
+    patches = [Patch(facecolor=c, edgecolor=INK, linewidth=0.4, label=word or "none") for word, c in colours.items()]
     _legend(figure, patches, name)
     return figure
 

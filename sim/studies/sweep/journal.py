@@ -100,9 +100,7 @@ def open_journal(folder: Path, job: Job, plan: Plan) -> Iterator[Journal]:
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith("SQLITE_BUSY"):
-            raise InputError(
-                "the same sweep is running there already; wait for it", source=str(folder)
-            ) from None
+            raise InputError("the same sweep is running there already; wait for it", source=str(folder)) from None
         if code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
             raise InputError("cannot be written: choose a writable folder", source=str(folder)) from None
         raise SimulationError(

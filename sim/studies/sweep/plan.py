@@ -38,9 +38,7 @@ class Plan:
         self._dimensions = len(sampled)
         self.size = math.prod(axis.count or 1 for axis in self.axes) * (self.samples or 1)
         if self.size > SWEEP_CASES:
-            raise InputError(
-                f"this makes {self.size:,} cases, and the limit is {SWEEP_CASES:,}; take fewer values"
-            )
+            raise InputError(f"this makes {self.size:,} cases, and the limit is {SWEEP_CASES:,}; take fewer values")
 
     def values(self, cases: Iterable[int]) -> list[tuple[Value, ...]]:
         """For each case, the value of each axis."""
