@@ -3,9 +3,19 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 Answer = Sequence[float]
-Run = Callable[[], Answer]
+
+
+class SelfTimed(NamedTuple):
+    """The answer of a run that cannot be parted from its set-up, and so says how long the rest took."""
+
+    answer: Answer
+    seconds: float
+
+
+Run = Callable[[], Answer | SelfTimed]
 
 
 @dataclass(frozen=True)

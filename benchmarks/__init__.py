@@ -1,0 +1,1 @@
+"""Measurements of speed. Each module says how to run it."""
