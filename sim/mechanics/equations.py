@@ -46,14 +46,15 @@ def _book_impacts(system: System) -> None:
     scope = Scope(system, "")
     impulses = [(row.owner, row.rate, row.impulse, row.drives) for row in system.rows if row.works]
     impulses += [(load.owner, load.rate, load.impulse, False) for load in system.loads if load.impulse]
-    losses = []
+    losses, at_stake = [], []
     for owner, rate, impulse, drives in impulses:
         work = impulse * scope.mean_in_impact(rate)
         entry = system.account(system.inputs if drives else system.losses, system.struck_with.get(owner, owner))
         system.impact_ends.sets[entry] = system.impact_ends.sets.get(entry, entry) + (work if drives else -work)
         losses += [] if drives else [-work]
+        at_stake.append(abs(impulse * rate))
     if sum(row.switched and row.works for row in system.rows) > 1:
-        lost = total(losses) + 1e-9 * total(map(abs, losses))
+        lost = total(losses) + 1e-9 * total(at_stake)  # an elastic impact loses nothing, give or take rounding
         lower = {system.liveliness: maximum(system.liveliness - 0.02, 0.0)}
         system.impact_switches.append(Switch("", lost, system.liveliness, lower, priority=Priority.COMMIT))
 
