@@ -20,6 +20,7 @@ class Reduction:
         """Puts functions of time in the place of the prescribed coordinates."""
         self.prescribed: dict[int, Row] = {}
         """Each prescribed coordinate with its constraint, in the order in which they were found."""
+        system.rows += _steady_point_masses(system)
         self.jacobians = {row: system.jacobian(row.rate) for row in system.rows + system.pinned}
         self._parameters = set(system.parameters)
         self._pushed = _pushed_by_reactions(system)
@@ -60,7 +61,7 @@ class Reduction:
     def _hold_massless_nodes(self) -> None:
         """Where only linear springs and dampers meet with no mass, the balance of their forces is a constraint."""
         system = self.system
-        bound = {i for row in system.rows if not row.switched for i in self.jacobians[row]}
+        bound = {i for row in system.rows for i in self.jacobians[row]}
         nodes = [i for i in self.free if not system.coordinates[i].mass and i not in bound]
         forces = system.forces([(load.rate, load.force) for load in system.loads]) if nodes else []
         for index in nodes:
@@ -76,6 +77,21 @@ class Reduction:
             self.jacobians[row] = system.jacobian(rate)
             self.rows.append(row)
             system.rows.append(row)
+
+
+def _steady_point_masses(system: System) -> list[Row]:
+    """A body with no inertia, on whose angle nothing acts, is a point mass. It keeps the angle that it has."""
+    bodies = {own.owner for own in system.coordinates if not own.angular}
+    points = {
+        i: own for i, own in enumerate(system.coordinates) if own.angular and not own.mass and own.owner in bodies
+    }
+    for acting in [*system.rows, *system.loads] if points else ():
+        for index in system.jacobian(acting.rate):
+            points.pop(index, None)
+    return [
+        Row(own.owner, own.position - own.start, own.velocity, system.unknown(), system.unknown())
+        for own in points.values()
+    ]
 
 
 def _pushed_by_reactions(system: System) -> dict[Expr, set[int]]:
