@@ -33,7 +33,7 @@ def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> St
     if statics.reduction.rows:
         from sim.engine import closing
 
-        closing.close_joints(instant, asked)
+        warnings += closing.close_joints(instant, asked)
         repeating = closing.repeating_joints(instant)
     _check_determined(instant, masses)
     if in_equilibrium:

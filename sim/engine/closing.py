@@ -20,8 +20,8 @@ _LONGEST_TURN = 0.2  # rad in one step: short steps stay on the branch that was 
 _DEPENDENT = 1e-5  # how near to zero a combination of unit rows must come
 
 
-def close_joints(instant: Instant, asked: Mapping[Value, float]) -> None:
-    """Move to the nearest closed position, disturbing last what the user is surest of.
+def close_joints(instant: Instant, asked: Mapping[Value, float]) -> list[str]:
+    """Move to the nearest closed position, disturbing last what the user is surest of. Returns any warning.
 
     First parts only shift, or follow their couplings. Then they turn, and only then leave a given position.
     """
@@ -36,13 +36,28 @@ def close_joints(instant: Instant, asked: Mapping[Value, float]) -> None:
     for allowed in range(3):
         misfit = _close(instant, firmness <= allowed)
         if abs(misfit).max() < (_CLOSED if allowed == 0 else _CLOSED_ENOUGH):
-            return
+            return []
+        if allowed == 1 and _close_from_aside(instant, firmness == 1, firmness <= 1):
+            return [
+                "The angles that were given do not tell which way the linkage closes, so one way was picked. "
+                "Look at the drawing, and give each link a rough `angle`."
+            ]
     raise InputError(
         f"the mechanism cannot close at the start: {_culprits(instant, misfit)} stay up to "
         f"{show(abs(misfit).max(), 'm')} apart. Check the lengths, the first guesses of the angles, and that "
         "no two motors drive one motion",
         "elements",
     )
+
+
+def _close_from_aside(instant: Instant, turning: NDArray[np.bool_], movable: NDArray[np.bool_]) -> bool:
+    """Links drawn in one line are as near to one branch as to the other, and only a nudge gets them going."""
+    origin = instant.positions
+    instant.move(origin + _LONGEST_TURN * turning * np.cos(np.arange(len(origin)) ** 2))
+    closed = abs(_close(instant, movable)).max() < _CLOSED_ENOUGH
+    if not closed:
+        instant.move(origin)
+    return bool(closed)
 
 
 def _close(instant: Instant, movable: NDArray[np.bool_]) -> Floats:

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 from sim.engine.statics import Instant, SparseRows, Statics
 from sim.errors import InputError
 from sim.results.result import Floats
-from sim.symbolic.calculus import Substitution, gradient
+from sim.symbolic.calculus import Substitution, gradient, symbols_in
 from sim.symbolic.evaluator import Evaluator
 
 _SHORTEST, _LONGEST = 1e-5, 30.0  # s of pretended time
@@ -61,10 +61,11 @@ def find_equilibrium(instant: Instant, masses: list[float]) -> None:
 def _relax(instant: Instant, masses: Floats, held: Floats) -> bool:
     statics, constraints = instant.statics, instant.statics.constraints
     evaluate, slopes = _forces(statics)
-    angular = np.array([own.angular for own in statics.free], bool)
+    curved = set(symbols_in(*slopes.entries))
+    turning = np.array([own.angular and own.position in curved for own in statics.free], bool)
     instant.values |= {row.reaction: 0.0 for row in statics.system.rows}
     reactions, span = np.zeros(len(constraints.rows)), _SHORTEST
-    for _ in range(400):
+    for _ in range(1000):
         gaps, _, jacobian = constraints.at(instant)
         active = held | (constraints.contacts & ((reactions > 0) | ((reactions == 0) & (gaps < -1e-13))))
         reactions = reactions * active
@@ -78,10 +79,13 @@ def _relax(instant: Instant, masses: Floats, held: Floats) -> bool:
             step, added = np.split(splu(matrix).solve(np.concatenate([forces, -gaps * active])), [len(masses)])
         except RuntimeError:  # exactly singular
             return False
-        if step @ (resistance @ step) < 0 and abs(step).max() > _AT_REST > abs(gaps * active).max(initial=0.0):
+        if step @ (resistance @ step) < 0 and abs(step).max() > _AT_REST:
             span /= 3  # so long a step would climb to an unstable rest
             continue
-        shortening = max(abs(step * angular).max() / _LONGEST_TURN, 1.0)
+        shortening = max(abs(step * turning).max() / _LONGEST_TURN, 1.0)
+        if shortening > 1 and span > _SHORTEST:
+            span /= 3  # so long a turn would pull the joints apart
+            continue
         instant.move(instant.positions + step / shortening)
         reactions = reactions + added
         if span == _LONGEST and abs(step).max() < _AT_REST and not (reactions[constraints.contacts] < -1e-9).any():
