@@ -178,6 +178,14 @@ class Mechanism(Layout, Model):
     def build(self) -> Mechanism:
         return self
 
+    def advise(self, result: Result) -> list[str]:
+        along, across = self.gravity
+        if across and not along and {part.type for part in self.parts.values()} - {"rotor"} == {"mass"}:
+            return [
+                'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
+            ]
+        return []
+
     def cam_shapes(self) -> dict[str, CamShape]:
         """The disc of each cam whose follower is given."""
         cams = {name: cam for name, cam in self.elements.items() if isinstance(cam, Cam) and cam.follower}

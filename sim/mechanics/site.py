@@ -60,6 +60,11 @@ class Site(Scope):
 
     def point(self, name: str, key: str = "between") -> Point:
         part, _, point = name.partition(".")
+        if name == "ground":
+            remedy = (
+                'name a fixed point, such as "ground.axis", and declare it in [ground] as points = { axis = [0, 0] }'
+            )
+            raise InputError(f'"ground" alone is no point here; {remedy}', key)
         if part not in self.parts or point not in self.parts[part].points:
             known = [f"{owner}.{each}" for owner, placed in self.parts.items() for each in placed.points]
             raise _unknown("point", name, known, key)

@@ -37,7 +37,9 @@ class Contact(Acting):
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
-        self._exactly_one("restitution", "stiffness")
+        if len(self._given("restitution", "stiffness")) != 1:
+            laws = "`restitution` for a rigid contact, or `stiffness`, with which `damping` sets the rebound"
+            raise InputError(f"give only one of these: {laws}" if self.stiffness else f"give {laws}", "restitution")
         extras = {"exponent": 1, "damping": 0, "ramp_depth": 0, "unloading_stiffness": None}
         for key, default in extras.items():
             if self.stiffness is None and getattr(self, key) != default:

@@ -23,9 +23,9 @@ class Coupling(Element):
     efficiency: Number = field(1.0, "The share of the power that passes, whichever way it flows", gt=0, le=1)
 
     def _ends(self, site: Site, names: tuple[str, ...], follower_turns: bool | None) -> list[Measure]:
-        if "ground" in names or len(set(names)) < len(names):
+        if ("ground" in names and len(names) < 3) or len(set(names)) < len(names):
             raise InputError("must name different parts or joints, and not the ground", "between")
-        ends = [site.own_measure(name) for name in names]
+        ends = [Measure(0.0, angular=True) if name == "ground" else site.own_measure(name) for name in names]
         for name, end, turns in zip(names, ends, [*[True] * (len(names) - 1), follower_turns], strict=True):
             if turns not in (None, end.angular):
                 wanted = "a rotor, a body or a pin" if turns else "a mass or a slider"
@@ -120,7 +120,7 @@ class Differential(Coupling):
     """
 
     type: Literal["differential"] = "differential"
-    between: tuple[str, str, str] = field(help="The sun, the carrier and the output")
+    between: tuple[str, str, str] = field(help='The sun, the carrier and the output; one that is held is "ground"')
     ratio: Number = field(help="Output's speed over sun's, with the carrier held")
 
     @model_validator(mode="after")
