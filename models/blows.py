@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ class Blows(NamedTuple):
     times: list[float]
     speeds: list[float]
     rebounds: list[float]
-    """The speed at which the striker last left the contact before the next blow."""
+    """The speed at which the striker last left the contact before the next blow; NaN if it has yet to leave."""
 
     def since(self, time: float) -> Blows:
         first = bisect_left(self.times, time)
@@ -41,7 +42,7 @@ def find_blows(result: Result, contact: str, least_speed: float, lasting: float 
             if not ended:
                 blows.times.append(time)
                 blows.speeds.append(speed)
-                blows.rebounds.append(0.0)
+                blows.rebounds.append(math.nan)
     return blows
 
 
@@ -96,10 +97,15 @@ def _only_grazing(blows: Blows, end: float, turn: float) -> bool:
 
 
 def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]:
-    """The hardest blow in the measured window, and the rate and regime. With no blow, the figures are 0."""
+    """The hardest blow in the measured window, and the rate and regime. With no blow, the figures are 0.
+
+    The rebound is that of the hardest blow that ends within the run.
+    """
     start, end = result.window
     measured, regime = blows.since(start), find_regime(result, blows)
-    speed, rebound = max(zip(measured.speeds, measured.rebounds, strict=True), default=(0.0, 0.0))
+    speed = max(measured.speeds, default=0.0)
+    ended = [blow for blow in zip(measured.speeds, measured.rebounds, strict=True) if not math.isnan(blow[1])]
+    rebound = max(ended)[1] if ended else math.nan if speed else 0.0
     rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
     return {
         "regime": Metric(str(regime)),

@@ -134,6 +134,9 @@ class CatchDrill(Model):
         }
         return metrics | catch_metrics(result) | (motor_metrics(result) if self.motor else {})
 
+    def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
+        return {"blows": (find_shots(result).blows.since(result.window[0]).speeds, "m/s")}
+
     def check(self, result: Result) -> list[Check]:
         return formulas.checks(self, result)
 

@@ -40,3 +40,15 @@ def test_half_a_turn_in_the_window_does_not_bias_the_mean_power():
     scenario = load_scenario("spring-drill")  # it measures two turns and a half
     two_turns = scenario.with_values({"duration": 0.48}).run().signals["motor.power"].mean
     assert scenario.run().metrics["mean_power"] == pytest.approx(two_turns, rel=1e-6)
+
+
+def test_a_run_that_ends_inside_its_hardest_blow_still_gives_a_rebound():
+    result = load_scenario("spring-drill", {"gap": "12.5 mm"}).run()
+    assert result.signals["rock.force"].final > 0
+    assert result.metrics["rebound_speed"] == pytest.approx(result.events_of("rock", "release")["speed"][-1], rel=0.02)
+
+
+def test_the_catch_drills_impacts_are_its_working_blows():
+    scenario = load_scenario("catch-drill")
+    ((speeds, unit),) = scenario.model.impacts(scenario.run()).values()
+    assert len(speeds) > 1 and speeds == pytest.approx([6.87] * len(speeds), rel=0.01) and unit == "m/s"
