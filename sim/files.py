@@ -22,8 +22,8 @@ PathName = str | os.PathLike[str]
 
 ABANDONED_AFTER = 24 * 3600.0
 """Seconds after which an untouched draft is removed, where its writer cannot be asked after."""
-CSV_BLOCK = 10_000
-"""Rows turned into text at a time."""
+CSV_CELLS = 200_000
+"""Cells turned into text at a time."""
 FORMULA_MARKS = ("=", "+", "-", "@")
 
 
@@ -131,14 +131,15 @@ def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool
     """
     plain = all(map(_is_ascii, [list(columns), *columns.values()]))
     length = max(map(len, columns.values()), default=0)
+    rows = CSV_CELLS // max(len(columns), 1) + 1
     with (
         replacing(path) as draft,
         draft.open("w", encoding="ascii" if plain else "utf-8-sig", newline="") as file,
     ):
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
         writer.writerow(_cell(name, decimal_comma) for name in columns)
-        for start in range(0, length, CSV_BLOCK):
-            block = [_cells(values[start : start + CSV_BLOCK], decimal_comma) for values in columns.values()]
+        for start in range(0, length, rows):
+            block = [_cells(values[start : start + rows], decimal_comma) for values in columns.values()]
             writer.writerows(zip(*block, strict=True))
     return Path(path)
 
