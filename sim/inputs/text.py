@@ -38,16 +38,16 @@ def read_text(path: str | PathLike[str], encoding: str | None = None, *, limit: 
     """The text of a file, with plain line ends. A byte-order mark overrules `encoding`."""
     first, *others = _readings(path, encoding, limit)
     if others:
-        raise _ambiguous(path, first, others[0])
+        raise _ambiguous(path, first, others[0], "save the file as UTF-8, or give its encoding")
     return first
 
 
-def read_toml(path: str | PathLike[str], encoding: str | None = None) -> dict[str, Any]:
+def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
     """The tables of a TOML file. A code page in doubt is no matter where it touches only the comments."""
-    first, *others = _readings(path, encoding, limits.SCENARIO_BYTES)
+    first, *others = _readings(path, None, limits.SCENARIO_BYTES)
     tables = parse_toml(first, str(path))
     if others and repr(tomllib.loads(others[0])) != repr(tables):
-        raise _ambiguous(path, first, others[0])
+        raise _ambiguous(path, first, others[0], "save the file as UTF-8")
     return tables
 
 
@@ -110,18 +110,18 @@ def _decode(data: bytes, encoding: str) -> str:
     except LookupError:
         raise InputError(f'"{encoding}" is not a known encoding; try utf-8, cp1251 or cp1252') from None
     except UnicodeError:
-        raise InputError(f"is not valid {encoding} text; save it as UTF-8, or give its encoding") from None
+        raise InputError(f"is not valid {encoding} text; save it as UTF-8") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("is not plain text; save it as UTF-8")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _ambiguous(path: str | PathLike[str], cyrillic: str, western: str) -> InputError:
+def _ambiguous(path: str | PathLike[str], cyrillic: str, western: str, remedy: str) -> InputError:
     lines = enumerate(zip(cyrillic.split("\n"), western.split("\n"), strict=True), 1)
     number, (one, other) = next((number, pair) for number, pair in lines if pair[0] != pair[1])
     return InputError(
         f'line {number} reads "{one[:60]}" in the Cyrillic code page (cp1251) and "{other[:60]}" in the '
-        "Western one (cp1252); save the file as UTF-8, or give its encoding",
+        f"Western one (cp1252); {remedy}",
         source=str(path),
     )

@@ -38,7 +38,7 @@ def test_a_code_page_in_doubt_is_asked_for_only_where_it_matters(saved):
     path = saved('a = "Ø 20"'.encode("cp1252"))
     with pytest.raises(InputError, match=r"line 1 .*Ш 20.*Ø 20.*UTF-8"):
         read_toml(path)
-    assert read_toml(path, "cp1252") == {"a": "Ø 20"}
+    assert read_text(path, "cp1252") == 'a = "Ø 20"'
 
 
 @pytest.mark.parametrize(
