@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import sys
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sim.errors import InputError
 from sim.files import PathName
-from sim.model import Model
-from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
+from sim.studies.subject import Subject, as_scenario, to_stderr
 from sim.studies.sweep.backlog import Backlog
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.journal import open_journal
@@ -24,7 +21,7 @@ from sim.studies.sweep.table import Sweep, load_sweep
 
 
 def sweep(
-    scenario: Scenario | Model | PathName,
+    scenario: Subject,
     vary: Mapping[str, str | Iterable[Any]],
     *,
     samples: int | None = None,
@@ -43,15 +40,11 @@ def sweep(
     on the Dask cluster at the address `scheduler`. With an `output` folder, sweep.h5 and sweep.csv are
     written there, and a sweep that was stopped goes on from where it was. `progress` gets the share done.
     """
-    if isinstance(scenario, Model):
-        scenario = Scenario(scenario)
-    elif not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     plan = Plan(scenario, vary, samples, seed)
     columns = [columns] if isinstance(columns, str) else columns
     with tempfile.TemporaryDirectory() if output is None else nullcontext(output) as folder:
-        notify = partial(print, file=sys.stderr)
-        run_sweep(scenario, plan, Path(folder), columns, workers, scheduler, progress, notify)
+        run_sweep(scenario, plan, Path(folder), columns, workers, scheduler, progress, to_stderr)
         return load_sweep(folder)
 
 
