@@ -73,7 +73,7 @@ def print_table(trials: list[Trial], workload: Workload) -> None:
 def draw(trials: list[Trial], path: Path) -> None:
     from sim.figures.style import GREY, SMALL, new_figure
 
-    figure, all_axes = new_figure("Time against measured error", columns=2, height=4.4, share_x=False)
+    figure, all_axes = new_figure("Time against measured error", columns=2, height=5.2, share_x=False)
     for axes, workload in zip(all_axes, (DRILL, SQUEEZER), strict=True):
         for name, ladder in ladders(trials, workload).items():
             points = sorted((trial.error, trial.seconds) for trial in ladder if trial.error < 1)
@@ -82,7 +82,6 @@ def draw(trials: list[Trial], path: Path) -> None:
         axes.set(title=workload.name, xlabel="Error", ylabel="Time (s)")
         axes.legend(fontsize=SMALL, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2))
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.set_figheight(5.2)
     figure.savefig(path, dpi=130)
 
 

@@ -34,7 +34,8 @@ class Sheet(Figure):
 
     def draw(self, renderer: RendererBase) -> None:
         for text in self.findobj(Text):
-            if not text.get_text().startswith(r"$\mathdefault{"):  # the powers of ten on a logarithmic axis
+            # The powers of ten on a logarithmic axis are formulas, and are still empty at the first drawing.
+            if text.get_text() and not text.get_text().startswith(r"$\mathdefault{"):
                 text.set_parse_math(False)
         super().draw(renderer)
 
