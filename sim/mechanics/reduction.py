@@ -85,8 +85,9 @@ def _steady_point_masses(system: System) -> list[Row]:
     points = {
         i: own for i, own in enumerate(system.coordinates) if own.angular and not own.mass and own.owner in bodies
     }
-    for acting in [*system.rows, *system.loads] if points else ():
-        for index in system.jacobian(acting.rate):
+    rates = [row.rate for row in system.rows] + [load.rate for load in system.loads]
+    for rate in rates if points else ():
+        for index in system.jacobian(rate):
             points.pop(index, None)
     return [
         Row(own.owner, own.position - own.start, own.velocity, system.unknown(), system.unknown())
