@@ -24,25 +24,25 @@ class Blows(NamedTuple):
 
     def since(self, time: float) -> Blows:
         first = bisect_left(self.times, time)
-        return Blows(*(column[first:] for column in self))
+        return Blows(self.times[first:], self.speeds[first:], self.rebounds[first:])
 
 
 def find_blows(result: Result, contact: str, least_speed: float, lasting: float = 0.0) -> Blows:
     """The touches of `contact`, but for taps below `least_speed` and those within `lasting` of a blow."""
     events = result.events
     own = events["element"] == contact
-    blows = Blows([], [], [])
-    ended = True
-    for time, kind, speed in zip(*(events[key][own].tolist() for key in ("time", "kind", "speed")), strict=True):
-        if kind != "touch":
+    columns = (events["time"][own], events["kind"][own] == "touch", events["speed"][own])
+    times, speeds, rebounds = blows = Blows([], [], [])
+    ended, lasts_until = True, -math.inf
+    for time, touches, speed in zip(*(column.tolist() for column in columns), strict=True):
+        if not touches:
             if not ended:
-                blows.rebounds[-1] = speed
-        elif not blows.times or time - blows.times[-1] > lasting:
-            ended = speed < least_speed
-            if not ended:
-                blows.times.append(time)
-                blows.speeds.append(speed)
-                blows.rebounds.append(math.nan)
+                rebounds[-1] = speed
+        elif time > lasts_until and not (ended := speed < least_speed):
+            lasts_until = time + lasting
+            times.append(time)
+            speeds.append(speed)
+            rebounds.append(math.nan)
     return blows
 
 
@@ -125,11 +125,11 @@ def regime_advice(result: Result) -> list[str]:
 def turn_mean(result: Result, signal: str) -> float:
     """The mean over the window's whole turns, if it has any. A part of a turn would bias it."""
     cycles = result.cycles
-    whole = cycles["start"] * NUDGE >= result.window[0]
-    if not whole.any():
+    starts, ends = cycles["start"], cycles["end"]
+    first = starts.searchsorted(result.window[0] / NUDGE)
+    if first == len(starts):
         return result.signals[signal].mean
-    lengths = (cycles["end"] - cycles["start"])[whole]
-    return float(cycles[f"{signal}.mean"][whole] @ lengths / lengths.sum())
+    return float(cycles[f"{signal}.mean"][first:] @ (ends - starts)[first:] / (ends[-1] - starts[first]))
 
 
 def drive_metrics(result: Result) -> dict[str, Metric]:

@@ -150,7 +150,9 @@ def _is_ascii(values: Any) -> bool:
     return all(value.isascii() for value in values if isinstance(value, str))
 
 
-def _cells(values: Sequence[Any], decimal_comma: bool) -> list[str]:
+def _cells(values: Sequence[Any], decimal_comma: bool) -> list[Any]:
+    if hasattr(values, "dtype") and values.dtype.kind == "f" and not decimal_comma:
+        return [value if value == value else "" for value in values.tolist()]  # type: ignore[attr-defined]
     values = values.tolist() if hasattr(values, "tolist") else values
     return [_cell(value, decimal_comma) for value in values]
 

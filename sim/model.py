@@ -188,7 +188,7 @@ class Mechanism(Layout, Model):
 
     def cam_shapes(self) -> dict[str, CamShape]:
         """The disc of each cam whose follower is given."""
-        cams = {name: cam for name, cam in self.elements.items() if isinstance(cam, Cam) and cam.follower}
+        cams = {name: cam for name, cam in self.elements.items() if type(cam) is Cam and cam.follower}
         return {name: shape for name, cam in cams.items() if (shape := cam.shape())}
 
     def cam_figures(self) -> Iterator[tuple[str, Figure]]:

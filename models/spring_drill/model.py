@@ -30,7 +30,7 @@ from sim.inputs.fields import (
 )
 from sim.mechanics.elements import Contact, CrankSlider, Friction, Spring
 from sim.mechanics.elements.couplings import check_rod
-from sim.mechanics.parts import Mass, Rotor
+from sim.mechanics.parts import Ground, Mass, Rotor
 from sim.model import Mechanism, Model
 from sim.results.result import Check, Metric, Result
 
@@ -41,6 +41,10 @@ GRAVITY = 9.81
 _STUDY_ROCK = 7.376e6
 _TAP = 0.05  # a touch slower than this share of the crank pin's speed is no blow
 _LAST_FOUND: WeakKeyDictionary[Result, tuple[SpringDrill, Blows]] = WeakKeyDictionary()
+
+# A sweep builds the mechanism for every case, so what never changes is made, and checked, only once.
+_GROUND = Ground()
+_MASSLESS = {"crank": Rotor(inertia=0.0), "slider": Mass(mass=0.0)}
 
 
 class ToolPlate(Declared):
@@ -134,8 +138,7 @@ class SpringDrill(Model):
     def build(self) -> Mechanism:
         radius, rod = self.crank_radius, self.rod_length if self.drive == "crank" else None
         parts: dict[str, Any] = {
-            "crank": Rotor(inertia=0.0),
-            "slider": Mass(mass=0.0),
+            **_MASSLESS,
             "striker": Mass(mass=self.moving_mass, position=-radius),
         }
         elements: dict[str, Any] = {
@@ -148,7 +151,8 @@ class SpringDrill(Model):
             parts["tool"] = Mass(mass=self.tool.mass, position=self.gap)
         if self.barrel_friction:
             elements["barrel"] = Friction(between=("ground", "striker"), kinetic=self.barrel_friction)
-        return Mechanism(gravity=(GRAVITY * math.sin(self.tilt), 0.0), parts=parts, elements=elements)
+        gravity = (GRAVITY * math.sin(self.tilt), 0.0)
+        return Mechanism.model_construct(gravity=gravity, cycle=None, ground=_GROUND, parts=parts, elements=elements)
 
     def _rock(self) -> dict[str, Contact | Spring]:
         if self.restitution is not None:

@@ -25,8 +25,7 @@ class Start(NamedTuple):
 def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> Start:
     instant = Instant(statics, blueprint)
     system, masses = statics.system, instant(statics.masses)
-    values = instant(statics.starting)[len(system.modes) :] if system.givens else []
-    asked = {given.actual: wanted for given, wanted in zip(system.givens, values[1::2], strict=True)}
+    asked = dict(zip([given.actual for given in system.givens], instant(statics.wanted), strict=True))
     warnings: list[str] = []
     repeating: list[str] = []
 
@@ -51,7 +50,7 @@ def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> St
             "reactions are not unique: those shown are one set that fits."
         )
     values = instant(statics.starting)
-    modes, actuals = values[: len(system.modes)], values[len(system.modes) :: 2]
+    modes, actuals = values[: len(system.modes)], values[len(system.modes) :]
     for given, actual in zip(system.givens, actuals, strict=True):
         wanted = asked[given.actual]
         if abs(actual - wanted) > 1e-4 * abs(wanted) + 1e-9 and (given.is_rate or not in_equilibrium):

@@ -18,7 +18,6 @@ from sim.kernel.tape import LANES
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
 
-_FIRST_STEP = 1e-5
 _ROWS_PER_CALL = 20_000_000  # of tape: under a tenth of a second between chances to report and to be stopped
 _BUFFER = 1 << 19  # doubles of samples, and of the peaks within slices
 _MOST_SLICES = 500
@@ -75,20 +74,10 @@ class Integration:
         self.peaks = np.empty((slices, signals, 4))
 
         self.header = header = space.header
-        for name, value in {
-            "specialised": address_of(_INTERPRETED if settings.specialise is False else program.specialised),
-            "t_window": settings.measure_from,
-            "t_stop": settings.duration,
-            "cycle_stop": 2**62,
-            "h": _FIRST_STEP,
-            "pending": data.START,
-            "learning": -1,
-            "events": address_of(self._events),
-            "event_room": len(self._events),
-            "cycles": address_of(self._cycles),
-            "cycle_room": len(self._cycles) - 1,
-        }.items():
-            header[name] = value
+        header["specialised"] = address_of(_INTERPRETED if settings.specialise is False else program.specialised)
+        header["t_window"], header["t_stop"] = settings.measure_from, settings.duration
+        header["events"], header["event_room"] = address_of(self._events), len(self._events)
+        header["cycles"], header["cycle_room"] = address_of(self._cycles), len(self._cycles) - 1
         self.set_tolerance(settings.tolerance)
         if sampled:
             self.peaks[:] = np.inf, np.nan, -np.inf, np.nan

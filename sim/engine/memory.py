@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from sim.kernel import data
 from sim.kernel.tape import LANES
 
+_AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": 2**62}
 _NO_BYTES = ctypes.c_char * 0
 
 
@@ -28,7 +29,7 @@ class Memory:
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
         self._header = np.zeros(1, data.HEADER)
         self._words = self._header.view(np.int64)  # the same, in a form that NumPy copies quickly
-        for name, count in (counts | {"banks": banks}).items():
+        for name, count in (counts | {"banks": banks} | _AT_THE_START).items():
             self._header[name] = count
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]

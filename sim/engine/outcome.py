@@ -83,7 +83,7 @@ def _notes(program: Program) -> _Notes:
 
 
 def events(run: Integration) -> dict[str, NDArray[Any]]:
-    time, codes, speed, impulse = np.concatenate(run.event_rows).T.copy()
+    time, codes, speed, impulse = np.concatenate(run.event_rows).T
     notes, codes, totals = _notes(run.program), codes.astype(np.intp), run.workspace.first_lanes("totals")
     for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
         touches = mask[codes]
@@ -91,8 +91,8 @@ def events(run: Integration) -> dict[str, NDArray[Any]]:
         impulse[touches] = np.concatenate([marks[1:], [totals[k]]])[: len(marks)] - marks
     return {
         "time": time,
-        "element": notes.elements[codes],
-        "kind": notes.kinds[codes],
+        "element": notes.elements.take(codes),
+        "kind": notes.kinds.take(codes),
         "speed": speed,
         "impulse": impulse,
     }

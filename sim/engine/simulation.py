@@ -154,6 +154,8 @@ class Simulation:
 
     def _unbalanced(self, energy: Energy, signals: Mapping[str, Summary]) -> list[str]:
         """A warning if the ledger does not close, beside the energy that has moved in the run."""
+        if abs(energy.residual) <= 1e-4 * abs(energy.input):
+            return []
         run = self.integration
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
         moved = sum(0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False))

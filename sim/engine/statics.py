@@ -16,7 +16,7 @@ from sim.mechanics.system import Row
 from sim.results.result import Floats
 from sim.symbolic.calculus import Substitution
 from sim.symbolic.evaluator import Evaluator
-from sim.symbolic.expr import Expr, Value
+from sim.symbolic.expr import ARITHMETIC, Expr, Value
 
 
 class Statics:
@@ -36,12 +36,8 @@ class Statics:
         self._fresh = fresh
         self.guesses = Evaluator(own.start for own in self.free)
         self.masses = Evaluator(own.mass for own in self.free)
-        self.starting = Evaluator(
-            map(
-                self.at_start,
-                [*system.modes, *(v for given in system.givens for v in (given.actual, given.wanted))],
-            )
-        )
+        self.wanted = Evaluator(given.wanted for given in system.givens)
+        self.starting = Evaluator(map(self.at_start, [*system.modes, *(given.actual for given in system.givens)]))
 
     def at_start(self, value: Value) -> Value:
         """As a function of the free positions and velocities, with each mode as those would have it."""
@@ -109,13 +105,13 @@ class Instant:
     def __init__(self, statics: Statics, blueprint: Blueprint) -> None:
         self.statics = statics
         self.values: dict[Expr, float] = dict(zip(statics.system.parameters, blueprint.numbers, strict=True))
-        self._tables = table_operations(blueprint.tables)
+        self._operations = ARITHMETIC | table_operations(blueprint.tables) if blueprint.tables else ARITHMETIC
         self.positions = np.array(self(statics.guesses), dtype=float)
         self.velocities = np.zeros(len(statics.free))
         self.move()
 
     def __call__(self, evaluator: Evaluator) -> list[float]:
-        return evaluator(self.values, self._tables)
+        return evaluator(self.values, self._operations)
 
     def move(self, positions: Floats | None = None, velocities: Floats | None = None) -> None:
         self.positions = self.positions if positions is None else positions

@@ -18,6 +18,8 @@ Observer = Callable[[Any, Mapping[str, Value]], Mapping[str, Probe]]
 """Takes a model and its mechanism's signals, and returns further signals."""
 
 _NUMBER = ...  # stands in a structure for a number that has been taken out
+_LITERAL = {0.0, 1.0, -1.0}  # these stay, so that the terms which they cancel cost nothing
+_PLAIN = {str, int, bool}
 
 
 class Structure(NamedTuple):
@@ -50,7 +52,7 @@ class Blueprint(NamedTuple):
 
 def blueprint(layout: Layout, observer: Observer | None = None, model: Declared | None = None) -> Blueprint:
     numbers: list[float] = []
-    shapes = _shape(layout, numbers), _shape(model, numbers)
+    shapes = _shape(layout, numbers), model and _shape(model, numbers)
     curves = []
     tables: list[float] = []
     for owner, element in sorted(layout.elements.items()):
@@ -63,20 +65,24 @@ def blueprint(layout: Layout, observer: Observer | None = None, model: Declared 
 
 
 def _shape(value: Any, numbers: list[float]) -> Any:
-    """The value with its numbers moved to `numbers`. Names are sorted, so their order changes no result."""
-    if isinstance(value, float):
-        if value in (0.0, 1.0, -1.0):
-            return float(value)
-        numbers.append(value)
-        return _NUMBER
-    if isinstance(value, dict):
+    """A declaration, table or list with its numbers moved to `numbers`.
+
+    Names are sorted, so that their order changes no result.
+    """
+    if type(value) is dict:
         return dict, *[(key, _shape(value[key], numbers)) for key in sorted(value)]
-    if value is None or isinstance(value, (str, int)):
-        return value
-    kind, items = (tuple, value) if isinstance(value, (tuple, list)) else (type(value), value.__dict__.values())
-    shape: list[Any] = [kind]
-    for item in items:
-        shape.append(item if item is None or type(item) is str else _shape(item, numbers))
+    listed = type(value) in (tuple, list)
+    shape: list[Any] = [tuple if listed else type(value)]
+    for item in value if listed else value.__dict__.values():
+        if item is None or type(item) in _PLAIN:
+            shape.append(item)
+        elif not isinstance(item, float):
+            shape.append(_shape(item, numbers))
+        elif item in _LITERAL:
+            shape.append(float(item))
+        else:
+            shape.append(_NUMBER)
+            numbers.append(item)
     return tuple(shape)
 
 

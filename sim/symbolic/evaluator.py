@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 
 from sim.symbolic.calculus import walk
-from sim.symbolic.expr import ARITHMETIC, Expr, Value
+from sim.symbolic.expr import Expr, Value
 
 
 class Evaluator:
@@ -15,9 +15,8 @@ class Evaluator:
         self._outputs = list(outputs)
         self._steps = [expr for expr in walk(self._outputs) if expr.op != "symbol"]
 
-    def __call__(self, symbols: Mapping[Expr, float], tables: Mapping[str, Callable[..., float]]) -> list[float]:
-        """`tables` holds the operations that read curves."""
-        operations = ARITHMETIC | dict(tables)
+    def __call__(self, symbols: Mapping[Expr, float], operations: Mapping[str, Callable[..., float]]) -> list[float]:
+        """`operations` are those of `ARITHMETIC`, and any that read tables."""
         values: dict[Value, float] = dict(symbols)
         get = values.get
         for expr in self._steps:
