@@ -53,8 +53,8 @@ class Diagnosis:
     def of_crawl(self) -> str:
         """What keeps the steps short; nothing where no single element does."""
         run, header = self._run, self._run.header
-        steps = int(header["steps"])
-        if header["switchings"] > steps / 3 and header["switchings"] > 1000 * (header["cycles_done"] + 1):
+        steps = header.steps
+        if header.switchings > steps / 3 and header.switchings > 1000 * (header.cycles_done + 1):
             return self.of_chatter().replace("without end", "very often")
         owner, ringing, decay = self._stiffest()
         step = run.time / max(steps, 1)
@@ -71,7 +71,7 @@ class Diagnosis:
 
     def _busiest(self) -> str:
         run = self._run
-        return repr(run.program.switches[int(run.header["last_fired"])].owner)
+        return repr(run.program.switches[run.header.last_fired].owner)
 
     def _stiffest(self) -> tuple[str, float, float]:
         """The element with the highest rate of its own: its natural frequency, and its rate of decay."""

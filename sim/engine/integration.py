@@ -74,23 +74,23 @@ class Integration:
         self.peaks = np.empty((slices, signals, 4))
 
         self.header = header = space.header
-        header["specialised"] = address_of(_INTERPRETED if settings.specialise is False else program.specialised)
-        header["t_window"], header["t_stop"] = settings.measure_from, settings.duration
-        header["events"], header["event_room"] = address_of(self._events), len(self._events)
-        header["cycles"], header["cycle_room"] = address_of(self._cycles), len(self._cycles) - 1
+        header.specialised = address_of(_INTERPRETED if settings.specialise is False else program.specialised)
+        header.t_window, header.t_stop = settings.measure_from, settings.duration
+        header.events, header.event_room = address_of(self._events), len(self._events)
+        header.cycles, header.cycle_room = address_of(self._cycles), len(self._cycles) - 1
         self.set_tolerance(settings.tolerance)
         if sampled:
             self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
-            header["sample_rate"], header["sample_count"] = (
+            header.sample_rate, header.sample_count = (
                 settings.samples_per_second,
                 sample_count(settings),
             )
-            header["samples"], header["sample_room"] = address_of(self._samples), room
-            header["peaks"], header["slices"] = address_of(self.peaks), slices
+            header.samples, header.sample_room = address_of(self._samples), room
+            header.peaks, header.slices = address_of(self.peaks), slices
 
     @property
     def time(self) -> float:
-        return float(self.header["t"])
+        return self.header.t
 
     @property
     def state(self) -> Floats:
@@ -103,14 +103,14 @@ class Integration:
         return self._cycles[0]
 
     def set_tolerance(self, tolerance: float) -> None:
-        self.header["tolerance"] = tolerance
-        self.header["detail"] = 30 * tolerance ** (7 / 8)  # the watch's measure is one order too cautious
+        self.header.tolerance = tolerance
+        self.header.detail = 30 * tolerance ** (7 / 8)  # the watch's measure is one order too cautious
 
     def advance(self, steps: int | None = None) -> int:
         """Let the kernel run until it returns, after at most this many steps, and return its status."""
         header, program = self.header, self.program
         steps = steps or _ROWS_PER_CALL // (8 * program.size + 400) + 1
-        header["step_stop"] = min(header["steps"] + steps, self.settings.max_steps)
+        header.step_stop = min(header.steps + steps, self.settings.max_steps)
         began = time.perf_counter()
         status = self._kernel(self.workspace.address)
         seconds = time.perf_counter() - began
@@ -118,19 +118,19 @@ class Integration:
         if self.settings.specialise is None:
             program.specialise_if_it_pays(seconds)
 
-        events, cycles = header["event_count"], header["cycle_count"]
+        events, cycles = header.event_count, header.cycle_count
         self.event_rows.append(self._events[:events].copy())
         self.cycle_rows.append(self._cycles[:cycles].copy())
         self._cycles[0] = self._cycles[cycles]
-        header["event_count"] = header["cycle_count"] = 0
+        header.event_count = header.cycle_count = 0
         return status
 
     def close(self) -> None:
         """Sum up a run that has been paused, and will not go on."""
-        self.header["closing"] = 1
+        self.header.closing = 1
         self.advance()
 
     def take_samples(self) -> Floats:
         """The samples since the last call: a row for each distinct signal, and last the times."""
-        count, self.header["sample_fill"] = self.header["sample_fill"], 0
+        count, self.header.sample_fill = self.header.sample_fill, 0
         return self._samples[:, :count]

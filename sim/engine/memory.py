@@ -27,10 +27,9 @@ class Memory:
         self._arrays: dict[str, slice] = {}
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
-        self._header = np.zeros(1, data.HEADER)
-        self._words = self._header.view(np.int64)  # the same, in a form that NumPy copies quickly
+        self._header = data.Header()
         for name, count in (counts | {"banks": banks} | _AT_THE_START).items():
-            self._header[name] = count
+            setattr(self._header, name, count)
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
         state = 2 * counts["coordinates"]
@@ -79,7 +78,7 @@ class Memory:
         """Point fields of `Data` at constant arrays. A list becomes an array of integers."""
         for name, table in tables.items():
             self._tables.append(table if isinstance(table, np.ndarray) else np.array(table, dtype=np.int64))
-            self._header[name] = address_of(self._tables[-1])
+            setattr(self._header, name, address_of(self._tables[-1]))
 
     def close(self, size: int) -> None:
         """Fix the size, and make the image from which every run starts."""
@@ -97,17 +96,17 @@ class Memory:
             whole[start - len(tables) : start] = tables
         memory = whole[start : start + self.size]
         memory[:] = self._image
-        words = self._words.copy()
-        words[self._pointers] = self._offsets + address
-        return Workspace(words, memory, self._arrays)
+        header = data.Header.from_buffer_copy(self._header)
+        np.frombuffer(memoryview(header), np.int64)[self._pointers] = self._offsets + address
+        return Workspace(header, memory, self._arrays)
 
 
 class Workspace:
     """One run's `Data`: `header` has its fields, and `workspace["y"]` is one of its arrays."""
 
-    def __init__(self, words: NDArray[Any], memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
-        self.address = address_of(words)
-        self.header = np.frombuffer(words, data.HEADER)[0]
+    def __init__(self, header: data.Header, memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
+        self.address = ctypes.addressof(header)
+        self.header = header
         self.memory = memory
         self._arrays = arrays
 

@@ -82,8 +82,12 @@ def _notes(program: Program) -> _Notes:
     )
 
 
+def _joined(chunks: list[Floats]) -> Floats:
+    return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
+
+
 def events(run: Integration) -> dict[str, NDArray[Any]]:
-    time, codes, speed, impulse = np.concatenate(run.event_rows).T
+    time, codes, speed, impulse = _joined(run.event_rows).T.copy()
     notes, codes, totals = _notes(run.program), codes.astype(np.intp), run.workspace.first_lanes("totals")
     for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
         touches = mask[codes]
@@ -102,7 +106,7 @@ class Cycles(_OnDemand[Floats]):
     """The columns of the table of cycles."""
 
     def __init__(self, run: Integration) -> None:
-        self._table, self._rows = np.concatenate(run.cycle_rows), _cycle_columns(run.program)
+        self._table, self._rows = _joined(run.cycle_rows), _cycle_columns(run.program)
 
     def __getitem__(self, name: str) -> Floats:
         table = self._table
@@ -124,10 +128,10 @@ def energy(run: Integration) -> Energy:
     totals = dict(zip(system.integrals, run.workspace.first_lanes("totals"), strict=True))
     return Energy(
         {owner: totals[entry] for owner, entry in system.inputs.items()},
-        float(run.header["energy_end"] - run.header["energy_start"]),
+        float(run.header.energy_end - run.header.energy_start),
         {owner: totals[entry] for owner, entry in system.losses.items()},
     )
 
 
 def effort(run: Integration, event_count: int) -> Effort:
-    return Effort(int(run.header["steps"]), int(run.header["evaluations"]), event_count, run.seconds)
+    return Effort(run.header.steps, run.header.evaluations, event_count, run.seconds)

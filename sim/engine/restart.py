@@ -39,7 +39,7 @@ class Restartable:
         """The simulation must be one that stores samples. It stores none until `record`."""
         self._simulation, self._run = simulation, simulation.integration
         self._header = header = self._run.header
-        header["sample_count"] = header["slices"] = 0
+        header.sample_count = header.slices = 0
         self.program = self._run.program
         self.steps = self.evaluations = 0
         """Counted over all restarts."""
@@ -72,7 +72,7 @@ class Restartable:
         return np.concatenate([[], *(rows[:, 0] for rows in self._run.event_rows)])
 
     def save(self) -> Moment:
-        run, header = self._run, dict(zip(data.FIELDS, self._header.item(), strict=True))
+        run, header = self._run, {name: getattr(self._header, name) for name in data.FIELDS}
         run.cycle_rows = run.cycle_rows[:1] + [rows for rows in run.cycle_rows[1:] if len(rows)]
         memory = run.workspace.memory.copy()
         return Moment(self.time, self.state, memory, header, run.open_cycle.copy(), list(run.cycle_rows))
@@ -82,7 +82,7 @@ class Restartable:
         run = self._run
         run.workspace.memory[:], run.open_cycle[:] = moment.memory, moment.open_cycle
         for name, value in moment.header.items():
-            self._header[name] = value
+            setattr(self._header, name, value)
         run.set_tolerance(self.tolerance)
         run.event_rows, run.cycle_rows = [], list(moment.cycle_rows)
 
@@ -90,7 +90,7 @@ class Restartable:
         """Go on from the nearest state that meets the constraints, and open the window anew."""
         run, cycle = self._run, self._run.open_cycle.copy()
         run.state[:] = state.reshape(2, -1)
-        self._header["pending"] = data.START
+        self._header.pending = data.START
         self.go(self.time)
         run.open_cycle[:] = cycle
 
@@ -99,7 +99,7 @@ class Restartable:
         self._aim(until, turns)
         while not self._advance():
             pass
-        return bool(self._header["cycles_done"] >= self._header["cycle_stop"])
+        return bool(self._header.cycles_done >= self._header.cycle_stop)
 
     def step(self, until: float) -> None:
         """Take one step, which ends at that time at the latest."""
@@ -116,7 +116,7 @@ class Restartable:
         sink = MemorySink(last - first + 3)
         sink.open(self.program.units)
         sink.append(np.array([start]), self.window[rows, data.FINAL, None])
-        header["sample_rate"], header["next_sample"], header["sample_count"] = rate, first, last + 1
+        header.sample_rate, header.next_sample, header.sample_count = rate, first, last + 1
         self._aim(until, turns)
         done, latest = False, start
         while not done:
@@ -132,20 +132,20 @@ class Restartable:
         return result
 
     def _aim(self, until: float, turns: int | None) -> None:
-        self._header["t_stop"] = until
-        self._header["cycle_stop"] = _NEVER if turns is None else self._header["cycles_done"] + turns
+        self._header.t_stop = until
+        self._header.cycle_stop = _NEVER if turns is None else self._header.cycles_done + turns
 
     def _advance(self, steps: int | None = None) -> bool:
         """Returns whether the run has arrived, and raises if it cannot."""
         run, header, simulation = self._run, self._header, self._simulation
         if self.steps >= self.allowance:
             raise OutOfStepsError
-        if header["steps"] >= run.settings.max_steps:
+        if header.steps >= run.settings.max_steps:
             raise SimulationError(f"It needs more than run.max_steps ({run.settings.max_steps:,}) steps.")
-        steps_before, evaluations_before = int(header["steps"]), int(header["evaluations"])
+        steps_before, evaluations_before = header.steps, header.evaluations
         code = run.advance(steps)
-        self.steps += int(header["steps"]) - steps_before
-        self.evaluations += int(header["evaluations"]) - evaluations_before
+        self.steps += header.steps - steps_before
+        self.evaluations += header.evaluations - evaluations_before
         if code not in (data.DONE, data.PAUSED):
             raise SimulationError(Diagnosis(simulation.statics, simulation.blueprint, run).of_stop(code))
         return code == data.DONE

@@ -122,10 +122,10 @@ class Simulation:
     def _hopeless(self) -> str:
         """Warn of a run that crawls. Returns why it must be given up, if it must."""
         run, settings = self.integration, self.settings
-        steps, now = int(run.header["steps"]), run.time
+        steps, now = run.header.steps, run.time
         if steps < min(_FAIR_TRIAL, settings.max_steps):
             return ""
-        if not self._crawl and steps > _CRAWL * (run.header["cycles_done"] + 1):
+        if not self._crawl and steps > _CRAWL * (run.header.cycles_done + 1):
             self._crawl = self._diagnosis().of_crawl()
             if self._crawl and now < settings.duration / 10:
                 self.warnings.append(f"This run is slow: {self._crawl}")
@@ -137,17 +137,17 @@ class Simulation:
                 f"At {show(now, 's', 6)} the run was stopped, because it needs more than run.max_steps "
                 f"({settings.max_steps:,}) steps. {self._crawl or 'Shorten the run, or raise that limit.'}"
             )
-        if run.header["switchings"] > limits.EVENTS:
+        if run.header.switchings > limits.EVENTS:
             reason = self._crawl or "Shorten the run."
             return f"At {show(now, 's', 6)} the run reached the limit of {limits.EVENTS:,} events. {reason}"
         return ""
 
     def _poles(self) -> list[str]:
         header = self.integration.header
-        if not header["poles"]:
+        if not header.poles:
             return []
         return [
-            f"The mechanism passes a singular position, first just after {show(header['first_pole'], 's')}. Its "
+            f"The mechanism passes a singular position, first just after {show(header.first_pole, 's')}. Its "
             "motion goes straight through. The reactions of rigid joints have no bound there, so their extremes "
             "and means, and any force sampled at that very instant, mean nothing."
         ]
@@ -160,7 +160,7 @@ class Simulation:
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
         moved = sum(0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False))
         moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
-        noise = 1e-12 * abs(run.header["energy_start"]) + 1e-9
+        noise = 1e-12 * abs(run.header.energy_start) + 1e-9
         if abs(energy.residual) > 1e-4 * moved + noise:  # work may also have gone in, and all come out again
             powers = [each.rms for each in signals.values() if each.unit == "W"]
             moved += max(powers, default=0.0) * run.time

@@ -6,6 +6,7 @@ then the n velocities. A *register* is one `Lanes` in the memory that the tapes 
 
 from __future__ import annotations
 
+import ctypes
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -182,20 +183,23 @@ _TYPES = {
 _KINDS = Data.__annotations__
 FIELDS = list(_KINDS)
 
-HEADER = np.dtype([(name, "f8" if kind == "float" else "i8") for name, kind in _KINDS.items()])
-"""`Data` as Python sees it: an array is its address."""
+
+class Header(ctypes.Structure):
+    """`Data` as Python sees it: an array is its address."""
+
+    _fields_ = [(name, ctypes.c_double if kind == "float" else ctypes.c_int64) for name, kind in _KINDS.items()]
 
 
 class _Record(types.Record):
     """A numba record whose fields may be pointers, which NumPy's cannot be."""
 
-    dtype = HEADER
+    dtype = np.dtype(Header)
 
 
 register_model(_Record)(models.RecordModel)
 _RECORD = _Record(
     [(name, {"type": _TYPES[kind], "offset": 8 * i}) for i, (name, kind) in enumerate(_KINDS.items())],
-    size=HEADER.itemsize,
+    size=ctypes.sizeof(Header),
     aligned=True,
 )
 

@@ -17,7 +17,7 @@ from sim.kernel.lanes import higher_of, highest, magnitude, spread
 _NUDGE = 1e-10  # of each coordinate's reach
 _NUDGED = np.array([[0.0] + [1.0] * 7])
 _ALARM = 6.0  # times the usual sway
-_LEAP_ERROR = 1e-8  # of the greatest motion, for each radian or metre that a position has to be rounded in
+_LEAP_ROUNDING = 1000 * stepper.ROUNDING  # the stages nearest the pole, and the error estimate, magnify it further
 
 
 @compiled
@@ -49,14 +49,15 @@ def leap_length(d: Data) -> float:
 def allowance(d: Data) -> tuple[float, float]:
     """The error that a leap may make in any position and any velocity, beyond the tolerance.
 
-    Rounding is magnified there by the cube of the sway. It lies across the constraints, so projection removes it.
+    Rounding is magnified there by the square of the sway. It lies across the constraints, so projection removes it.
     """
     if not d.leaping:
         return 0.0, 0.0
     farthest = 0.0
     for i in range(d.coordinates):
         farthest = max(farthest, abs(d.y[i]))
-    return _LEAP_ERROR * (1 + farthest) * d.most_travel, _LEAP_ERROR * (1 + farthest) * d.most_speed
+    share = d.tolerance + min(_LEAP_ROUNDING * (1 + farthest) * d.sway**2, 1e-4)
+    return share * d.most_travel, share * d.most_speed
 
 
 @inlined

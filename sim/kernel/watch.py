@@ -36,8 +36,8 @@ def observe(d: Data, share: float) -> None:
     """Evaluate all that is watched over the first `share` of the last step."""
     d.observed = share
     place(d, polynomial.shares() * share)
-    if d.leaping:
-        project(d, 2)
+    if d.constrained:
+        project(d, 1)
     run(d, WATCH)
 
 

@@ -76,6 +76,7 @@ def test_iftomm_pendulum():
     )
     assert (result["rod.x"][-1], result["rod.y"][-1]) == approx((-0.27508746, -0.96141921), abs=1e-6)
     assert result.signals["pin.force"].max == approx(3 * G, rel=1e-7)
+    assert max(result.signals[f"rod.pivot.{axis}"].peak for axis in "xy") < 1e-12
 
 
 @pytest.mark.parametrize("tolerance", [1e-7, 1e-8, 2e-9, 1e-9, 1e-10])
