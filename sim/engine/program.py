@@ -78,10 +78,11 @@ class Program:
 
     def _relate_signals(self) -> None:
         rows, count = self.signal_rows, len(self._signals)
-        units, components = np.zeros(count, np.int64), np.full((count, 2), -1, np.int64)
+        units, components = np.full(count, -1, np.int64), np.full((count, 2), -1, np.int64)
         first: dict[str, int] = {}
         for name, signal in self.system.signals.items():
-            units[rows[name]] = first.setdefault(signal.unit, rows[name])
+            if units[rows[name]] < 0:  # signals of several units may share a row, and it can stand for only one
+                units[rows[name]] = first.setdefault(signal.unit, rows[name])
             if signal.components:
                 components[rows[name]] = [rows[each] for each in signal.components]
         magnitudes = aligned(LANES * self.memory.banks)
