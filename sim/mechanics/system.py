@@ -143,6 +143,8 @@ class System:
         self.modes[self.liveliness] = self.impact_begins.sets[self.liveliness] = 1.0
         self.tremor = self.graph.symbol(Level.SETTING)  # the speed of a touch too slight to bounce
         self.modes[self.tremor] = self.impact_begins.sets[self.tremor] = 0.0
+        self.touches = self.graph.symbol(Level.SETTING)  # how many contacts take part in an impact
+        self.modes[self.touches] = self.impact_begins.sets[self.touches] = 0.0
         self.signals: dict[str, Signal] = {}
         self.stored: list[Value] = []
         self.integrals: dict[Expr, Value] = {}  # with the integrand of each

@@ -23,7 +23,8 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
     leaving = scope.mode(0.0)  # it has let go at this instant, and may yet have to take hold again
     sunk = scope.mode(0.0)  # by how much the last touch was located late; the next one counts from there
     hit, near, bears, target = (scope.mode(0.0) for _ in range(4))
-    row = scope.constrain(gap, rate, active=closed, bears=bears, target=target * system.liveliness)
+    kept = scope.mode(0.0)  # the depth at which it rests; lifting one of several would press it into the others
+    row = scope.constrain(gap + kept, rate, active=closed, bears=bears, target=target * system.liveliness)
     clearance = gap + sunk
 
     scope.switch(clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True)
@@ -45,6 +46,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
         target: restitution * approach * bounces * less(100 * SLOW, approach),
     }
     system.impact_begins.sets[system.tremor] += touching * approach * (1 - bounces)
+    system.impact_begins.sets[system.touches] += touching
     fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
     system.impact_begins.notes.append(Note(scope.owner, "jam", less(clearance, -_BURIED), fault=fault))
 
@@ -60,6 +62,7 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
         closed: rests,
         leaving: 0.0,
         sunk: select(near, maximum(-gap, 0.0), sunk),
+        kept: maximum(-gap, 0.0) * less(1.0, system.touches),
     }
     system.impact_ends.notes += [
         scope.note("touch", arrives, approach, row.impulse),
