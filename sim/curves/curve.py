@@ -135,10 +135,10 @@ class Curve:
 def polyline(xs: ArrayLike, ys: ArrayLike, periodic: bool = False) -> Curve:
     """Straight lines through the points. An x that is given twice makes a step."""
     x, y = _checked(xs, ys)
-    if (np.diff(x) < 0).any() or x[0] == x[-1]:
+    if (np.diff(x) < 0).any() or (periodic and x[0] == x[-1]):
         raise InputError("the first column must increase from row to row; repeat a value only to make a step")
     if not periodic:  # a step at either end needs a level piece beyond it, whose value is then held
-        reach = x[-1] - x[0]
+        reach = x[-1] - x[0] or 1.0
         if x[0] == x[1]:
             x, y = np.append(x[0] - reach, x), np.append(y[0], y)
         if x[-1] == x[-2]:
