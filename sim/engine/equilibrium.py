@@ -24,8 +24,8 @@ _AT_REST = 1e-10  # m or rad in the longest step
 
 
 @lru_cache(maxsize=32)
-def _forces(statics: Statics) -> tuple[Evaluator, SparseRows]:
-    """The forces at rest, reactions included, followed by their derivatives by the positions."""
+def _forces(statics: Statics) -> tuple[Evaluator, SparseRows, Evaluator]:
+    """The forces at rest, reactions included, followed by their derivatives by the positions; and which rows bind."""
     system, rows = statics.system, statics.constraints.rows
     with statics.lock:
         resting = Substitution({own.velocity: 0.0 for own in system.coordinates})
@@ -36,7 +36,7 @@ def _forces(statics: Statics) -> tuple[Evaluator, SparseRows]:
         forces = [statics.at_start(resting(everywhere[i])) for i in statics.reduction.free]
         positions = {own.position: k for k, own in enumerate(statics.free)}
         slopes = SparseRows([gradient(force, positions) for force in forces], len(forces))
-        return Evaluator([*forces, *slopes.entries]), slopes
+        return Evaluator([*forces, *slopes.entries]), slopes, Evaluator(statics.at_start(row.active) for row in rows)
 
 
 def find_equilibrium(instant: Instant, masses: list[float]) -> None:
@@ -45,12 +45,11 @@ def find_equilibrium(instant: Instant, masses: list[float]) -> None:
         return
     constraints, origin = instant.statics.constraints, instant.positions
     weights = np.array(masses) + 1e-9 * (max(masses) or 1.0)
-    held = ~constraints.contacts & constraints.placing
-    if _relax(instant, weights, held):
+    if _relax(instant, weights, rubbing=False):
         return
     fugitive = instant.statics.free[int(np.nan_to_num(abs(instant.positions - origin), nan=np.inf).argmax())]
     instant.move(origin)
-    if constraints.placing.all() or not _relax(instant, weights, ~constraints.contacts):
+    if constraints.placing.all() or not _relax(instant, weights, rubbing=True):
         raise InputError(
             f"no static equilibrium was found: nothing holds {fugitive.owner!r} against the forces on it. "
             'Give it a spring or a stop, or use start = "given"',
@@ -58,15 +57,17 @@ def find_equilibrium(instant: Instant, masses: list[float]) -> None:
         )
 
 
-def _relax(instant: Instant, masses: Floats, held: Floats) -> bool:
+def _relax(instant: Instant, masses: Floats, rubbing: bool) -> bool:
+    """With `rubbing`, friction holds fast wherever its surfaces touch."""
     statics, constraints = instant.statics, instant.statics.constraints
-    evaluate, slopes = _forces(statics)
+    evaluate, slopes, engaged = _forces(statics)
     curved = set(symbols_in(*slopes.entries))
     turning = np.array([own.angular and own.position in curved for own in statics.free], bool)
     instant.values |= {row.reaction: 0.0 for row in statics.system.rows}
     reactions, span = np.zeros(len(constraints.rows)), _SHORTEST
     for _ in range(1000):
         gaps, _, jacobian = constraints.at(instant)
+        held = np.where(constraints.placing, ~constraints.contacts, rubbing * np.array(instant(engaged)) > 0)
         active = held | (constraints.contacts & ((reactions > 0) | ((reactions == 0) & (gaps < -1e-13))))
         reactions = reactions * active
         instant.values |= {row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)}
@@ -86,9 +87,21 @@ def _relax(instant: Instant, masses: Floats, held: Floats) -> bool:
         if shortening > 1 and span > _SHORTEST:
             span /= 3  # so long a turn would pull the joints apart
             continue
-        instant.move(instant.positions + step / shortening)
+        _advance(instant, evaluate, step / shortening, forces @ step / shortening)
         reactions = reactions + added
         if span == _LONGEST and abs(step).max() < _AT_REST and not (reactions[constraints.contacts] < -1e-9).any():
             return True
-        span = min(2 * span, _LONGEST) if shortening == 1 else span
+        span = min(2 * span, _LONGEST)
     return False
+
+
+def _advance(instant: Instant, evaluate: Evaluator, step: Floats, push: float) -> None:
+    """Take the step, along which the forces `push` at its start; but not deep into a contact that it did not see."""
+    origin, low, high, share = instant.positions, 0.0, 1.0, 1.0
+    for _ in range(40):
+        instant.move(origin + share * step)
+        left = np.array(instant(evaluate))[: len(step)] @ step
+        if push <= 0 or (left > -push and (share == 1 or left < 0)):
+            return
+        low, high = (share, high) if left > 0 else (low, share)
+        share = (low + high) / 2

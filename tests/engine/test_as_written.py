@@ -1,12 +1,12 @@
 """Mechanisms in the forms in which people write them, against closed forms."""
 
-from math import cos, pi, sqrt
+from math import asin, cos, pi, sqrt
 
 import pytest
-from engine.linkages import DOWN, G, bar, chain, four_bar, pins
+from engine.linkages import DOWN, G, bar, chain, four_bar, pins, slider_crank
 from pytest import approx
 
-from sim import Body, Contact, Differential, Force, InputError, Mass, Mechanism, Motor, Rotor, Spring
+from sim import Body, Contact, Differential, Force, Friction, InputError, Mass, Mechanism, Motor, Rotor, Spring
 
 
 def test_elastic_impacts_lose_nothing_to_rounding():
@@ -101,3 +101,33 @@ def test_a_planetary_train_may_have_the_ground_for_its_ring():
 def test_gravity_that_no_part_feels_is_pointed_out():
     (warning,) = Mechanism(gravity=DOWN, parts={"ball": Mass(mass=1)}).run().warnings
     assert "slides along x" in warning
+
+
+def test_great_forces_do_not_blur_the_extremes_of_an_angle():
+    press = slider_crank(30, 90, (0, 0, 27e3), motor=Motor(on="main", speed=1000 * pi))
+    assert press.run(duration=0.01).signals["rod.angle"].max == approx(asin(1 / 3), rel=1e-7)
+
+
+def test_a_table_may_be_one_step():
+    push = Force(between=("ground", "cart"), value={"over_time": [(1, 0), (1, 3)]})
+    result = Mechanism(parts={"cart": Mass(mass=1)}, elements={"push": push}).run(duration=5)
+    assert result.signals["cart.velocity"].final == approx(12)
+
+
+def test_a_stack_settles_at_a_loose_tolerance():
+    parts = {f"b{k}": Mass(mass=1, position=0.1 * (k + 1)) for k in range(8)}
+    pairs = zip(["ground", *parts], parts, strict=False)
+    faces = {f"under_{upper}": Contact(between=(lower, upper), restitution=0.5) for lower, upper in pairs}
+    result = Mechanism(gravity=(-G, 0), parts=parts, elements=faces).run(duration=30, tolerance=1e-5)
+    assert result.signals["under_b0.force"].final == approx(8 * G)
+
+
+@pytest.mark.parametrize("size", [0.01, 0.1, 3])
+def test_a_tilted_block_comes_to_rest_on_both_corners(size):
+    mass, corners = 1e4 * size**3, {"left": (-size, -size / 2), "right": (size, -size / 2)}
+    block = Body(mass=mass, inertia=mass * size**2 / 2, origin=(0, 2 * size), angle=0.1, points=corners)
+    law = {"normal": (0, 1), "stiffness": 1e5 * mass / size}
+    elements = {name: Contact(between=("ground", f"block.{name}"), **law) for name in corners}
+    elements |= {f"{name}_grip": Friction(on=name, static=0.5) for name in corners}
+    result = Mechanism(gravity=DOWN, parts={"block": block}, elements=elements).run(duration=0.01, start="equilibrium")
+    assert result["left.force"] == approx(mass * G / 2, rel=1e-4)
