@@ -122,7 +122,8 @@ class CamStop(Model):
         useful, circulating = signals["differential.power"], -signals["cam.power"]
         lost = sum(signals.get(f"{name}.loss", 0.0) for name in ("gears", "cam", "differential"))
         delivered = maximum(useful, 0.0) + maximum(-useful - lost, 0.0)  # to the output, or back to the input
-        published, simulated = self.losses.published_efficiency(u), 1 - lost / (delivered + lost + TINY)
+        spent = maximum(lost, 0.0)  # a step that looks past a reversal finds a negative loss, and so a pole
+        published, simulated = self.losses.published_efficiency(u), 1 - spent / (delivered + spent + TINY)
         slowing = during(angle, 0.0, self.slowing_angle)
         stop = during(angle, self.slowing_angle, self.slowing_angle + self.stop_angle) if self.stop_angle else [-1.0]
         return {

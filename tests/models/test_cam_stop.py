@@ -122,3 +122,9 @@ def test_the_figures_rank_the_laws(bundled):
     assert list(figures) == ["motion", "branches", "efficiency", "laws", "cam-motion"]
     ranked = [label.get_text() for label in figures["laws"].axes[0].get_yticklabels()]
     assert (ranked[0], ranked[-1]) == ("harmonic", "cubic-velocity")
+
+
+def test_the_efficiency_of_an_output_that_overruns_is_that_of_its_samples():
+    result = CamStop(speed="3000 rpm").run(duration=0.04, sample_rate=5e6)
+    sampled = result["efficiency.simulated"][result["slowing.active"] > 0].mean()
+    assert result.metrics["simulated_slowing_efficiency"] == approx(sampled, rel=1e-2)
