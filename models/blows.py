@@ -117,6 +117,8 @@ def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]
 
 
 def regime_advice(result: Result) -> list[str]:
+    if len(result.cycles["end"]) < 3 and "motor_state" not in result.metrics:
+        return ["The run has fewer than three turns, which is too few to tell the regime. Run for longer."]
     if result.metrics["regime"] != "irregular":
         return []
     return ["The blows do not repeat by the end of the run. Run for longer, to see if they settle."]

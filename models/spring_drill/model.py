@@ -14,6 +14,7 @@ from models.drive import RealMotor, motor, motor_advice, motor_metrics
 from models.spring_drill import formulas
 from sim.errors import InputError
 from sim.inputs import fields
+from sim.inputs.display import show
 from sim.inputs.fields import (
     Angle,
     AngularSpeed,
@@ -196,7 +197,11 @@ class SpringDrill(Model):
         return formulas.checks(self, result)
 
     def advise(self, result: Result) -> list[str]:
-        return motor_advice(result) + regime_advice(result)
+        advice = motor_advice(result) + regime_advice(result)
+        if self.restitution is None and self.gap < -self.crank_radius:
+            depth = show(-self.crank_radius - self.gap, "m")
+            advice.append(f"The striker starts {depth} deep in the rock, which throws it out. Measure from later on.")
+        return advice
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.drill_figures import drill_figures

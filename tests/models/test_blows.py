@@ -52,3 +52,10 @@ def test_the_catch_drills_impacts_are_its_working_blows():
     scenario = load_scenario("catch-drill")
     ((speeds, unit),) = scenario.model.impacts(scenario.run()).values()
     assert len(speeds) > 1 and speeds == pytest.approx([6.87] * len(speeds), rel=0.01) and unit == "m/s"
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"), [({"speed": "60 rpm"}, "fewer than three turns"), ({"gap": "-20 mm"}, "starts 5 mm deep")]
+)
+def test_figures_that_come_from_the_start_are_warned_of(values, warning):
+    assert warning in " ".join(load_scenario("spring-drill", values).run().warnings)
