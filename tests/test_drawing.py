@@ -168,6 +168,16 @@ def test_a_loop_of_springs_gets_a_place_for_everything():
     assert len(cells) == len(set(cells))
 
 
+def test_a_planetary_train_with_a_fixed_ring_is_drawn_between_its_shafts():
+    train = sim.Mechanism(
+        parts={"sun": sim.Rotor(inertia=1, speed=5), "carrier": sim.Rotor(inertia=1)},
+        elements={"train": sim.Differential(between=("sun", "carrier", "ground"), ratio=-0.25)},
+    )
+    sketch = sketch_of(train, motion_of(train.run(), np.zeros(1)))
+    places = {item.text: np.mean(item.place).real for item in sketch if isinstance(item, Label)}
+    assert sorted(places, key=places.get)[1] == "train"
+
+
 def test_a_blow_gets_a_crowd_of_frames_and_one_at_its_instant():
     result = run_of("spring-drill")[1]
     span = timing.choose_span(result, None, None)

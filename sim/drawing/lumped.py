@@ -37,7 +37,7 @@ class Diagram:
         self.slides, self.elements, self.motion = slides, elements, motion
         self.ends = {name: End(motion.coordinate(name), looks.get(name, STEEL)) for name in [*slides, "ground"]}
         self.joins = {name: [end for end in each.between if end != "ground"] for name, each in elements.items()}
-        self.sides = {name: self._side(each) for name, each in elements.items() if "ground" in each.between}
+        self.sides = {name: self._side(each) for name, each in elements.items() if len(self.joins[name]) == 1}
         self.grid = Grid(list(slides), self.joins, self.sides)
         self.travel = {name: float(np.ptp(self.ends[name].value)) * slides[name] for name in slides}
         self.unit = max(max(self.travel.values()) / 2, *map(self._needs, elements), 0.0) or 1.0
