@@ -123,7 +123,10 @@ def repeating_joints(instant: Instant) -> list[str]:
     weights = np.zeros(len(constraints.rows))
     weights[chosen], nearness = sparse.weakest_rows(sparse.scaled(jacobian, sparse.levers(jacobian))[0])
     repeating = constraints.prominent(weights) if nearness < _DEPENDENT else []
-    return instant.statics.with_drivers(repeating)
+    owners = instant.statics.with_drivers(repeating)
+    motors = {row.owner for row in instant.statics.system.rows if row.drives and row.owner in owners}
+    # The balance of power fixes a lone motor's torque, however the joints share their loads.
+    return [owner for owner in owners if len(motors) > 1 or owner not in motors]
 
 
 def unrestrained(instant: Instant, massless: list[int]) -> int | None:

@@ -18,7 +18,7 @@ def test_redundant_joints_in_any_order(seed):
     renamed = {name if name == "motor" else f"j{k}": mechanism.elements[name] for k, name in enumerate(names)}
     result = mechanism.replace(elements=renamed | {"foot0": mechanism.elements["foot0"]}).run()
     assert result["motor.torque"] == approx(0.981, rel=1e-9)
-    assert "not unique" in result.warnings[0]
+    assert "not unique" in result.warnings[0] and "'motor'" not in result.warnings[0]
 
 
 def test_redundant_joints_turn_through_their_flat_positions():
