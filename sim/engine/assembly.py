@@ -46,8 +46,9 @@ def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> St
 
     if repeating:
         warnings.append(
-            f"{listed(repeating)} restrain the same motion more than once. The motion is right, but their "
-            "reactions are not unique: those shown are one set that fits."
+            f"{listed(repeating)} restrain the same motion more than once. Their "
+            "reactions are not unique: those shown are one set that fits. If they do so only because the linkage "
+            "starts flat, it may leave either way: start it a little off that position."
         )
     values = instant(statics.starting)
     modes, actuals = values[: len(system.modes)], values[len(system.modes) :]

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from sim.kernel import polynomial
-from sim.kernel.data import HIGH, HIGH_AT, LOW, LOW_AT, OFF, Data, flat
+from sim.kernel.data import HIGH, HIGH_AT, LOW, LOW_AT, OFF, Data, flat, lanes_of
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import (
     Lanes,
@@ -218,3 +218,22 @@ def _add_kinked(d: Data, k: int, span: float) -> None:
         _record(d, k >> 3, own, (spread(summed(smooth * plain)), spread(summed(smooth * square))), low, high)
         done += count * width
         width = min(width * 8 if count == 8 else width / 8, (1 - done) / 8)
+
+
+@compiled
+def vet_samples(d: Data, share: Lanes) -> None:
+    """Put the step's polynomial in the place of any sample that is far off it.
+
+    That is a sample which fell on a singular position, where the equations give only magnified rounding.
+    """
+    basis, columns, x = 8 * d.banks, flat(d.columns), 2.0 * share - 1.0
+    for j in range(8):
+        d.columns[basis + j] = polynomial.at(lanes_of(TO_POWERS, j), x)
+    for bank in range(d.banks):
+        size = higher_of(_size(d, bank), d.signal_floors[bank])
+        leeway = 100.0 * muladd(size, d.detail, _tail(d, 8 * bank) + d.signal_blur[bank])
+        for lane in range(min(8, d.signals - 8 * bank)):
+            smooth, sample = spread(0.0), d.signal_values[8 * bank + lane]
+            for j in range(8):
+                smooth = muladd(d.columns[basis + j], columns[64 * bank + 8 * j + lane], smooth)
+            d.signal_values[8 * bank + lane] = where(below(magnitude(sample - smooth), leeway[lane]), sample, smooth)

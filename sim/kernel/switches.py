@@ -32,6 +32,7 @@ from sim.kernel.tally import close_cycle
 # The first lane is exact, the next three are disturbed by rounding, and the last four by the tolerance too.
 _PROBES = np.array([[0, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 1, 0, 0, 0, 0]], dtype=float)
 
+_COARSEST = 1e-12  # of the motion: the slack of a position, however loose the tolerance
 _LEAST_SLACK = 1e-10  # for a guard on a force or acceleration, in SI; less by `softness` for the others
 
 
@@ -43,7 +44,8 @@ def probe(d: Data) -> None:
     run(d, WATCH)
     for k in range(d.guards):
         moved = magnitude(d.guard_values[k] - d.guard_values[k][0])
-        d.slack[k] = 4 * highest(moved * lanes_of(_PROBES, 2)) + d.softness[k] * (highest(moved) + _LEAST_SLACK)
+        share = min(d.softness[k], _COARSEST / d.tolerance) if d.softness[k] < 1 else 1.0
+        d.slack[k] = 4 * highest(moved * lanes_of(_PROBES, 2)) + share * (highest(moved) + _LEAST_SLACK)
 
 
 @compiled

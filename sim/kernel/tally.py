@@ -27,6 +27,7 @@ from sim.kernel.lanes import (
     spread,
     where,
 )
+from sim.kernel.signals import vet_samples
 from sim.kernel.stepper import SWAYING, hold, place, project
 
 
@@ -123,10 +124,13 @@ def store_samples(d: Data) -> bool:
         times = lower_of(lower_of(times, (last - 1) / d.sample_rate), d.t_stop)
         if last == d.sample_count and d.next_sample + count == last:
             times = where(below(counting(), count - 1.0), times, d.t_stop)
-        place(d, (times - d.t_old) / d.h_old)
+        share = (times - d.t_old) / d.h_old
+        place(d, share)
         d.now[0] = times
         project(d, 1 if d.sway < SWAYING else 2)
         run(d, WATCH)
+        if d.constrained and d.observed:
+            vet_samples(d, share / d.observed)
         for k in range(d.signals + 1):
             source = flat(d.now) if k == d.signals else flat(d.signal_values)
             first = 0 if k == d.signals else 8 * k

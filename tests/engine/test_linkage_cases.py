@@ -257,3 +257,12 @@ def test_an_impact_passes_through_the_joints():
     ).run(duration=0.2)
     assert result.signals["arm.speed"].final == approx(1)
     assert result.events_of("stop", "touch")["impulse"] == approx([1 * 3 / (2 / 3)])
+
+
+def test_a_sample_on_a_singular_instant_is_as_good_as_its_neighbours():
+    """With the rod as long as the crank, the piston moves as 2 r cos(angle), and passes the axis at 0.25 s."""
+    folding = slider_crank(0.1, 0.1, (0, 0, 1), motor=Motor(on="main", speed=2 * pi))
+    result = folding.run(duration=3)
+    assert result["motor.torque"] == approx(0.02 * (2 * pi) ** 2 * np.sin(4 * pi * result.time), abs=1e-2)
+    with pytest.raises(sim.SimulationError, match=r"run\.duration.*dead point.*move that time"):
+        folding.run(duration=0.25)
