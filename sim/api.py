@@ -29,10 +29,10 @@ from sim.results.result import Check, Metric, Result
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
-from sim.studies.compare import Comparison, compare
-from sim.studies.fit import Fit, fit
-from sim.studies.optimize import Optimum, optimize
-from sim.studies.steady import SteadyCycle, steady
+from sim.studies.compare.comparison import Comparison, compare
+from sim.studies.fit.fitting import Fit, fit
+from sim.studies.optimize.optimum import Optimum, optimize
+from sim.studies.steady.cycle import SteadyCycle, steady
 from sim.studies.sweep.running import sweep
 from sim.studies.sweep.table import Sweep, load_sweep
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sim.inputs.tables import Column, Table
     from sim.results.readout import Readout
     from sim.results.result import Result
-    from sim.studies.compare import Comparison
+    from sim.studies.compare.comparison import Comparison
 
 MOST_SUGGESTIONS = 4
 
@@ -47,13 +47,13 @@ def compare(
     format: options.FigureFormat = options.Format.png,
 ) -> None:
     """Set a trace beside an export, a rig's record or another trace."""
-    from sim.studies import compare_sources
-    from sim.studies.compare import compare as compare_with
+    from sim.studies.compare import sources
+    from sim.studies.compare.comparison import compare as compare_with
 
     result, file = options.open_trace(trace), options.trace_file(file)
     given_units = curve_options.read_units(units)
     if not maps:
-        source = compare_sources.open_source(file, given_units, encoding, decimal)
+        source = sources.open_source(file, given_units, encoding, decimal)
         _list_columns(source.table, result, as_json)
         return
     mapping = curve_options.read_maps(maps)

@@ -12,7 +12,7 @@ from sim.cli import console, curve_options, options, studies
 from sim.cli.compare import comparison_readouts
 
 if TYPE_CHECKING:
-    from sim.studies.fit import Fit
+    from sim.studies.fit.fitting import Fit
 
 
 def fit(
@@ -45,7 +45,7 @@ def fit(
     format: options.FigureFormat = options.Format.png,
 ) -> None:
     """Fit parameters to a scenario's reference figures, or to a measured curve."""
-    from sim.studies.fit import fit as fit_to
+    from sim.studies.fit.fitting import fit as fit_to
 
     loaded, path = (
         options.open_scenario(scenario, assignments),

@@ -9,7 +9,7 @@ import typer
 from sim.cli import console, options, studies
 
 if TYPE_CHECKING:
-    from sim.studies.optimize import Optimum
+    from sim.studies.optimize.optimum import Optimum
 
 
 def optimize(
@@ -32,7 +32,7 @@ def optimize(
     format: options.FigureFormat = options.Format.png,
 ) -> None:
     """Find the design with the best of one metric, under limits on others."""
-    from sim.studies.optimize import optimize as search
+    from sim.studies.optimize.optimum import optimize as search
 
     loaded = options.open_scenario(scenario, assignments)
     path, ranges = studies.scenario_file(output, scenario, "-optimize"), studies.read_ranges(vary)

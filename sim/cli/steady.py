@@ -12,7 +12,7 @@ from sim.cli import console, options, studies
 from sim.cli.run import print_result
 
 if TYPE_CHECKING:
-    from sim.studies.steady import SteadyCycle
+    from sim.studies.steady.cycle import SteadyCycle
 
 TRACE_NAME = "steady.h5"
 """Not a run's name, so that a cycle written to the folder of a run leaves its trace alone."""
@@ -32,7 +32,7 @@ def steady(
     format: options.FigureFormat = options.Format.png,
 ) -> None:
     """Find the periodic cycle directly, and say whether it is stable."""
-    from sim.studies.steady import steady as find_cycle
+    from sim.studies.steady.cycle import steady as find_cycle
 
     loaded = options.open_scenario(scenario, assignments)
     cycle = find_cycle(loaded, turns=turns, max_turns=max_turns, notify=console.notify)

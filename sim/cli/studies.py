@@ -14,7 +14,7 @@ from sim.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sim.studies.tuning import Range
+    from sim.studies.tuning.trials import Range
 
 SCENARIO_NAME = "scenario.toml"
 

@@ -10,7 +10,7 @@ from models import SpringDrill
 from sim.cli.app import app
 from sim.errors import InputError
 from sim.results.export import export_csv
-from sim.studies.compare import compare
+from sim.studies.compare.comparison import compare
 
 TIME = np.linspace(0, 0.2, 401)
 STROKE = {"Displacement1": "striker.position"}

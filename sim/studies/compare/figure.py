@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from sim.figures.series import thinned
 from sim.figures.style import COLOURS, GREY, add_legend, label_axis, new_figure
 from sim.inputs.display import show
-from sim.studies.compare_curves import Overlay
+from sim.studies.compare.curves import Overlay
 
 MOST_DOTS = 300
 """Up to this many frames are drawn one by one, so that a sparse file looks sparse."""

@@ -19,9 +19,9 @@ from sim.results.document import result_document
 from sim.results.result import Result
 from sim.scenario.references import add_checks
 from sim.scenario.scenario import Scenario
-from sim.studies.steady_clock import drive_of
-from sim.studies.steady_laps import LEAST_LAPS, laps
-from sim.studies.steady_search import NEUTRAL, Found, Search
+from sim.studies.steady.clock import drive_of
+from sim.studies.steady.laps import LEAST_LAPS, laps
+from sim.studies.steady.search import NEUTRAL, Found, Search
 from sim.studies.subject import Subject, as_scenario, to_stderr
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class SteadyCycle:
     def figures(self) -> Iterator[tuple[str, Figure]]:
         """The multipliers in the unit circle, and the model's own figures of the cycle, by file stem."""
         from sim.report.figures import all_figures
-        from sim.studies.steady_figure import multipliers_figure
+        from sim.studies.steady.figure import multipliers_figure
 
         if len(self.multipliers):
             yield "multipliers", multipliers_figure(self.multipliers, self.stability, self.margin)

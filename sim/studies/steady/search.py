@@ -14,9 +14,9 @@ from sim.engine.restart import Moment, OutOfStepsError, Restartable
 from sim.errors import SimulationError
 from sim.inputs.display import show
 from sim.results.result import Floats
-from sim.studies.steady_clock import STILL, Drive, Pace, mark_swings, mark_turns
-from sim.studies.steady_laps import repeats
-from sim.studies.steady_shooting import Floquet, Orbit, floquet, scale_of, shoot
+from sim.studies.steady.clock import STILL, Drive, Pace, mark_swings, mark_turns
+from sim.studies.steady.laps import repeats
+from sim.studies.steady.shooting import Floquet, Orbit, floquet, scale_of, shoot
 
 NEUTRAL = 1e-4
 """A multiplier whose size is this near to 1 is not told from 1."""

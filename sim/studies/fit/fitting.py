@@ -14,11 +14,11 @@ from sim.files import PathName, write_text
 from sim.inputs.display import show
 from sim.results.result import Check, Floats, Result
 from sim.scenario.scenario import Scenario
-from sim.studies.compare import Comparison
-from sim.studies.fit_errors import certainty
-from sim.studies.fit_targets import Curves, Figures, Target
+from sim.studies.compare.comparison import Comparison
+from sim.studies.fit.errors import certainty
+from sim.studies.fit.targets import Curves, Figures, Target
 from sim.studies.subject import Subject, as_scenario
-from sim.studies.tuning import Range, Trials, Vary, labelled_toml
+from sim.studies.tuning.trials import Range, Trials, Vary, labelled_toml
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,7 +69,7 @@ class Fit:
 
     def figures(self) -> Iterator[tuple[str, Figure]]:
         """The residuals, by file stem."""
-        from sim.studies.tuning_figures import residuals_figure
+        from sim.studies.tuning.figures import residuals_figure
 
         if not self.comparison:
             yield "fit", residuals_figure(self.residuals, f"Residuals after fitting {', '.join(self.values)}")

@@ -15,10 +15,10 @@ from sim.inputs.display import show
 from sim.results.document import result_document
 from sim.results.result import Floats, Result
 from sim.scenario.scenario import Scenario
-from sim.studies.optimize_limits import Limit
-from sim.studies.optimize_search import Search
+from sim.studies.optimize.limits import Limit
+from sim.studies.optimize.search import Search
 from sim.studies.subject import Subject, as_scenario
-from sim.studies.tuning import Range, Trials, Vary, labelled_toml
+from sim.studies.tuning.trials import Range, Trials, Vary, labelled_toml
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +58,7 @@ class Optimum:
 
     def figures(self) -> Iterator[tuple[str, Figure]]:
         """The designs that were tried, by file stem."""
-        from sim.studies.tuning_figures import designs_figure
+        from sim.studies.tuning.figures import designs_figure
 
         best = [*self.values.values(), self.value]
         yield "optimize", designs_figure(self.ranges, self.tried, best, self.objective, self.unit)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from sim.engine.restart import Moment, Restartable
 from sim.errors import SimulationError
 from sim.results.result import Floats
-from sim.studies.steady_clock import Pace
+from sim.studies.steady.clock import Pace
 
 _NUDGE = 1e-5  # for differences: with the solver's error at 1e-10, both their errors are small
 _NOISE = 1e-6  # of a derivative; a direction in which the map does less than this is left alone

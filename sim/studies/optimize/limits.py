@@ -11,7 +11,7 @@ from sim.inputs.display import show
 from sim.results.readout import show_value
 from sim.results.result import Result
 from sim.scenario.references import measure
-from sim.studies.tuning import in_si
+from sim.studies.tuning.trials import in_si
 
 _FORM = re.compile(r"\s*([^<>=≤≥]*[^<>=≤≥\s])\s*(<=?|>=?|==?|≤|≥)\s*([^<>=≤≥]*[^<>=≤≥\s])\s*")
 _RELATIONS = {"<": "<=", "≤": "<=", ">": ">=", "≥": ">=", "=": "="}

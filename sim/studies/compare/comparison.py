@@ -16,9 +16,9 @@ from sim.inputs.quantities import to_si
 from sim.inputs.tables import Column
 from sim.results.export import require_signals
 from sim.results.result import Result
-from sim.studies import compare_curves as curves
-from sim.studies.compare_curves import Line, Overlay
-from sim.studies.compare_sources import Source, open_source
+from sim.studies.compare import curves
+from sim.studies.compare.curves import Line, Overlay
+from sim.studies.compare.sources import Source, open_source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ class Comparison:
 
     def figures(self) -> list[Figure]:
         """For each overlay, the two curves above their difference."""
-        from sim.studies.compare_figure import overlay_figure
+        from sim.studies.compare.figure import overlay_figure
 
         return [overlay_figure(overlay, self.source) for overlay in self.overlays]
 

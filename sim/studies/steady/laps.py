@@ -11,7 +11,7 @@ from sim.engine.restart import Restartable
 from sim.errors import SimulationError
 from sim.kernel import data
 from sim.results.result import Floats
-from sim.studies.steady_shooting import Orbit, advance_of
+from sim.studies.steady.shooting import Orbit, advance_of
 from sim.symbolic.expr import Level
 
 LEAST_LAPS = 3

@@ -10,9 +10,9 @@ import numpy as np
 from sim.errors import InputError
 from sim.files import PathName
 from sim.results.result import Check, Floats, Result
-from sim.studies.compare import Comparison, compare
-from sim.studies.compare_sources import open_source
-from sim.studies.tuning import Trials
+from sim.studies.compare.comparison import Comparison, compare
+from sim.studies.compare.sources import open_source
+from sim.studies.tuning.trials import Trials
 
 _FIRST_TRIES = 20
 _MOST_SAMPLES = 200_000

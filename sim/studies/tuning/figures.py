@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from sim.figures.style import COLOURS, GREY, SMALL, label_axis, new_figure
 from sim.results.readout import words
 from sim.results.result import Check, Floats
-from sim.studies.tuning import Range
+from sim.studies.tuning.trials import Range
 
 
 def residuals_figure(checks: Sequence[Check], title: str) -> Figure:

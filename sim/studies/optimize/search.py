@@ -13,8 +13,8 @@ from sim.errors import InputError, SimulationError
 from sim.inputs.display import show
 from sim.results.result import Floats
 from sim.scenario.references import measure
-from sim.studies.optimize_limits import Limit, read_limit, split_limit
-from sim.studies.tuning import Trials
+from sim.studies.optimize.limits import Limit, read_limit, split_limit
+from sim.studies.tuning.trials import Trials
 
 _INSIDE = 1e-7  # of a bound: the polish aims this far within it, as it ends a little to either side
 _WORST = 1e6  # stands for the score and the excesses of a design that does not run

@@ -1,0 +1,1 @@
+"""Setting a run beside an export, a measurement or another run."""

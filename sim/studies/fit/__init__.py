@@ -1,0 +1,1 @@
+"""Fitting parameters to reference figures or to a measured curve."""

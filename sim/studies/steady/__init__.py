@@ -1,0 +1,1 @@
+"""Finding the periodic cycle directly, and its stability."""
