@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -83,5 +85,8 @@ def _cyclodyn(
 
 
 def main() -> None:
+    # Importing numba makes many objects and no garbage. Searching them, then and at exit, slows every command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     tolerate_any_encoding()
     app(prog_name="cyclodyn", windows_expand_args=False)  # "N*m" is a unit, not a pattern of file names
