@@ -242,7 +242,7 @@ def test_a_driven_linkage_with_friction_in_every_joint_balances_its_ledger():
         **grips,
     ).run(duration=0.5)  # fmt: skip
     assert min(result.energy.losses.values()) > 0.1
-    assert abs(result.energy.residual) < 1e-6 * result.energy.input
+    assert abs(result.energy.residual) < 1e-7 * result.energy.dissipated
 
 
 def test_an_impact_passes_through_the_joints():
