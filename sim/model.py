@@ -101,7 +101,7 @@ class Model(Declared):
 
     def run(self, **settings: Any) -> Result:
         """Simulate, with the keys of a scenario's [run] table. Raises `SimulationError` if it cannot finish."""
-        return finished(self.simulate(self.settings(**settings), notify=_to_console))
+        return finished(self.simulate(self.settings(**settings), notify=to_stderr))
 
     def simulate(
         self,
@@ -197,11 +197,11 @@ class Mechanism(Layout, Model):
 
         for name, cam in self.elements.items():
             if isinstance(cam, Cam):
-                angular = _sides(blueprint(self))[name] == "angular"
+                angular = sides_of(blueprint(self))[name] == "angular"
                 yield from cam_figures(name, cam.curves()["lift"], cam.shape(), angular)
 
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
-        sides = _sides(blueprint(self))
+        sides = sides_of(blueprint(self))
         elements = {name: to_table(each, sides.get(name, "linear")) for name, each in self.elements.items()}
         return {"model": self.name, **to_table(self), "elements": elements, "run": to_table(settings)}
 
@@ -215,15 +215,17 @@ def finished(result: Result) -> Result:
     return result
 
 
-def _sides(plan: Blueprint) -> dict[str, Any]:
+def sides_of(plan: Blueprint) -> dict[str, Any]:
+    """Whether each element acts on a length or on an angle."""
     return statics_for(plan.structure).system.sides
 
 
 def _check_units(mechanism: Mechanism, plan: Blueprint) -> None:
     """Only now is it known which elements act on lengths, and which on angles."""
-    for name, side in _sides(plan).items():
+    for name, side in sides_of(plan).items():
         check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
 
 
-def _to_console(notice: str) -> None:
+def to_stderr(notice: str) -> None:
+    """Where news of a run goes when it is started from Python."""
     print(notice, file=sys.stderr)

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from sim.kernel import data
 from sim.kernel.tape import LANES
 
-_AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": 2**62}
+NEVER = 2**62
+"""A count of cycles that no run reaches."""
+_AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
 _NO_BYTES = ctypes.c_char * 0
 
 

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim.engine.diagnosis import Diagnosis
+from sim.engine.memory import NEVER
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import MemorySink
 from sim.errors import SimulationError
 from sim.kernel import data
 from sim.results.result import Floats, Result
-
-_NEVER = 2**62
 
 
 class OutOfStepsError(Exception):
@@ -133,7 +132,7 @@ class Restartable:
 
     def _aim(self, until: float, turns: int | None) -> None:
         self._header.t_stop = until
-        self._header.cycle_stop = _NEVER if turns is None else self._header.cycles_done + turns
+        self._header.cycle_stop = NEVER if turns is None else self._header.cycles_done + turns
 
     def _advance(self, steps: int | None = None) -> bool:
         """Returns whether the run has arrived, and raises if it cannot."""

@@ -160,10 +160,9 @@ class Simulation:
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
         moved = sum(0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False))
         moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
+        powers = [each.rms for each in signals.values() if each.unit == "W"]
+        moved += max(powers, default=0.0) * run.time  # work may also have gone in, and all come out again
         noise = 1e-12 * abs(run.header.energy_start) + 1e-9
-        if abs(energy.residual) > 1e-4 * moved + noise:  # work may also have gone in, and all come out again
-            powers = [each.rms for each in signals.values() if each.unit == "W"]
-            moved += max(powers, default=0.0) * run.time
         if abs(energy.residual) <= 1e-4 * moved + noise:
             return []
         return [

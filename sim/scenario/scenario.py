@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-import sys
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import tomli_w
 
 from sim.engine.settings import RunSettings
-from sim.engine.statics import statics_for
 from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.fields import Declared, side_of, to_table
 from sim.mechanics.blueprint import blueprint
-from sim.model import Mechanism, Model, finished
+from sim.model import Mechanism, Model, finished, sides_of, to_stderr
 from sim.results.result import Result
 from sim.scenario import keys
 from sim.scenario.layout import FORMAT, full_steps, home_of
@@ -43,7 +41,7 @@ class Scenario:
 
     def run(self) -> Result:
         """Simulate. A run that cannot finish raises `SimulationError`, whose `result` is what it had."""
-        return finished(self.simulate(notify=partial(print, file=sys.stderr)))
+        return finished(self.simulate(notify=to_stderr))
 
     def simulate(self, **options: Any) -> Result:
         """As `Model.simulate`, with the same options: the result's `status` says whether the run finished."""
@@ -101,7 +99,7 @@ class Scenario:
             return ""
         side = side_of(value)
         if side is None and len(unit.sides) > 1 and isinstance(self.model, Mechanism):
-            side = statics_for(blueprint(self.model).structure).system.sides.get(steps[1])
+            side = sides_of(blueprint(self.model)).get(steps[1])
         return unit.on(side or "linear", getattr(owner, "exponent", None))
 
     def _locate(self, key: str) -> tuple[bool, keys.Steps]:

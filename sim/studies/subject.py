@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 from sim.files import PathName
 from sim.model import Model
 from sim.scenario.loading import load_scenario
@@ -17,7 +15,3 @@ def as_scenario(subject: Subject) -> Scenario:
     if isinstance(subject, Scenario):
         return subject
     return Scenario(subject) if isinstance(subject, Model) else load_scenario(subject)
-
-
-def to_stderr(notice: str) -> None:
-    print(notice, file=sys.stderr)

@@ -14,7 +14,7 @@ from sim.engine.restart import Restartable
 from sim.errors import InputError
 from sim.inputs.display import show, show_number
 from sim.mechanics.elements import Contact
-from sim.model import Mechanism
+from sim.model import Mechanism, to_stderr
 from sim.results.document import result_document
 from sim.results.result import Result
 from sim.scenario.references import add_checks
@@ -22,7 +22,7 @@ from sim.scenario.scenario import Scenario
 from sim.studies.steady.clock import drive_of
 from sim.studies.steady.laps import LEAST_LAPS, laps
 from sim.studies.steady.search import NEUTRAL, Found, Search
-from sim.studies.subject import Subject, as_scenario, to_stderr
+from sim.studies.subject import Subject, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

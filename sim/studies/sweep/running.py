@@ -10,8 +10,9 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.files import PathName
+from sim.model import to_stderr
 from sim.scenario.scenario import Scenario
-from sim.studies.subject import Subject, as_scenario, to_stderr
+from sim.studies.subject import Subject, as_scenario
 from sim.studies.sweep.backlog import Backlog
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.journal import open_journal
