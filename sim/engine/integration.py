@@ -13,7 +13,7 @@ from sim.engine.assembly import Start
 from sim.engine.memory import address_of
 from sim.engine.program import Program
 from sim.engine.settings import RunSettings
-from sim.kernel import data, jit, loop
+from sim.kernel import cache, data
 from sim.kernel.tape import LANES
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
@@ -23,14 +23,14 @@ _BUFFER = 1 << 19  # doubles of samples, and of the peaks within slices
 _MOST_SLICES = 500
 _INTERPRETED = np.zeros(data.IMPACT + 1, dtype=np.int64)
 
-_kernel: Callable[[int], int] | None = None
+_kernel: cache.Kernel | None = None
 _loading = threading.Lock()
 
 
-def load_kernel(notify: Callable[[str], None]) -> Callable[[int], int]:
+def load_kernel(notify: Callable[[str], None]) -> cache.Kernel:
     global _kernel
     with _loading:
-        _kernel = _kernel or jit.load(loop.advance, notify)
+        _kernel = _kernel or cache.load(notify)
     return _kernel
 
 
@@ -56,7 +56,7 @@ class Integration:
         self.cycle_rows: list[Floats] = []
         self._kernel = load_kernel(notify)
         if settings.specialise:
-            program.specialise()
+            program.specialise(self._kernel.processor)
 
         self.workspace = space = program.memory.fresh(blueprint.tables)
         space.fill("parameters", blueprint.numbers)
@@ -112,11 +112,11 @@ class Integration:
         steps = steps or _ROWS_PER_CALL // (8 * program.size + 400) + 1
         header.step_stop = min(header.steps + steps, self.settings.max_steps)
         began = time.perf_counter()
-        status = self._kernel(self.workspace.address)
+        status = self._kernel.advance(self.workspace.address)
         seconds = time.perf_counter() - began
         self.seconds += seconds
         if self.settings.specialise is None:
-            program.specialise_if_it_pays(seconds)
+            program.specialise_if_it_pays(seconds, self._kernel.processor)
 
         events, cycles = header.event_count, header.cycle_count
         self.event_rows.append(self._events[:events].copy())

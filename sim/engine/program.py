@@ -11,6 +11,7 @@ import numpy as np
 
 from sim.engine.memory import Memory, aligned
 from sim.kernel import data
+from sim.kernel.machine_code import Processor
 from sim.kernel.tape import LANES, Tape, lay_out
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import Equations
@@ -186,21 +187,21 @@ class Program:
         memory.close(max(tape.end for tape in tapes.values()))
         return [tapes[number] for number in sorted(tapes)]
 
-    def specialise(self) -> None:
+    def specialise(self, processor: Processor) -> None:
         """Give the tapes that run often machine code of their own."""
         from sim.kernel.specialise import Specialised
 
         with _LOCK:
             if self._code is None and self.size <= _LONGEST_SPECIALISED:
-                self._code = code = Specialised({number: self.tapes[number] for number in _HOT})
+                self._code = code = Specialised({number: self.tapes[number] for number in _HOT}, processor)
                 for number, address in code.addresses.items():
                     self.specialised[number] = address
 
-    def specialise_if_it_pays(self, seconds: float) -> None:
+    def specialise_if_it_pays(self, seconds: float, processor: Processor) -> None:
         """Count time spent interpreting, and specialise once it exceeds what specialising would take."""
         self._interpreted_seconds += seconds
         if self._code is None and self._interpreted_seconds > 0.05 + 1e-4 * self.size:
-            self.specialise()
+            self.specialise(processor)
 
 
 def _frontier(outputs: Outputs, level: Level) -> list[Expr]:

@@ -9,12 +9,6 @@ from __future__ import annotations
 import ctypes
 from typing import Any, TypeAlias
 
-import numpy as np
-from numba import types
-from numba.extending import intrinsic, models, register_model
-
-from sim.kernel.lanes import LANES_TYPE
-
 Floats: TypeAlias = Any
 Ints: TypeAlias = Any
 Rows: TypeAlias = Any
@@ -172,63 +166,11 @@ class Data:
     switchings: int
 
 
-_TYPES = {
-    "int": types.int64,
-    "float": types.float64,
-    "Floats": types.CPointer(types.float64),
-    "Ints": types.CPointer(types.int64),
-    "Rows": types.CPointer(types.int32),
-    "Wide": types.CPointer(LANES_TYPE),
-}
-_KINDS = Data.__annotations__
-FIELDS = list(_KINDS)
+KINDS = Data.__annotations__
+FIELDS = list(KINDS)
 
 
 class Header(ctypes.Structure):
     """`Data` as Python sees it: an array is its address."""
 
-    _fields_ = [(name, ctypes.c_double if kind == "float" else ctypes.c_int64) for name, kind in _KINDS.items()]
-
-
-class _Record(types.Record):
-    """A numba record whose fields may be pointers, which NumPy's cannot be."""
-
-    dtype = np.dtype(Header)
-
-
-register_model(_Record)(models.RecordModel)
-_RECORD = _Record(
-    [(name, {"type": _TYPES[kind], "offset": 8 * i}) for i, (name, kind) in enumerate(_KINDS.items())],
-    size=ctypes.sizeof(Header),
-    aligned=True,
-)
-
-
-@intrinsic
-def data_at(context: Any, address: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.inttoptr(args[0], context.get_value_type(_RECORD))
-
-    return _RECORD(address), lower
-
-
-@intrinsic
-def flat(context: Any, wide: Any) -> Any:
-    """An array of `Lanes` seen as an array of floats."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(args[0], context.get_value_type(signature.return_type))
-
-    return _TYPES["Floats"](wide), lower
-
-
-@intrinsic
-def lanes_of(context: Any, table: Any, row: Any) -> Any:
-    """A row of a constant table with eight columns."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = context.make_array(signature.args[0])(context, builder, args[0]).data
-        rows = builder.bitcast(start, context.get_value_type(_TYPES["Wide"]))
-        return builder.load(builder.gep(rows, [args[1]]), align=8)
-
-    return LANES_TYPE(table, types.int64), lower
+    _fields_ = [(name, ctypes.c_double if kind == "float" else ctypes.c_int64) for name, kind in KINDS.items()]

@@ -1,15 +1,16 @@
-"""How the kernel is compiled, and kept on disk from one process to the next."""
+"""How numba compiles the kernel."""
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numba
-from numba.core import event
+from llvmlite import binding
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
+
+from sim.kernel.machine_code import C_FUNCTIONS, Processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,40 +29,27 @@ def inlined(function: Function) -> Function:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
-class _Announcer(event.Listener):
-    def __init__(self, notify: Callable[[str], None]) -> None:
-        self._notify: Callable[[str], None] | None = notify
-
-    def on_start(self, _: Any) -> None:
-        if self._notify:
-            self._notify("Compiling the integrator. This happens once, and takes under a minute.")
-        self._notify = None
-
-    def on_end(self, _: Any) -> None:
-        pass
+class Translation(NamedTuple):
+    assembly: str
+    """For LLVM, and already optimised."""
+    entry: str
+    processor: Processor
+    stands_alone: bool
+    """Whether it calls only the C library. With Intel's vector library installed, it needs `start_numba`."""
 
 
-def load(function: Callable[[int], int], notify: Callable[[str], None]) -> Callable[[int], int]:
-    """The entry of the kernel, from the disk cache or else compiled now."""
-    # numba watches only the entry's own file for edits, so the name under which it is cached covers the rest.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:16]}"
-    with event.install_listener("numba:compile", _Announcer(notify)):
-        try:
-            return _cached(function)
-        except (RuntimeError, OSError):  # no folder for the cache, or no room in it
-            notify("The compiled integrator cannot be stored. Set NUMBA_CACHE_DIR to a folder that is writable.")
-            return numba.njit(_SIGNATURE, nogil=True, **_OPTIONS)(function)
+def translate(function: Callable[[int], int]) -> Translation:
+    entry = numba.njit(_SIGNATURE, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    assembly = entry.inspect_llvm(_SIGNATURE)
+    called = {each.name for each in binding.parse_assembly(assembly).functions if each.is_declaration}
+    return Translation(
+        assembly,
+        entry.overloads[_SIGNATURE].fndesc.llvm_func_name,
+        Processor(*cpu_target.target_context.codegen().magic_tuple()),
+        not numba.config.USING_SVML and all(name.startswith("llvm.") or name in C_FUNCTIONS for name in called),
+    )
 
 
-def _cached(function: Callable[[int], int]) -> Callable[[int], int]:
-    entry = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    try:
-        entry.compile(_SIGNATURE)
-    except numba.NumbaError:
-        raise
-    except Exception:  # reading a damaged cache can raise anything
-        if not entry.signatures:
-            entry.recompile()  # which empties it
-            entry.compile(_SIGNATURE)
-    return entry
+def start_numba() -> None:
+    """Make numba's own helper functions known to LLVM."""
+    cpu_target.target_context.refresh()

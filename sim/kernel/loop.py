@@ -18,10 +18,10 @@ from sim.kernel.data import (
     STALLED,
     START,
     Data,
-    data_at,
 )
 from sim.kernel.interpreter import run
 from sim.kernel.jit import inlined
+from sim.kernel.pointers import data_at
 from sim.kernel.switches import probe, settle
 
 _RUNAWAY_SPEED = 1e12

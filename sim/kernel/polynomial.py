@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sim.kernel.data import lanes_of
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, lowest, muladd, spread
+from sim.kernel.pointers import lanes_of
 
 # Lobatto's eight points are the ends and the turning points of Legendre's polynomial of degree 7. His rule
 # on them is exact to degree 13.

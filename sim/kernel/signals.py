@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from sim.kernel import polynomial
-from sim.kernel.data import HIGH, HIGH_AT, LOW, LOW_AT, OFF, Data, flat, lanes_of
+from sim.kernel.data import HIGH, HIGH_AT, LOW, LOW_AT, OFF, Data
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import (
     Lanes,
@@ -27,6 +27,7 @@ from sim.kernel.lanes import (
     transpose,
     where,
 )
+from sim.kernel.pointers import flat, lanes_of
 from sim.kernel.polynomial import END_SLOPES, POINTS, SHARES, TO_POWERS, WEIGHTS
 
 _LEAST_SHARE = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely

@@ -10,9 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from sim.kernel import stepper
-from sim.kernel.data import Data, lanes_of
+from sim.kernel.data import Data
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import higher_of, highest, magnitude, spread
+from sim.kernel.pointers import lanes_of
 
 _NUDGE = 1e-10  # of each coordinate's reach
 _NUDGED = np.array([[0.0] + [1.0] * 7])

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from llvmlite import binding, ir
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
+from llvmlite import ir
 
+from sim.kernel.machine_code import MachineCode, Processor
 from sim.kernel.operations import DOUBLE, INDEX, TAPE_FUNCTION, WIDE, Emitter
 from sim.kernel.tape import OPERATIONS, Tape
 
@@ -17,20 +16,13 @@ _OPERATIONS = list(OPERATIONS.items())
 class Specialised:
     """The address of each tape's code, which stays valid as long as this object lives."""
 
-    def __init__(self, tapes: Mapping[int, Tape]) -> None:
+    def __init__(self, tapes: Mapping[int, Tape], processor: Processor) -> None:
+        """`processor` must be the kernel's, so that both fuse the same multiplications."""
         module = ir.Module()
         for number, tape in tapes.items():
             _write(ir.Function(module, TAPE_FUNCTION, f"tape{number}"), tape)
-        with global_compiler_lock:
-            # The kernel's own processor and features, so that both fuse the same multiplications.
-            triple, cpu, features = cpu_target.target_context.codegen().magic_tuple()
-            target = binding.Target.from_triple(triple)
-            machine = target.create_target_machine(cpu=cpu, features=features, opt=1, jit=True)
-            parsed = binding.parse_assembly(str(module))
-            parsed.triple = triple
-            self._engine = binding.create_mcjit_compiler(parsed, machine)
-            self._engine.finalize_object()
-            self.addresses = {number: self._engine.get_function_address(f"tape{number}") for number in tapes}
+        self._code = MachineCode(processor, str(module), effort=1)
+        self.addresses = {number: self._code.address(f"tape{number}") for number in tapes}
 
 
 def _write(function: ir.Function, tape: Tape) -> None:

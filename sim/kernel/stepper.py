@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
-from sim.kernel.data import CLOCK, PROJECT, Data, Floats, flat, lanes_of
+from sim.kernel.data import CLOCK, PROJECT, Data, Floats
 from sim.kernel.interpreter import run, run_slope
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, highest, magnitude, muladd, spread
+from sim.kernel.pointers import flat, lanes_of
 from sim.kernel.tableau import DENSE, END, ERRORS, STAGES, TIMES, A
 
 ROUNDING = 2.0**-52

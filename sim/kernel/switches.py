@@ -9,23 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from sim.kernel.data import (
-    ACT,
-    FAULT,
-    IMPACT,
-    JOLT,
-    NEW_CYCLE,
-    NOTHING,
-    PREPARE,
-    RUNNING,
-    UNDECIDED,
-    WATCH,
-    Data,
-    lanes_of,
-)
+from sim.kernel.data import ACT, FAULT, IMPACT, JOLT, NEW_CYCLE, NOTHING, PREPARE, RUNNING, UNDECIDED, WATCH, Data
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import highest, magnitude
+from sim.kernel.pointers import lanes_of
 from sim.kernel.stepper import hold, keep, perturb, project
 from sim.kernel.tally import close_cycle
 

@@ -4,20 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sim.kernel.data import (
-    FINAL,
-    HIGH,
-    HIGH_AT,
-    LOW,
-    LOW_AT,
-    SQUARES,
-    SUM,
-    WATCH,
-    WINDOW_COLUMNS,
-    Data,
-    Floats,
-    flat,
-)
+from sim.kernel.data import FINAL, HIGH, HIGH_AT, LOW, LOW_AT, SQUARES, SUM, WATCH, WINDOW_COLUMNS, Data, Floats
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import (
@@ -27,6 +14,7 @@ from sim.kernel.lanes import (
     spread,
     where,
 )
+from sim.kernel.pointers import flat
 from sim.kernel.signals import vet_samples
 from sim.kernel.stepper import SWAYING, hold, place, project
 

@@ -9,10 +9,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sim.kernel import polynomial, signals
-from sim.kernel.data import NOTHING, OFF, WATCH, Data, flat
+from sim.kernel.data import NOTHING, OFF, WATCH, Data
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, highest, lowest, magnitude, spread
+from sim.kernel.pointers import flat
 from sim.kernel.polynomial import NO_ROOT, first_below
 from sim.kernel.stepper import keep, perturb, place, project
 

@@ -9,8 +9,6 @@ import time
 from contextlib import suppress
 from typing import IO, Any
 
-from numba.core.registry import cpu_target
-
 from sim.engine.integration import load_kernel
 from sim.studies.sweep.job import Job
 
@@ -46,7 +44,6 @@ def _serve(inbox: IO[bytes], outbox: IO[bytes]) -> None:
             answer(None)
 
     job = pickle.loads(pickle.load(inbox))
-    cpu_target.target_context.refresh()  # most of the time that loading takes, and it need not wait for leave
     answer("ready")
     pickle.load(inbox)
     load_kernel(lambda _: None)
