@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Generator, Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,6 +12,7 @@ import tomli_w
 
 from sim.curves.geometry import CamShape
 from sim.engine.settings import RunSettings
+from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
 from sim.engine.statics import statics_for
 from sim.errors import SimulationError
@@ -24,8 +26,9 @@ from sim.symbolic.expr import Value
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sim.engine.simulation import Simulation
     from sim.figures.shapes import Motion, Sketch
+
+_shared_settings = lru_cache(maxsize=8, typed=True)(RunSettings)
 
 
 class Model(Declared):
@@ -97,7 +100,10 @@ class Model(Declared):
     def settings(self, **given: Any) -> RunSettings:
         """The run settings, with this model's defaults for those that are not given."""
         values: dict[str, Any] = {"duration": 1.0} | self.default_run() | given
-        return RunSettings(**values)
+        try:
+            return _shared_settings(**values)
+        except TypeError:  # a value that has no hash, and will be refused
+            return RunSettings(**values)
 
     def run(self, **settings: Any) -> Result:
         """Simulate, with the keys of a scenario's [run] table. Raises `SimulationError` if it cannot finish."""
@@ -137,6 +143,7 @@ class Model(Declared):
         ending = simulation.integrate(progress)
         yield
         result = simulation.result(self.name, *ending)
+        simulation.integration.release()
         yield
         return self._interpret(mechanism, result, checked=False)
 
@@ -147,8 +154,6 @@ class Model(Declared):
     def _prepare(
         self, mechanism: Mechanism, settings: RunSettings, samples: bool, notify: Callable[[str], None] | None
     ) -> Simulation:
-        from sim.engine.simulation import Simulation
-
         derive = type(self).derived
         plan = blueprint(mechanism) if derive is Model.derived else blueprint(mechanism, derive, self)
         if mechanism is self:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from weakref import WeakKeyDictionary
 
@@ -43,9 +44,10 @@ _STUDY_ROCK = 7.376e6
 _TAP = 0.05  # a touch slower than this share of the crank pin's speed is no blow
 _LAST_FOUND: WeakKeyDictionary[Result, tuple[SpringDrill, Blows]] = WeakKeyDictionary()
 
-# A sweep builds the mechanism for every case, so what never changes is made, and checked, only once.
+# A study builds the mechanism for every case, and most of its pieces are those of the case before.
 _GROUND = Ground()
 _MASSLESS = {"crank": Rotor(inertia=0.0), "slider": Mass(mass=0.0)}
+_mass, _motor, _rod, _spring = (lru_cache(maxsize=8)(make) for make in (Mass, motor, CrankSlider, Spring))
 
 
 class ToolPlate(Declared):
@@ -140,12 +142,12 @@ class SpringDrill(Model):
         radius, rod = self.crank_radius, self.rod_length if self.drive == "crank" else None
         parts: dict[str, Any] = {
             **_MASSLESS,
-            "striker": Mass(mass=self.moving_mass, position=-radius),
+            "striker": _mass(mass=self.moving_mass, position=-radius),
         }
         elements: dict[str, Any] = {
-            "motor": motor(self.motor, self.speed, self.ramp_time, between=("ground", "crank")),
-            "rod": CrankSlider(between=("crank", "slider"), crank_radius=radius, rod_length=rod),
-            "spring": Spring(between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload),
+            "motor": _motor(self.motor, self.speed, self.ramp_time, between=("ground", "crank")),
+            "rod": _rod(between=("crank", "slider"), crank_radius=radius, rod_length=rod),
+            "spring": _spring(between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload),
             **self._rock(),
         }
         if self.tool:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +15,12 @@ from sim.inputs.display import show
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
 
+_LONGEST_KEY = 5_000  # numbers
+
 
 class Start(NamedTuple):
+    """Runs share it, so it is not to be changed."""
+
     positions: Floats
     velocities: Floats
     modes: list[float]
@@ -23,7 +30,21 @@ class Start(NamedTuple):
 
 
 def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> Start:
-    instant = Instant(statics, blueprint)
+    """The cases of a study that differ only in their forces, as most do, are assembled once."""
+    if in_equilibrium or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
+        return _assemble(Instant(statics, blueprint.numbers, blueprint.tables), in_equilibrium)
+    return _assemble_as_given(statics, tuple(compress(blueprint.numbers, statics.shaping)), tuple(blueprint.tables))
+
+
+@lru_cache(maxsize=256)
+def _assemble_as_given(statics: Statics, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start:
+    known = iter(shaping)
+    numbers = [next(known) if shapes else math.nan for shapes in statics.shaping]
+    return _assemble(Instant(statics, numbers, tables), in_equilibrium=False)
+
+
+def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
+    statics = instant.statics
     system, masses = statics.system, instant(statics.masses)
     asked = dict(zip([given.actual for given in system.givens], instant(statics.wanted), strict=True))
     warnings: list[str] = []

@@ -24,7 +24,7 @@ class Diagnosis:
     def __init__(self, statics: Statics, blueprint: Blueprint, run: Integration) -> None:
         self._statics, self._run = statics, run
         system = statics.system
-        self._instant = instant = Instant(statics, blueprint)
+        self._instant = instant = Instant(statics, blueprint.numbers, blueprint.tables)
         instant.move(*run.state.copy())
         instant.values |= dict(zip(system.modes, run.workspace.first_lanes("modes"), strict=True))
         instant.values |= {system.time: run.time} | {row.reaction: 0.0 for row in system.rows}

@@ -15,6 +15,7 @@ from sim.kernel.tape import LANES
 NEVER = 2**62
 """A count of cycles that no run reaches."""
 _AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
+_CYCLE_ROOM = 256
 _NO_BYTES = ctypes.c_char * 0
 
 
@@ -29,6 +30,7 @@ class Memory:
         self._arrays: dict[str, slice] = {}
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
+        self._spare: list[Workspace] = []
         self._header = data.Header()
         for name, count in (counts | {"banks": banks} | _AT_THE_START).items():
             setattr(self._header, name, count)
@@ -54,9 +56,6 @@ class Memory:
             self.add(name, count)
         for name, count in numbers.items():
             self._reserve(name, count)
-        pointers = ("memory", "registers", *self._arrays)
-        self._pointers = np.array([data.FIELDS.index(name) for name in pointers])
-        self._offsets = 8 * np.array([0, 0, *(place.start for place in self._arrays.values())], dtype=np.int64)
         self.set_tables(jitter=_jitter(state + 1))
 
     def _reserve(self, name: str, doubles: int) -> None:
@@ -82,42 +81,79 @@ class Memory:
             self._tables.append(table if isinstance(table, np.ndarray) else np.array(table, dtype=np.int64))
             setattr(self._header, name, address_of(self._tables[-1]))
 
-    def close(self, size: int) -> None:
-        """Fix the size, and make the image from which every run starts."""
-        self.size = size
-        self._image = np.zeros(size)
+    def close(self, size: int, event_room: int) -> None:
+        """Fix the size, and make the image from which every run starts: the memory, and after it the header.
+
+        The room for events and cycles follows the image, and needs no values.
+        """
+        self.size, header = size, self._header
+        header.event_room, header.cycle_room = event_room, _CYCLE_ROOM
+        events = size + len(data.FIELDS)
+        cycles = events + 4 * event_room
+        self._end = cycles + (_CYCLE_ROOM + 1) * (2 + 3 * header.cycle_signals)
+        self._arrays |= {"events": slice(events, cycles), "cycles": slice(cycles, self._end)}
+        pointers = {"memory": 0, "registers": 0} | {name: place.start for name, place in self._arrays.items()}
+        pointers = {name: start for name, start in pointers.items() if name in data.KINDS}
+        self._pointers = np.array([data.FIELDS.index(name) for name in pointers])
+        self._offsets = 8 * np.array(list(pointers.values()), dtype=np.int64)
+
+        self._image = np.zeros(events)
+        self._image[size:].view(np.int64)[:] = np.frombuffer(bytes(header), np.int64)
         for address, constant in self._constants.items():
             self._image[address : address + LANES] = constant
         extremes = self._image[self._arrays["extremes"]].reshape(-1, 4, LANES)
         extremes[:, data.LOW], extremes[:, data.HIGH] = np.inf, -np.inf
+        self._map_numbers()
 
-    def fresh(self, tables: Sequence[float]) -> Workspace:
-        """A new copy, with the tables of the curves below its address 0."""
-        whole, start, address = _aligned(self.size, before=len(tables))
+    def _map_numbers(self) -> None:
+        """Where each of the numbers that `fresh` is given goes. A parameter or a mode fills its register."""
+        parameters, modes, y, origin = (
+            np.arange(self._arrays[name].start, self._arrays[name].stop)
+            for name in ("parameters", "modes", "y", "origin")
+        )
+        registers, count = (len(parameters) + len(modes)) // LANES, self.counts["coordinates"]
+        state = registers + np.arange(2 * count)
+        self._places = np.concatenate([parameters, modes, y[: 2 * count], origin[:count]])
+        self._sources = np.concatenate([np.arange(registers).repeat(LANES), state, state[:count]])
+
+    def fresh(self, numbers: Sequence[float], tables: Sequence[float]) -> Workspace:
+        """A new copy. `numbers` are the parameters, the modes and the state; `tables` go below its address 0."""
+        try:
+            space = self._spare.pop()
+        except IndexError:
+            space = None
+        if space is None or len(space.tables) != len(tables):
+            space = Workspace(self._end, len(tables), self.size, self._arrays)
         if tables:
-            whole[start - len(tables) : start] = tables
-        memory = whole[start : start + self.size]
-        memory[:] = self._image
-        header = data.Header.from_buffer_copy(self._header)
-        np.frombuffer(memoryview(header), np.int64)[self._pointers] = self._offsets + address
-        return Workspace(header, memory, self._arrays)
+            space.tables[:] = tables
+        block = space.block
+        block[: len(self._image)] = self._image
+        block[self._places] = np.array(numbers)[self._sources]
+        space.fields[self._pointers] = self._offsets + space.origin
+        return space
+
+    def take_back(self, space: Workspace) -> None:
+        """For a later run to use. Fetching new memory from the system shows in a sweep of short cases."""
+        self._spare.append(space)
 
 
 class Workspace:
     """One run's `Data`: `header` has its fields, and `workspace["y"]` is one of its arrays."""
 
-    def __init__(self, header: data.Header, memory: NDArray[np.float64], arrays: dict[str, slice]) -> None:
-        self.address = ctypes.addressof(header)
-        self.header = header
-        self.memory = memory
+    def __init__(self, length: int, tables: int, size: int, arrays: dict[str, slice]) -> None:
+        whole, start, self.origin = _aligned(length, before=tables)
+        self.tables, self.block = whole[start - tables : start], whole[start:]
+        self.memory = self.block[:size]
+        """All that the tapes address."""
+        self.header = data.Header.from_buffer(self.block.data, 8 * size)
+        self.fields = self.block[size:].view(np.int64)
+        self.address = ctypes.addressof(self.header)
         self._arrays = arrays
+        self.events = self["events"].reshape(-1, 4)
+        self.cycles = self["cycles"].reshape(_CYCLE_ROOM + 1, -1)
 
     def __getitem__(self, name: str) -> NDArray[np.float64]:
-        return self.memory[self._arrays[name]]
-
-    def fill(self, name: str, values: ArrayLike) -> None:
-        """Put one number in all lanes of each of an array's registers."""
-        self[name].reshape(-1, LANES).T[:] = values
+        return self.block[self._arrays[name]]
 
     def first_lanes(self, name: str) -> list[float]:
         return self[name][::LANES].tolist()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,7 +13,6 @@ from numpy.typing import NDArray
 
 from sim.engine.integration import Integration
 from sim.engine.program import Program
-from sim.kernel import data
 from sim.results.result import Effort, Energy, Floats, Summary
 
 Entry = TypeVar("Entry")
@@ -36,9 +36,8 @@ class _OnDemand(Mapping[str, Entry]):
 class Summaries(_OnDemand[Summary]):
     """Each signal over the measured window, which lasts `span`."""
 
-    def __init__(self, run: Integration, span: float) -> None:
-        self._window = run.workspace["window"].reshape(-1, data.WINDOW_COLUMNS).copy()
-        self._rows, self._units = run.program.signal_rows, run.program.units
+    def __init__(self, run: Integration, window: Floats, span: float) -> None:
+        self._window, self._rows, self._units = window, run.program.signal_rows, run.program.units
         self._span, self._end = span, run.time
 
     def __getitem__(self, name: str) -> Summary:
@@ -52,13 +51,13 @@ class Summaries(_OnDemand[Summary]):
 class Peaks(_OnDemand[Floats]):
     """For each signal, the rows (time, value) of its extremes in each slice of the run and in the window."""
 
-    def __init__(self, run: Integration) -> None:
-        window = run.workspace["window"].reshape(-1, data.WINDOW_COLUMNS)
+    def __init__(self, run: Integration, window: Floats) -> None:
         self._extremes, self._window, self._rows = run.peaks, window, run.program.signal_rows
 
     def __getitem__(self, name: str) -> Floats:
         row = self._rows[name]
-        points = np.vstack([self._extremes[:, row], self._window[row, :4]]).reshape(-1, 2)[:, ::-1]
+        sliced = () if self._extremes is None else self._extremes[:, row]
+        points = np.append(sliced, self._window[row, :4]).reshape(-1, 2)[:, ::-1]
         return np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
 
 
@@ -86,20 +85,32 @@ def _joined(chunks: list[Floats]) -> Floats:
     return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
 
 
-def events(run: Integration) -> dict[str, NDArray[Any]]:
-    time, codes, speed, impulse = _joined(run.event_rows).T.copy()
-    notes, codes, totals = _notes(run.program), codes.astype(np.intp), run.workspace.first_lanes("totals")
-    for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
-        touches = mask[codes]
-        marks = impulse[touches]
-        impulse[touches] = np.concatenate([marks[1:], [totals[k]]])[: len(marks)] - marks
-    return {
-        "time": time,
-        "element": notes.elements.take(codes),
-        "kind": notes.kinds.take(codes),
-        "speed": speed,
-        "impulse": impulse,
-    }
+class Events(_OnDemand[NDArray[Any]]):
+    """The columns of the table of events."""
+
+    _rows = MappingProxyType({"time": 0, "element": 1, "kind": 1, "speed": 2, "impulse": 3})
+
+    def __init__(self, run: Integration, totals: list[float]) -> None:
+        self._table, self._notes, self._totals = _joined(run.event_rows), _notes(run.program), totals
+        self._codes = self._table[:, 1].astype(np.intp)
+        self._made: dict[str, NDArray[Any]] = {}
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._made:
+            self._made[name] = self._column(name)
+        return self._made[name]
+
+    def _column(self, name: str) -> NDArray[Any]:
+        if name == "element":
+            return self._notes.elements.take(self._codes)
+        if name == "kind":
+            return self._notes.kinds.take(self._codes)
+        column = self._table[:, self._rows[name]].copy()
+        if name == "impulse":  # a touch's is all that its contact gives until the next
+            for k, mask in self._notes.running.items():
+                touches = mask[self._codes]
+                column[touches] = np.diff(column[touches], append=self._totals[k])
+        return column
 
 
 class Cycles(_OnDemand[Floats]):
@@ -123,15 +134,15 @@ def _cycle_columns(program: Program) -> dict[str, int]:
     }
 
 
-def energy(run: Integration) -> Energy:
+def energy(run: Integration, totals: list[float]) -> Energy:
     system = run.program.system
-    totals = dict(zip(system.integrals, run.workspace.first_lanes("totals"), strict=True))
+    by_symbol = dict(zip(system.integrals, totals, strict=True))
     return Energy(
-        {owner: totals[entry] for owner, entry in system.inputs.items()},
-        float(run.header.energy_end - run.header.energy_start),
-        {owner: totals[entry] for owner, entry in system.losses.items()},
+        {owner: by_symbol[entry] for owner, entry in system.inputs.items()},
+        run.header.energy_end - run.header.energy_start,
+        {owner: by_symbol[entry] for owner, entry in system.losses.items()},
     )
 
 
-def effort(run: Integration, event_count: int) -> Effort:
-    return Effort(run.header.steps, run.header.evaluations, event_count, run.seconds)
+def effort(run: Integration) -> Effort:
+    return Effort(run.header.steps, run.header.evaluations, sum(map(len, run.event_rows)), run.seconds)

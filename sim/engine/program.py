@@ -6,18 +6,21 @@ import threading
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sim.engine.memory import Memory, aligned
 from sim.kernel import data
-from sim.kernel.machine_code import Processor
 from sim.kernel.tape import LANES, Tape, lay_out
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import Equations
 from sim.mechanics.system import Note, Priority, Signal, Switch
 from sim.symbolic.calculus import walk
 from sim.symbolic.expr import Expr, Level, Value, select, total
+
+if TYPE_CHECKING:
+    from sim.kernel.machine_code import Processor
 
 _SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
 _MOST_CYCLE_SIGNALS = 200
@@ -54,12 +57,14 @@ class Program:
         self._list_switches()
         self._list_outputs()
         self.tapes = self._lay_out_tapes()
+        self.specialised = np.zeros(len(self.tapes), dtype=np.int64)
         self.memory.set_tables(
             rows=np.concatenate([tape.rows for tape in self.tapes]).ravel(),
             tapes=np.cumsum([0, *(tape.rows.size for tape in self.tapes)]),
+            specialised=self.specialised,
         )
+        self.memory.close(max(tape.end for tape in self.tapes), event_room=1024 + 16 * len(self.notes))
         self.size = sum(len(self.tapes[number].rows) for number in _HOT)
-        self.specialised = np.zeros(len(self.tapes), dtype=np.int64)
         self._code: object = None
         self._interpreted_seconds = 0.0
 
@@ -184,7 +189,6 @@ class Program:
         tapes = {data.PREPARE: lay_out(outputs.pop(data.PREPARE), inputs, scratch)}
         tapes[data.SLOPE] = lay_out(outputs.pop(data.SLOPE), narrow, scratch, gathered=clocked)
         tapes |= {number: lay_out(some, ready, scratch) for number, some in outputs.items()}
-        memory.close(max(tape.end for tape in tapes.values()))
         return [tapes[number] for number in sorted(tapes)]
 
     def specialise(self, processor: Processor) -> None:

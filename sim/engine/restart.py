@@ -64,7 +64,7 @@ class Restartable:
     @property
     def window(self) -> Floats:
         """The kernel's tally of each distinct signal since the last `place`."""
-        return self._run.workspace["window"].reshape(-1, data.WINDOW_COLUMNS).copy()
+        return self._run.window()
 
     def event_times(self) -> Floats:
         """Since the last `restore`."""
@@ -127,6 +127,7 @@ class Restartable:
             sink.append(np.array([self.time]), self.window[rows, data.FINAL, None])
         self._simulation.settings = run.settings.model_copy(update={"measure_from": start, "duration": until})
         result = self._simulation.result(model, sink=sink)
+        result.events = dict(result.events)
         result.solver = result.solver._replace(steps=self.steps, evaluations=self.evaluations)
         return result
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -49,12 +50,11 @@ class Simulation:
     def run(self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
-        if sink is None:
-            return self.result(model, *self.integrate(progress))
-        with uninterrupted() as interrupts:
+        with uninterrupted() if sink else nullcontext([]) as interrupts:
             result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
             if result.status == "interrupted":
                 interrupts.clear()
+        result.events = dict(result.events)
         return result
 
     def integrate(
@@ -84,8 +84,8 @@ class Simulation:
         run, opens = self.integration, self.settings.measure_from
         window = (opens if run.time >= opens else 0.0, run.time)
         time, samples = sink.close() if sink else (np.empty(0), {})
-        events, energy = outcome.events(run), outcome.energy(run)
-        signals = outcome.Summaries(run, window[1] - window[0])
+        tally, totals = run.window(), run.workspace.first_lanes("totals")
+        signals, energy = outcome.Summaries(run, tally, window[1] - window[0]), outcome.energy(run, totals)
         unbalanced = self._unbalanced(energy, signals) if status == "finished" else []
         return Result(
             model=model,
@@ -95,11 +95,11 @@ class Simulation:
             time=time,
             samples=samples,
             signals=signals,
-            peaks=outcome.Peaks(run),
-            events=events,
+            peaks=outcome.Peaks(run, tally),
+            events=outcome.Events(run, totals),
             cycles=outcome.Cycles(run),
             energy=energy,
-            solver=outcome.effort(run, len(events["time"])),
+            solver=outcome.effort(run),
             warnings=self.warnings + self._poles() + unbalanced,
         )
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.mechanics.blueprint import Blueprint, Structure
+from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import complete
 from sim.mechanics.piecewise import table_operations
 from sim.mechanics.system import Row
@@ -56,6 +56,14 @@ class Statics:
         with self.lock:
             return Constraints(self, self.reduction.rows + self.system.pinned)
 
+    @cached_property
+    def shaping(self) -> list[bool]:
+        """For each parameter, whether a start as given depends on it."""
+        evaluators = [self.guesses, self.masses, self.wanted, self.starting]
+        evaluators += [self.constraints.evaluator] if self.reduction.rows or self.system.pinned else []
+        read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
+        return [parameter in read for parameter in self.system.parameters]
+
 
 statics_for = lru_cache(maxsize=32)(Statics)
 
@@ -87,10 +95,10 @@ class Constraints:
         self.followers = {column for row in shares for column, share in row.items() if share == 1}
         self._jacobian = SparseRows(shares, len(statics.free))
         values = [*(row.gap or 0.0 for row in rows), *(row.rate for row in rows), *self._jacobian.entries]
-        self._evaluate = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
+        self.evaluator = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
 
     def at(self, instant: Instant) -> tuple[Floats, Floats, Any]:
-        gaps, rates, entries = np.split(np.array(instant(self._evaluate)), [len(self.rows), 2 * len(self.rows)])
+        gaps, rates, entries = np.split(np.array(instant(self.evaluator)), [len(self.rows), 2 * len(self.rows)])
         return gaps, rates, self._jacobian.matrix(entries)
 
     def prominent(self, weights: Floats) -> list[Row]:
@@ -102,10 +110,10 @@ class Constraints:
 class Instant:
     """Values for the symbols of a system. Calling it with an `Evaluator` evaluates that."""
 
-    def __init__(self, statics: Statics, blueprint: Blueprint) -> None:
+    def __init__(self, statics: Statics, numbers: Sequence[float], tables: Sequence[float]) -> None:
         self.statics = statics
-        self.values: dict[Expr, float] = dict(zip(statics.system.parameters, blueprint.numbers, strict=True))
-        self._operations = ARITHMETIC | table_operations(blueprint.tables) if blueprint.tables else ARITHMETIC
+        self.values: dict[Expr, float] = dict(zip(statics.system.parameters, numbers, strict=True))
+        self._operations = ARITHMETIC | table_operations(tables) if tables else ARITHMETIC
         self.positions = np.array(self(statics.guesses), dtype=float)
         self.velocities = np.zeros(len(statics.free))
         self.move()

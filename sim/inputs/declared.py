@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import wraps
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -15,6 +16,7 @@ from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
 from sim.inputs.quantities import kind_of
 
 D = TypeVar("D", bound="Declared")
+T = TypeVar("T")
 
 
 def _defaults_as_in_a_file(schema: dict[str, Any], cls: type[Declared]) -> None:
@@ -30,6 +32,8 @@ class Declared(BaseModel):
 
     A field may be a plain union, such as `Load | Harmonic | Table`: the value's keys pick the branch.
     """
+
+    __slots__ = ("_remembered",)
 
     model_config = ConfigDict(
         frozen=True,
@@ -62,6 +66,30 @@ class Declared(BaseModel):
             for key, (name, info) in hints.fields_of(type(self)).items()
             if getattr(self, name) is not None
         }
+
+
+_REMEMBERED = vars(Declared)["_remembered"]
+
+
+def remembered(function: Callable[[D], T]) -> Callable[[D], T]:
+    """Work out a function of a declaration once for each object, unless it holds a `dict`, which could change.
+
+    The cases of a study share the objects that their keys leave alone. A copy remembers nothing.
+    """
+
+    @wraps(function)
+    def recall(declared: D) -> T:
+        try:
+            known = _REMEMBERED.__get__(declared)
+        except AttributeError:
+            if dict in map(type, vars(declared).values()):
+                return function(declared)
+            _REMEMBERED.__set__(declared, known := {})
+        if function not in known:
+            known[function] = function(declared)
+        return known[function]
+
+    return recall
 
 
 def field(

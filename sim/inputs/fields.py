@@ -4,7 +4,7 @@ class Stop(Declared):
     gap: Length = field("7 mm", "Clearance at rest", ge=0)
 """
 
-from sim.inputs.declared import Declared, check_sides, field, parse, to_table
+from sim.inputs.declared import Declared, check_sides, field, parse, remembered, to_table
 from sim.inputs.dimensions import (
     Acceleration,
     Angle,
@@ -71,6 +71,7 @@ __all__ = [
     "describe",
     "field",
     "parse",
+    "remembered",
     "side_of",
     "to_table",
 ]

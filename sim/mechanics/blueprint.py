@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-from sim.inputs.fields import Declared
+from sim.inputs.fields import Declared, remembered
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Form, Piecewise, tabulate
 from sim.mechanics.system import System
@@ -65,17 +65,14 @@ def blueprint(layout: Layout, observer: Observer | None = None, model: Declared 
 
 
 def _shape(value: Any, numbers: list[float]) -> Any:
-    """A declaration, table or list with its numbers moved to `numbers`.
-
-    Names are sorted, so that their order changes no result.
-    """
-    if type(value) is dict:
-        return dict, *[(key, _shape(value[key], numbers)) for key in sorted(value)]
+    """A declaration or a list, with its numbers moved to `numbers`."""
     listed = type(value) in (tuple, list)
     shape: list[Any] = [tuple if listed else type(value)]
     for item in value if listed else value.__dict__.values():
         if item is None or type(item) in _PLAIN:
             shape.append(item)
+        elif type(item) is dict:
+            shape.append(_shape_of_table(item, numbers))
         elif not isinstance(item, float):
             shape.append(_shape(item, numbers))
         elif item in _LITERAL:
@@ -84,6 +81,25 @@ def _shape(value: Any, numbers: list[float]) -> Any:
             shape.append(_NUMBER)
             numbers.append(item)
     return tuple(shape)
+
+
+def _shape_of_table(table: dict[str, Any], numbers: list[float]) -> Any:
+    """Names are sorted, so that their order changes no result."""
+    shape: list[Any] = [dict]
+    for name in sorted(table):
+        item = table[name]
+        own_shape, own_numbers = _split_declared(item) if isinstance(item, Declared) else _split(item)
+        shape.append((name, own_shape))
+        numbers += own_numbers
+    return tuple(shape)
+
+
+def _split(value: Any) -> tuple[Any, list[float]]:
+    numbers: list[float] = []
+    return _shape((value,), numbers)[1], numbers
+
+
+_split_declared = remembered(_split)
 
 
 def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:

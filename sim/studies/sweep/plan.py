@@ -42,19 +42,22 @@ class Plan:
 
     def values(self, cases: Iterable[int]) -> list[tuple[Value, ...]]:
         """For each case, the value of each axis."""
-        return [self._values(case) for case in cases]
-
-    def _values(self, case: int) -> tuple[Value, ...]:
-        places = []
+        cases, columns, stride, sampled = list(cases), [], 1, self._dimensions
+        grid = self.size // (self.samples or 1)
         for axis in reversed(self.axes):
-            case, place = divmod(case, axis.count or 1)
-            places.append(place)
-        page, row = divmod(case, _PAGE)
-        shares = _sobol(self._dimensions, self.seed, page)[row, ::-1].tolist() if self.samples else []
-        return tuple(
-            axis.step(place) if axis.count else axis.sample(shares.pop())
-            for axis, place in zip(self.axes, reversed(places), strict=True)
-        )
+            if axis.count:
+                places = [case // stride % axis.count for case in cases]
+                steps = {place: axis.step(place) for place in set(places)}
+                columns.append([steps[place] for place in places])
+                stride *= axis.count
+            else:
+                sampled -= 1
+                columns.append([axis.sample(self._share(case // grid, sampled)) for case in cases])
+        return list(zip(*reversed(columns), strict=True))
+
+    def _share(self, sample: int, dimension: int) -> float:
+        page, row = divmod(sample, _PAGE)
+        return _sobol(self._dimensions, self.seed, page).item(row, dimension)
 
 
 def whole_number(value: Any, least: int, key: str) -> int:
