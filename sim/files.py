@@ -11,7 +11,7 @@ import glob
 import math
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -150,11 +150,14 @@ def _is_ascii(values: Any) -> bool:
     return all(value.isascii() for value in values if isinstance(value, str))
 
 
-def _cells(values: Sequence[Any], decimal_comma: bool) -> list[Any]:
-    if hasattr(values, "dtype") and values.dtype.kind == "f" and not decimal_comma:
-        return [value if value == value else "" for value in values.tolist()]  # type: ignore[attr-defined]
-    values = values.tolist() if hasattr(values, "tolist") else values
-    return [_cell(value, decimal_comma) for value in values]
+def _cells(values: Any, decimal_comma: bool) -> list[Any]:
+    kind = values.dtype.kind if hasattr(values, "dtype") else ""
+    cells = values.tolist() if kind else values
+    if kind in ("i", "u"):
+        return cells
+    if kind == "f" and not decimal_comma:
+        return cells if (values == values).all() else [cell if cell == cell else "" for cell in cells]
+    return [_cell(cell, decimal_comma) for cell in cells]
 
 
 def _cell(value: Any, decimal_comma: bool) -> str:

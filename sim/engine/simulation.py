@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 
 import numpy as np
 
@@ -50,10 +49,13 @@ class Simulation:
     def run(self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
-        with uninterrupted() if sink else nullcontext([]) as interrupts:
-            result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
-            if result.status == "interrupted":
-                interrupts.clear()
+        if sink is None:
+            result = self.result(model, *self.integrate(progress))
+        else:
+            with uninterrupted() as interrupts:
+                result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
+                if result.status == "interrupted":
+                    interrupts.clear()
         result.events = dict(result.events)
         return result
 

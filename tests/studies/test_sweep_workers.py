@@ -49,7 +49,7 @@ def cases_run(monkeypatch):
 
     def counted(job, *arguments):
         block = run(job, *arguments)
-        counts.append(len(block.rows))
+        counts.append(block.size)
         return block
 
     monkeypatch.setattr(Job, "run", counted)

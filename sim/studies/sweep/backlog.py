@@ -6,7 +6,8 @@ import threading
 from collections import deque
 from typing import NamedTuple
 
-from sim.studies.sweep.job import Block, Values
+from sim.studies.sweep.block import Block
+from sim.studies.sweep.job import Values
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
 
@@ -51,5 +52,5 @@ class Backlog:
         """Record the cases that were run. The rest of the lot waits for the next worker."""
         with self._lock:
             self._journal.add(lot.cases.start, block)
-            self.left -= len(block.rows)
-        self.give_back(lot.cases[len(block.rows) :])
+            self.left -= block.size
+        self.give_back(lot.cases[block.size :])

@@ -14,8 +14,9 @@ from typing import Any
 
 from sim.errors import InputError, SimulationError
 from sim.studies.sweep.backlog import Backlog, Lot
+from sim.studies.sweep.block import Block
 from sim.studies.sweep.helper import packed
-from sim.studies.sweep.job import Block, Job, Values
+from sim.studies.sweep.job import Job, Values
 
 _CONNECTING = 10  # seconds
 _CENSUS = 2.0  # seconds between counts of the cluster's threads

@@ -7,9 +7,9 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from sim.errors import InputError
 from sim.model import Mechanism
@@ -17,9 +17,8 @@ from sim.results.result import Result
 from sim.scenario.references import STATISTICS, measure
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Value
+from sim.studies.sweep.block import Block, Row, by_column
 
-Row = tuple[str, str, dict[str, float | str], dict[str, list[float]]]
-"""A case's status and message, its results by column, and its impact speeds by contact."""
 Values = Sequence[tuple[Value, ...]]
 Tick = Callable[[float], None] | None
 
@@ -29,14 +28,13 @@ _BATCH = 64  # cases taken through their stages side by side...
 _BATCH_SECONDS = 0.2  # ...if they take no longer than this together
 
 
-class Block(NamedTuple):
-    """The rows of consecutive cases, as plain data."""
+@dataclass
+class _Notes:
+    """What the cases of a block tell beside their rows."""
 
-    rows: list[Row]
-    units: dict[str, str]
-    impact_units: dict[str, str]
-    seconds: list[float]
-    """The time that each run spent in the kernel."""
+    units: dict[str, str] = field(default_factory=dict)
+    impact_units: dict[str, str] = field(default_factory=dict)
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -49,16 +47,18 @@ class Job:
 
     def run(self, values: Values, tick: Tick = None) -> Block:
         """Run the first of these cases, and as many more as a shift has time for. `tick` is called often."""
-        block = Block([], {}, {}, [])
-        size, began = 1, time.perf_counter()
-        while len(block.rows) < len(values) and (now := time.perf_counter()) < began + _SHIFT:
-            batch = values[len(block.rows) :][:size]
+        rows: list[Row] = []
+        notes, size = _Notes(), 1
+        now = began = time.perf_counter()
+        while len(rows) < len(values) and now < began + _SHIFT:
+            batch = values[len(rows) :][:size]
             with _uncollected():
-                rows = _side_by_side([self._case(each, block, tick) for each in batch])
-            block.rows.extend(rows)
-            pace = (time.perf_counter() - now) / len(batch)
+                rows += _side_by_side([self._case(each, notes, tick) for each in batch])
+            then, now = now, time.perf_counter()
+            pace = (now - then) / len(batch)
             size = min(int(_BATCH_SECONDS / pace) + 1, _BATCH) if rows[-1][0] == "finished" else 1
-        return block
+        statuses, messages, results, impacts = zip(*rows, strict=True)
+        return Block(list(statuses), list(messages), by_column(results), by_column(impacts), **vars(notes))
 
     def check_columns(self, values: Values, notify: Callable[[str], None]) -> None:
         """Refuse a column that none of these cases has. Only a run tells its metrics."""
@@ -80,19 +80,19 @@ class Job:
     def _scenario(self, values: tuple[Value, ...]) -> Scenario:
         return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
-    def _case(self, values: tuple[Value, ...], block: Block, tick: Tick) -> Generator[None, None, Row]:
+    def _case(self, values: tuple[Value, ...], notes: _Notes, tick: Tick) -> Generator[None, None, Row]:
         try:
             scenario = self._scenario(values)
             model, settings = scenario.model, scenario.settings
             yield
             result = yield from model.stages(settings, tick)
-            block.seconds.append(result.solver.seconds)
+            notes.seconds += result.solver.seconds
             if result.status != "finished":
                 return "failed", result.message, {}, {}
             impacts = {}
             for name, (speeds, unit) in model.impacts(result).items():
-                impacts[name], block.impact_units[name] = list(map(float, speeds)), unit
-            return "finished", " ".join(result.warnings), self._results(result, block.units), impacts
+                impacts[name], notes.impact_units[name] = list(map(float, speeds)), unit
+            return "finished", " ".join(result.warnings), self._results(result, notes.units), impacts
         except InputError as error:
             return "invalid", str(error), {}, {}
         except MemoryError:
@@ -143,12 +143,11 @@ def _uncollected() -> Iterator[None]:
 
 def _side_by_side(cases: list[Generator[None, None, Row]]) -> list[Row]:
     """Take each case one stage further in turn, until all have ended."""
-    rows: dict[int, Row] = {}
-    while len(rows) < len(cases):
-        for index, case in enumerate(cases):
+    rows: dict[Generator[None, None, Row], Row] = {}
+    while going := [case for case in cases if case not in rows]:
+        for case in going:
             try:
-                if index not in rows:
-                    next(case)
+                next(case)
             except StopIteration as end:
-                rows[index] = end.value
-    return [rows[index] for index in range(len(cases))]
+                rows[case] = end.value
+    return [rows[case] for case in cases]

@@ -15,7 +15,8 @@ from pathlib import Path
 from sim.errors import InputError, SimulationError
 from sim.files import writing
 from sim.model import Model
-from sim.studies.sweep.job import Block, Job
+from sim.studies.sweep.block import Block
+from sim.studies.sweep.job import Job
 from sim.studies.sweep.plan import Plan
 
 _SET_UP = """
@@ -52,7 +53,7 @@ class Journal:
         self._file.execute("DELETE FROM blocks WHERE checksum IS NOT crc(data) + start + stop")
 
     def add(self, start: int, block: Block) -> None:
-        data, stop = marshal.dumps(tuple(block)), start + len(block.rows)
+        data, stop = marshal.dumps(tuple(block)), start + block.size
         checksum = zlib.crc32(data) + start + stop
         self._file.execute("INSERT INTO blocks VALUES (?, ?, ?, ?)", (start, stop, checksum, data))
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import time
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from sim.files import heading, replacing, write_csv
 from sim.results import hdf5
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Axis
-from sim.studies.sweep.job import Row
+from sim.studies.sweep.block import Block
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
 from sim.studies.sweep.survey import Survey, encoded
@@ -35,14 +34,14 @@ def write_sweep(folder: Path, scenario: Scenario, plan: Plan, journal: Journal, 
         journal.spent = True
         raise InputError(f"no case is valid. The first: {survey.first_message}")
     writer = _Writer(plan, survey)
-    rows = (row for block in journal.blocks() for row in block.rows)
+    pages = _in_pages(journal.blocks(), writer.page)
     with replacing(folder / FILE_NAME) as draft:
         with hdf5.editing(draft) as file:
             writer.lay_out(file, scenario)
         while writer.written < plan.size:
             with hdf5.editing(draft) as file:
                 until, cases = time.monotonic() + _STINT, hdf5.members(file["cases"])
-                while page := list(islice(rows, writer.page)):
+                for page in pages:
                     writer.append(cases, file["impacts"], page)
                     if time.monotonic() > until:
                         break
@@ -52,6 +51,18 @@ def write_sweep(folder: Path, scenario: Scenario, plan: Plan, journal: Journal, 
                 for name, column in hdf5.members(file["cases"]).items()
             }
             write_csv(folder / CSV_NAME, columns, decimal_comma=decimal_comma)
+
+
+def _in_pages(blocks: Iterable[Block], rows: int) -> Iterator[list[Block]]:
+    """Gather blocks until they hold so many rows, as each write takes time however short it is."""
+    page, held = [], 0
+    for block in blocks:
+        page.append(block)
+        if (held := held + block.size) >= rows:
+            yield page
+            page, held = [], 0
+    if page:
+        yield page
 
 
 class _Writer:
@@ -86,24 +97,26 @@ class _Writer:
             kinds["speed"] = float, survey.impact_units[name]
             _blank_table(impacts, name, "impact", count, min(count, hdf5.CHUNK), kinds)
 
-    def append(self, cases: dict[str, h5py.Dataset], impacts: h5py.Group, rows: list[Row]) -> None:
-        numbers = range(self.written, self.written + len(rows))
-        statuses, messages, results, speeds = zip(*rows, strict=True)
-        cells: dict[str, Any] = {"case": numbers, "status": statuses, "message": messages}
+    def append(self, cases: dict[str, h5py.Dataset], impacts: h5py.Group, blocks: list[Block]) -> None:
+        numbers = range(self.written, self.written + sum(block.size for block in blocks))
+        cells: dict[str, Iterable[Any]] = {
+            "case": numbers,
+            "status": chain(*(block.statuses for block in blocks)),
+            "message": chain(*(block.messages for block in blocks)),
+        }
         cells |= zip(self._axes, zip(*self._plan.values(numbers), strict=True), strict=True)
         for name in self._survey.units:
-            blank = "" if name in self._survey.words else math.nan
-            cells[name] = [each.get(name, blank) for each in results]
+            cells[name] = chain(*(block.results.get(name) or [None] * block.size for block in blocks))
         for name, values in cells.items():
             _put(cases[name], self.written, values)
-        self.written += len(rows)
+        self.written = numbers.stop
 
         for name, start in self._impacts_written.items():
-            lists = [each.get(name, ()) for each in speeds]
+            lists = [some or () for block in blocks for some in block.impacts.get(name) or [None] * block.size]
             owners = np.repeat(numbers, list(map(len, lists)))
             _put(impacts[name]["impact"], start, np.arange(start, start + len(owners)))
             _put(impacts[name]["case"], start, owners)
-            _put(impacts[name]["speed"], start, [speed for some in lists for speed in some])
+            _put(impacts[name]["speed"], start, chain(*lists))
             self._impacts_written[name] += len(owners)
 
 
@@ -133,9 +146,12 @@ def _blank_table(
     return group
 
 
-def _put(column: h5py.Dataset, start: int, values: Any) -> None:
-    values = list(map(encoded, values)) if column.dtype.kind == "S" else values
-    column[start : start + len(values)] = np.asarray(values, column.dtype)
+def _put(column: h5py.Dataset, start: int, values: Iterable[Any]) -> None:
+    """None is written as NaN, or as no text."""
+    if column.dtype.kind == "S":
+        values = map(encoded, values)
+    cells = np.asarray(values if isinstance(values, np.ndarray) else list(values), column.dtype)
+    column[start : start + len(cells)] = cells
 
 
 class _Words:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from sim.studies.sweep.job import Block
+from sim.studies.sweep.block import Block
 
 
 class Survey:
@@ -25,20 +24,20 @@ class Survey:
             self._add(block)
 
     def _add(self, block: Block) -> None:
-        self.seconds += math.fsum(block.seconds)
+        self.seconds += block.seconds
+        self.statuses.update(block.statuses)
+        self.first_message = self.first_message or next(filter(None, block.messages), "")
         self.impact_units |= block.impact_units
-        texts = set()
-        for status, message, results, impacts in block.rows:
-            self.statuses[status] += 1
-            self.first_message = self.first_message or message
-            if not results.keys() <= self.units.keys():
-                self.units |= {name: block.units[name] for name in results if name not in self.units}
-            texts |= {("message", message), *(item for item in results.items() if type(item[1]) is str)}
-            for name, speeds in impacts.items():
-                self.impact_counts[name] += len(speeds)
-        for name, text in texts:
-            self.words[name] = max(self.words.get(name, 0), len(encoded(text)))
+        for name, speeds in block.impacts.items():
+            self.impact_counts[name] += sum(map(len, filter(None, speeds)))
+        for name in block.results:
+            self.units.setdefault(name, block.units[name])
+        columns: list[tuple[str, Sequence[object]]] = [("message", block.messages), *block.results.items()]
+        for name, cells in columns:
+            if str in map(type, cells):
+                widths = [len(encoded(cell)) for cell in set(cells) if type(cell) is str]
+                self.words[name] = max(self.words.get(name, 0), *widths)
 
 
-def encoded(text: object) -> bytes:
-    return str(text).encode("utf-8", "replace")
+def encoded(cell: object) -> bytes:
+    return b"" if cell is None else str(cell).encode("utf-8", "replace")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -102,10 +103,9 @@ def read_cells(column: h5py.Dataset, rows: slice = slice(None)) -> NDArray[Any]:
     if column.dtype.kind != "S":
         return column[rows]
     start, stop, _ = rows.indices(len(column))
-    cells, page = np.empty(stop - start, object), column.chunks[0]
+    cells, page, decode = np.empty(stop - start, object), column.chunks[0], cache(bytes.decode)
     for first in range(start, stop, page):
-        words, places = np.unique(column[first : min(first + page, stop)], return_inverse=True)
-        cells[first - start :][:page] = np.array([word.decode("utf-8") for word in words], object)[places]
+        cells[first - start :][:page] = list(map(decode, column[first : min(first + page, stop)].tolist()))
     return cells
 
 
