@@ -5,16 +5,13 @@ Every file is first written as a draft beside its place, and moved there in one 
 
 from __future__ import annotations
 
-import csv
 import errno
 import glob
-import math
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from sim.errors import InputError, SimulationError
 
@@ -22,9 +19,6 @@ PathName = str | os.PathLike[str]
 
 ABANDONED_AFTER = 24 * 3600.0
 """Seconds after which an untouched draft is removed, where its writer cannot be asked after."""
-CSV_CELLS = 200_000
-"""Cells turned into text at a time."""
-FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 @contextmanager
@@ -121,49 +115,3 @@ def write_text(path: PathName, text: str) -> Path:
 def heading(name: str, unit: str) -> str:
     """A column's or an axis's name with its unit: "stroke (mm)"."""
     return f"{name} ({unit})" if unit else name
-
-
-def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool = False) -> Path:
-    """Write equally long lists or arrays under their headings, for a spreadsheet.
-
-    Numbers keep every digit; NaN and None are empty cells. Text never reads as a formula. With
-    `decimal_comma`, semicolons part the cells. Text beyond ASCII gets the byte-order mark that Excel needs.
-    """
-    plain = all(map(_is_ascii, [list(columns), *columns.values()]))
-    length = max(map(len, columns.values()), default=0)
-    rows = CSV_CELLS // max(len(columns), 1) + 1
-    with (
-        replacing(path) as draft,
-        draft.open("w", encoding="ascii" if plain else "utf-8-sig", newline="") as file,
-    ):
-        writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
-        writer.writerow(_cell(name, decimal_comma) for name in columns)
-        for start in range(0, length, rows):
-            block = [_cells(values[start : start + rows], decimal_comma) for values in columns.values()]
-            writer.writerows(zip(*block, strict=True))
-    return Path(path)
-
-
-def _is_ascii(values: Any) -> bool:
-    if hasattr(values, "dtype") and values.dtype.kind in "fiub":
-        return True
-    return all(value.isascii() for value in values if isinstance(value, str))
-
-
-def _cells(values: Any, decimal_comma: bool) -> list[Any]:
-    kind = values.dtype.kind if hasattr(values, "dtype") else ""
-    cells = values.tolist() if kind else values
-    if kind in ("i", "u"):
-        return cells
-    if kind == "f" and not decimal_comma:
-        return cells if (values == values).all() else [cell if cell == cell else "" for cell in cells]
-    return [_cell(cell, decimal_comma) for cell in cells]
-
-
-def _cell(value: Any, decimal_comma: bool) -> str:
-    if isinstance(value, float):
-        text = "" if math.isnan(value) else float.__repr__(value)
-        return text.replace(".", ",") if decimal_comma else text
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(FORMULA_MARKS) else value
-    return "" if value is None else str(value)

@@ -1,15 +1,13 @@
 import errno
-import math
 import os
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from sim.errors import InputError, SimulationError
-from sim.files import Draft, replacing, write_csv, write_text
+from sim.files import Draft, replacing, write_text
 
 
 @pytest.fixture
@@ -61,18 +59,3 @@ def test_an_old_draft_is_removed(earlier):
     os.utime(Draft(earlier).path, (0, 0))
     write_text(earlier, "earlier")
     assert_untouched(earlier)
-
-
-def test_csv_keeps_numbers_as_numbers_and_text_as_text(tmp_path):
-    columns = {
-        "=name": ["=1+1", " @x", "a,b"],
-        "value": np.array([-0.1, math.nan, 1e-20]),
-        "n": [-1, None, 3],
-    }
-    content = write_csv(tmp_path / "a.csv", columns).read_bytes()
-    assert content == b"'=name,value,n\r\n'=1+1,-0.1,-1\r\n' @x,,\r\n\"a,b\",1e-20,3\r\n"
-
-
-def test_csv_for_a_decimal_comma_spreadsheet(tmp_path):
-    path = write_csv(tmp_path / "a.csv", {"a.b": ["удар.1"], "x": [np.float64(1.5)]}, decimal_comma=True)
-    assert path.read_bytes() == "a.b;x\r\nудар.1;1,5\r\n".encode("utf-8-sig")

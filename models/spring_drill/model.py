@@ -32,7 +32,7 @@ from sim.inputs.fields import (
 )
 from sim.mechanics.elements import Contact, CrankSlider, Friction, Spring
 from sim.mechanics.elements.couplings import check_rod
-from sim.mechanics.parts import Ground, Mass, Rotor
+from sim.mechanics.parts import Mass, Rotor
 from sim.model import Mechanism, Model
 from sim.results.result import Check, Metric, Result
 
@@ -45,8 +45,8 @@ _TAP = 0.05  # a touch slower than this share of the crank pin's speed is no blo
 _LAST_FOUND: WeakKeyDictionary[Result, tuple[SpringDrill, Blows]] = WeakKeyDictionary()
 
 # A study builds the mechanism for every case, and most of its pieces are those of the case before.
-_GROUND = Ground()
 _MASSLESS = {"crank": Rotor(inertia=0.0), "slider": Mass(mass=0.0)}
+_BARE = Mechanism.model_construct(parts={})
 _mass, _motor, _rod, _spring = (lru_cache(maxsize=8)(make) for make in (Mass, motor, CrankSlider, Spring))
 
 
@@ -155,7 +155,7 @@ class SpringDrill(Model):
         if self.barrel_friction:
             elements["barrel"] = Friction(between=("ground", "striker"), kinetic=self.barrel_friction)
         gravity = (GRAVITY * math.sin(self.tilt), 0.0)
-        return Mechanism.model_construct(gravity=gravity, cycle=None, ground=_GROUND, parts=parts, elements=elements)
+        return _BARE.model_copy(update={"gravity": gravity, "parts": parts, "elements": elements})
 
     def _rock(self) -> dict[str, Contact | Spring]:
         if self.restitution is not None:

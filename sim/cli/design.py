@@ -87,8 +87,9 @@ def _print(method: Design, sizing: Sizing) -> None:
 
 
 def _write(sizing: Sizing, folder: Path, decimal_comma: bool) -> list[Path]:
-    from sim.files import write_csv, write_text
+    from sim.files import write_text
     from sim.results.export import headed
+    from sim.results.spreadsheet import write_csv
 
     written = [write_text(folder / "scenario.toml", sizing.scenario.to_toml())] if sizing.scenario else []
     for name, units, rows in sizing.tables:

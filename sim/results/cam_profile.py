@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from sim.curves.geometry import CamShape, Outline
-from sim.files import PathName, replacing, write_csv
+from sim.files import PathName, replacing
+from sim.results.spreadsheet import write_csv
 
 
 def write_profile(shape: CamShape, folder: PathName, name: str, *, decimal_comma: bool = False) -> list[Path]:

@@ -12,8 +12,9 @@ import h5py
 import numpy as np
 
 from sim.errors import InputError
-from sim.files import heading, replacing, write_csv
+from sim.files import heading, replacing
 from sim.results import hdf5
+from sim.results.spreadsheet import write_csv
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Axis
 from sim.studies.sweep.block import Block
