@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.engine import closing
 from sim.engine.statics import Instant, Statics, listed
 from sim.errors import InputError
 from sim.inputs.display import show
@@ -51,8 +52,6 @@ def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
     repeating: list[str] = []
 
     if statics.reduction.rows:
-        from sim.engine import closing
-
         warnings += closing.close_joints(instant, asked)
         repeating = closing.repeating_joints(instant)
     _check_determined(instant, masses)
@@ -88,9 +87,7 @@ def _check_determined(instant: Instant, masses: list[float]) -> None:
     massless = [k for k, mass in enumerate(masses) if not mass]
     if not massless:
         return
-    from sim.engine.closing import unrestrained
-
-    loose = unrestrained(instant, massless)
+    loose = closing.unrestrained(instant, massless)
     if loose is not None:
         own = instant.statics.free[loose]
         key = "inertia" if own.angular else "mass"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.engine import sparse
+from sim.engine import matrices
 from sim.engine.statics import Instant, listed
 from sim.errors import InputError
 from sim.inputs.display import show
@@ -74,7 +74,7 @@ def _close(instant: Instant, movable: NDArray[np.bool_]) -> Floats:
     for _ in range(200 if movable.any() else 0):
         if abs(misfit).max() < _CLOSED or damping > 1e3:
             break
-        step = sparse.least_change(jacobian, misfit, sparse.levers(jacobian) * movable, damping)
+        step = matrices.least_change(jacobian, misfit, matrices.levers(jacobian) * movable, damping)
         step /= max(abs(step * angular).max() / _LONGEST_TURN, 1.0)
         origin = instant.positions
         instant.move(origin + step)
@@ -100,7 +100,7 @@ def fit_velocities(instant: Instant, asked: Mapping[Value, float], masses: list[
             if abs(misfit).max() <= 1e-13 * abs(instant.velocities).max(initial=1.0):
                 return
             if movable.any():
-                change = sparse.least_change(jacobian * constraints.joints[:, None], misfit, ease * movable)
+                change = matrices.least_change(jacobian * constraints.joints[:, None], misfit, ease * movable)
                 instant.move(velocities=instant.velocities + change)
     if abs(misfit).max() > 1e-6 * abs(instant.velocities).max(initial=1.0):
         raise InputError(
@@ -121,7 +121,7 @@ def repeating_joints(instant: Instant) -> list[str]:
         return []
     jacobian = constraints.at(instant)[2][chosen]
     weights = np.zeros(len(constraints.rows))
-    weights[chosen], nearness = sparse.weakest_rows(sparse.scaled(jacobian, sparse.levers(jacobian))[0])
+    weights[chosen], nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0])
     repeating = constraints.prominent(weights) if nearness < _DEPENDENT else []
     owners = instant.statics.with_drivers(repeating)
     motors = {row.owner for row in instant.statics.system.rows if row.drives and row.owner in owners}
@@ -135,5 +135,5 @@ def unrestrained(instant: Instant, massless: list[int]) -> int | None:
     if not constraints.joints.any():
         return massless[0]
     jacobian = constraints.at(instant)[2][np.flatnonzero(constraints.joints)][:, massless]
-    weights, nearness = sparse.weakest_rows(sparse.scaled(jacobian, sparse.levers(jacobian))[0].T)
+    weights, nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0].T)
     return massless[int(abs(weights).argmax())] if nearness < _DEPENDENT else None

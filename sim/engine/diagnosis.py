@@ -6,6 +6,7 @@ from math import isclose, sqrt, tau
 
 import numpy as np
 
+from sim.engine import matrices
 from sim.engine.integration import Integration
 from sim.engine.statics import Constraints, Instant, Statics, listed
 from sim.inputs.display import show
@@ -100,10 +101,8 @@ class Diagnosis:
                 return ""
             constraints = Constraints(statics, rows, starting=False)
             poses = self._poses()
-        from sim.engine import sparse
-
         gaps, rates, jacobian = constraints.at(instant)
-        weights, nearness = sparse.weakest_rows(sparse.scaled(jacobian, sparse.levers(jacobian))[0])
+        weights, nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0])
         if not nearness < _NEARLY_SINGULAR or not np.isfinite([gaps, rates]).all():
             return ""
         culprits = listed(statics.with_drivers(constraints.prominent(weights)))

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from sim.engine.statics import Instant, SparseRows, Statics
+from sim.engine.matrices import SparseRows
+from sim.engine.statics import Instant, Statics
 from sim.errors import InputError
 from sim.results.result import Floats
 from sim.symbolic.calculus import Substitution, gradient, symbols_in
@@ -72,8 +73,8 @@ def _relax(instant: Instant, masses: Floats, rubbing: bool) -> bool:
         reactions = reactions * active
         instant.values |= {row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)}
         forces, entries = np.split(np.array(instant(evaluate)), [len(masses)])
-        resistance = sparse.diags_array(masses / span**2) - slopes.matrix(entries)
-        binding = jacobian * active[:, None]
+        resistance = sparse.diags_array(masses / span**2) - slopes.sparse(entries)
+        binding = sparse.csr_array(jacobian) * active[:, None]
         give = sparse.diags_array(np.where(active, 1e-13 / abs(resistance).max(), 1.0))
         matrix = sparse.block_array([[resistance, -binding.T], [binding, give]], format="csc")
         try:

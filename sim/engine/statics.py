@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
+from sim.engine.matrices import Matrix, SparseRows
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import complete
 from sim.mechanics.piecewise import table_operations
@@ -68,21 +68,6 @@ class Statics:
 statics_for = lru_cache(maxsize=32)(Statics)
 
 
-class SparseRows:
-    """A matrix of expressions, given as the entries of each row by column."""
-
-    def __init__(self, rows: Sequence[Mapping[int, Value]], width: int) -> None:
-        self.entries = [entry for row in rows for entry in row.values()]
-        self._columns = [column for row in rows for column in row]
-        self._starts = np.cumsum([0, *map(len, rows)])
-        self._shape = (len(rows), width)
-
-    def matrix(self, values: Floats) -> Any:
-        from scipy.sparse import csr_array
-
-        return csr_array((values, self._columns, self._starts), shape=self._shape, dtype=float)
-
-
 class Constraints:
     """Gaps, rates and the Jacobian of some rows, with the modes as at a start or else as given."""
 
@@ -97,9 +82,9 @@ class Constraints:
         values = [*(row.gap or 0.0 for row in rows), *(row.rate for row in rows), *self._jacobian.entries]
         self.evaluator = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
 
-    def at(self, instant: Instant) -> tuple[Floats, Floats, Any]:
-        gaps, rates, entries = np.split(np.array(instant(self.evaluator)), [len(self.rows), 2 * len(self.rows)])
-        return gaps, rates, self._jacobian.matrix(entries)
+    def at(self, instant: Instant) -> tuple[Floats, Floats, Matrix]:
+        values, count = np.array(instant(self.evaluator)), len(self.rows)
+        return values[:count], values[count : 2 * count], self._jacobian.matrix(values[2 * count :])
 
     def prominent(self, weights: Floats) -> list[Row]:
         """The rows that have a fair share of these weights."""

@@ -1,0 +1,82 @@
+"""Runs share what they have in common, and yet none may depend on the runs before it."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from engine.linkages import double_four_bar, four_bar
+from engine.random_mechanisms import lumped, planar, written
+from pytest import approx
+
+import sim
+from sim import Body, Mass, Mechanism, Spring
+from sim.engine import assembly, matrices
+from sim.engine.statics import Instant, statics_for
+from sim.mechanics.blueprint import blueprint
+
+
+def start_of(assemble):
+    try:
+        start = assemble()
+    except sim.InputError as error:
+        return str(error)
+    return [start.positions.tolist(), start.velocities.tolist(), *start[2:]]
+
+
+@pytest.mark.parametrize(
+    "mechanism",
+    [
+        *(sim.load_scenario(name).model.build() for name in ("spring-drill", "catch-drill", "four-bar", "cam-hammer")),
+        *(Mechanism(**written(family(seed))) for family in (lumped, planar) for seed in range(4)),
+    ],
+)
+def test_a_shared_start_follows_every_number_that_it_depends_on(mechanism):
+    plan = blueprint(mechanism)
+    statics = statics_for(plan.structure)
+    for changed in range(len(plan.numbers) - len(plan.structure.curves)):  # the last are addresses of tables
+        numbers = [number * (1.001 if k == changed else 1) for k, number in enumerate(plan.numbers)]
+        shared = start_of(lambda n=numbers: assembly.assemble(statics, plan._replace(numbers=n), False))
+        assert shared == start_of(lambda n=numbers: assembly._assemble(Instant(statics, n, plan.tables), False))
+
+
+def test_cases_with_tables_of_several_lengths_take_turns_in_the_same_memory():
+    scenario = sim.load_scenario("cam-hammer", {"duration": "0.25 s"})
+    vary = {"spring.stiffness": [9e3, 1e4, 2e4], "cam.spans[0].law": ["cycloidal", "modified-sine", "harmonic"]}
+    table = sim.sweep(scenario, vary, workers=1)
+    for case in range(len(table)):
+        alone = scenario.with_values({key: table[key][case] for key in vary}).run()
+        assert table["hammer.velocity.rms"][case] == alone.signals["hammer.velocity"].rms
+
+
+def stiffest_pull(mechanism):
+    return mechanism.run(duration=0.1).signals["spring.force"].peak
+
+
+@pytest.mark.parametrize("twin", [copy.copy, copy.deepcopy, lambda spring: pickle.loads(pickle.dumps(spring))])
+def test_a_changed_copy_of_an_element_that_has_run_is_seen(twin):
+    spring = Spring(between=("ground", "m"), stiffness=100)
+    mechanism = Mechanism(parts={"m": Mass(mass=2, position=0.5)}, elements={"spring": spring})
+    assert stiffest_pull(mechanism) == approx(50)
+    assert twin(spring) == spring
+    mechanism.elements["spring"] = twin(spring).model_copy(update={"stiffness": 300.0})
+    assert stiffest_pull(mechanism) == approx(150)
+
+
+def test_a_point_that_is_moved_in_place_is_seen():
+    body = Body(mass=2, inertia=3, points={"tip": (0.5, 0.0)})
+    mechanism = Mechanism(parts={"b": body})
+    assert mechanism.run(duration=0.1).signals["b.tip.x"].final == approx(0.5)
+    mechanism.parts["b"].points["tip"] = (0.7, 0.0)
+    assert mechanism.run(duration=0.1).signals["b.tip.x"].final == approx(0.7)
+
+
+@pytest.mark.parametrize("mechanism", [four_bar(0.3, 1.2), double_four_bar()])
+def test_sparse_matrices_assemble_what_dense_ones_do(mechanism, monkeypatch):
+    plan = blueprint(mechanism)
+    instant = lambda: Instant(statics_for(plan.structure), plan.numbers, plan.tables)  # noqa: E731
+    dense = assembly._assemble(instant(), False)
+    monkeypatch.setattr(matrices, "_SMALL", 0)
+    sparse = assembly._assemble(instant(), False)
+    assert np.r_[sparse.positions, sparse.velocities] == approx(np.r_[dense.positions, dense.velocities], abs=1e-9)
+    assert sparse.warnings == dense.warnings
