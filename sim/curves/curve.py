@@ -97,14 +97,21 @@ class Curve:
 
     def on_piece(self, index: ArrayLike, u: ArrayLike, order: int = 0) -> Array:
         """A derivative of the given pieces at u. This tells the two sides of a break apart."""
+        return self._derivatives(index, u, [order])[0]
+
+    def _derivatives(self, index: ArrayLike, u: ArrayLike, orders: Sequence[int]) -> list[Array]:
         index, u = np.asarray(index), np.asarray(u, dtype=float)
-        a, b, w = np.moveaxis(self.waves[index], -1, 0)
-        for _ in range(order):
+        powers, (a, b, w) = self.powers.T[:, index], self.waves.T[:, index]
+        sine, cosine = np.sin(w * u), np.cos(w * u)
+        found = []
+        for order in range(max(orders) + 1):
+            if order in orders:
+                polynomial = np.zeros(u.shape)
+                for j in reversed(range(order, len(powers))):
+                    polynomial = polynomial * u + perm(j, order) * powers[j]
+                found.append(polynomial + a * sine + b * cosine)
             a, b = -w * b, w * a
-        polynomial = np.zeros_like(u)
-        for j in reversed(range(order, self.powers.shape[1])):
-            polynomial = polynomial * u + perm(j, order) * self.powers[index, j]
-        return polynomial + a * np.sin(w * u) + b * np.cos(w * u)
+        return found
 
     def peak(self, of: Callable[[Array, Array, Array], Array]) -> tuple[float, float]:
         """Where of(value, slope, second derivative) is greatest, and its value there.
@@ -115,18 +122,21 @@ class Curve:
         low, high = np.zeros(index.shape), np.diff(self.breaks)[:, None]
         for _ in range(_SEARCH_ROUNDS):
             u = low + (high - low) * _SEARCH_POINTS
-            values = of(self.on_piece(index, u), self.on_piece(index, u, 1), self.on_piece(index, u, 2))
-            best = values.argmax(axis=1)[:, None]
-            low = u[index, np.maximum(best - 1, 0)]
-            high = u[index, np.minimum(best + 1, u.shape[1] - 1)]
-        piece, point = np.unravel_index(values.argmax(), values.shape)
-        return float(self.breaks[piece] + u[piece, point]), float(values[piece, point])
+            values = of(*self._derivatives(index, u, [0, 1, 2]))
+            piece, point = np.unravel_index(values.argmax(), values.shape)
+            found = float(self.breaks[index[piece, 0]] + u[piece, point]), float(values[piece, point])
+            # Between its points a piece cannot rise by more than their whole range.
+            (rivals,) = np.nonzero(~(values.max(axis=1) + np.ptp(values, axis=1) < found[1]))
+            best = values.argmax(axis=1)[rivals]
+            low, high = (u[rivals, np.clip(best + side, 0, u.shape[1] - 1), None] for side in (-1, 1))
+            index = index[rivals]
+        return found
 
     def jumps(self, order: int = 0) -> Array:
         """The step in a derivative at the end of each piece; exactly 0 where it is continuous."""
         index = np.arange(len(self.powers))
         lengths = np.diff(self.breaks)
-        before, middle, after = (self.on_piece(index, share * lengths, order) for share in (1.0, 0.5, 0.0))
+        before, middle, after = self.on_piece(index, np.outer([1.0, 0.5, 0.0], lengths), order)
         beyond = after[0] + (0.0 if order else self.gain) if self.periodic else before[-1]
         steps = np.append(after[1:], beyond) - before
         return np.where(abs(steps) > _ROUNDING * np.abs([before, middle, after]).max(), steps, 0.0)

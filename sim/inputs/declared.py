@@ -130,12 +130,17 @@ def check_sides(declared: Declared, side: Side | tuple[Side, ...], prefix: str =
     With several sides, any of them will do. A field that has none of them to offer is passed over.
     """
     sides = (side,) if isinstance(side, str) else side
-    for key, value, unit in _sided_values(declared, type(declared), prefix):
+    for key, value, unit in _all_sided_values(declared):
         given = side_of(value)
         allowed = [unit.on(side) for side in sides if side in unit.sides]
         if given is not None and given not in sides and allowed:
             wanted = " or ".join(f"{kind_of(si)} ({si})" if si else kind_of(si) for si in allowed)
-            raise InputError(f"is {kind_of(unit.on(given))}, but here it must be {wanted}", key)
+            raise InputError(f"is {kind_of(unit.on(given))}, but here it must be {wanted}", key).within(prefix)
+
+
+@remembered
+def _all_sided_values(declared: Declared) -> list[tuple[str, float, Unit]]:
+    return list(_sided_values(declared, type(declared), ""))
 
 
 def _sided_values(value: Any, annotation: Any, key: str) -> Iterator[tuple[str, float, Unit]]:

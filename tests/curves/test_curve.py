@@ -31,6 +31,12 @@ def test_a_peak_is_found_between_samples_and_beside_a_jump():
     assert polyline([0, 1, 1, 2], [0, 5, 0, 1]).peak(lambda y, *_: y) == (1, 5)
 
 
+def test_a_peak_is_found_in_a_piece_whose_samples_fall_below_another_s():
+    top = 0.5 + 1 / 128  # midway between two of the first samples
+    hill = Piece(1.0, (1 - top**2, 2 * top, -1.0))
+    assert Curve.of([Piece(1.0, (1 - 1e-5,)), hill]).peak(lambda y, *_: y) == approx((1 + top, 1), abs=1e-7)
+
+
 def test_a_polyline_steps_and_holds_its_ends():
     pulse = polyline([1, 1, 2, 2], [0, 10, 20, 3])
     assert pulse([-9, 0.999, 1, 1.5, 2, 99]) == approx([0, 0, 10, 15, 3, 3])

@@ -10,7 +10,7 @@ from sim.curves.curve import Curve
 from sim.curves.geometry import CamShape, Follower
 from sim.curves.spans import Span, programme
 from sim.errors import InputError
-from sim.inputs.fields import Angle, Number, Travel, field, side_of
+from sim.inputs.fields import Angle, Number, Travel, field, remembered, side_of
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.laws.rigid import touch_rigidly
 from sim.mechanics.site import Site
@@ -38,10 +38,12 @@ class Cam(Coupling):
         self.shape()
         return self
 
+    @remembered
     def curves(self) -> dict[str, Curve]:
         angular = any(side_of(span.lift) == "angular" for span in self.spans if span.lift)
         return {"lift": programme(self.spans, advance=self.advance, angular=angular)}
 
+    @remembered
     def shape(self) -> CamShape | None:
         """The disc, if the follower's geometry is given."""
         curve = self.curves()["lift"]
