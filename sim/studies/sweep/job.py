@@ -24,7 +24,7 @@ Tick = Callable[[float], None] | None
 
 _USUAL_STATISTICS = STATISTICS[:5]
 _SHIFT = 0.5  # seconds of work, after which what is done is handed in
-_BATCH = 64  # cases taken through their stages side by side...
+_BATCH = 128  # cases taken through their stages side by side...
 _BATCH_SECONDS = 0.2  # ...if they take no longer than this together
 
 
