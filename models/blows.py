@@ -6,11 +6,15 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
-from sim.results.result import Metric, Result
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.results.result import Floats, Metric, Result
 
 _LONGEST_PATTERN = 32  # turns
 _RARE = 8  # turns to a blow; irregular blows that keep themselves going seldom come further apart
 _ALIKE = 0.02  # two blows repeat each other within this share of their speed, and of a turn
+_AN_END = np.array([True])
 NUDGE = 1 + 1e-9  # a turn that begins with the window is inside it, whatever the rounding
 
 
@@ -31,19 +35,26 @@ def find_blows(result: Result, contact: str, least_speed: float, lasting: float 
     """The touches of `contact`, but for taps below `least_speed` and those within `lasting` of a blow."""
     events = result.events
     own = events["element"] == contact
-    columns = (events["time"][own], events["kind"][own] == "touch", events["speed"][own])
-    times, speeds, rebounds = blows = Blows([], [], [])
-    ended, lasts_until = True, -math.inf
-    for time, touches, speed in zip(*(column.tolist() for column in columns), strict=True):
-        if not touches:
-            if not ended:
-                rebounds[-1] = speed
-        elif time > lasts_until and not (ended := speed < least_speed):
-            lasts_until = time + lasting
-            times.append(time)
-            speeds.append(speed)
-            rebounds.append(math.nan)
-    return blows
+    times, speeds, touching = events["time"][own], events["speed"][own], events["kind"][own] == "touch"
+    if lasting:
+        kept = ~(touching & _within_blows(times, touching & (speeds >= least_speed), lasting))
+        times, speeds, touching = times[kept], speeds[kept], touching[kept]
+    bounds = np.concatenate([touching, _AN_END]).nonzero()[0]
+    hard = speeds[bounds[:-1]] >= least_speed
+    first, last = bounds[:-1][hard], bounds[1:][hard] - 1  # of each blow's events, up to the next touch
+    rebounds = speeds[last]
+    rebounds[last == first] = math.nan
+    return Blows(times[first].tolist(), speeds[first].tolist(), rebounds.tolist())
+
+
+def _within_blows(times: Floats, hard: NDArray[np.bool_], lasting: float) -> NDArray[np.bool_]:
+    """Which events follow a blow by no more than `lasting`. A `hard` touch that does so is no blow itself."""
+    within, until = np.zeros(len(times), bool), -math.inf
+    for index, time in enumerate(times.tolist()):
+        within[index] = time <= until
+        if hard[index] and time > until:
+            until = time + lasting
+    return within
 
 
 class Regime(NamedTuple):
@@ -104,8 +115,7 @@ def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]
     start, end = result.window
     measured, regime = blows.since(start), find_regime(result, blows)
     speed = max(measured.speeds, default=0.0)
-    ended = [blow for blow in zip(measured.speeds, measured.rebounds, strict=True) if not math.isnan(blow[1])]
-    rebound = max(ended)[1] if ended else math.nan if speed else 0.0
+    rebound = _rebound_of_hardest(measured) if speed else 0.0
     rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
     return {
         "regime": Metric(str(regime)),
@@ -114,6 +124,14 @@ def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]
         "impact_energy": Metric(mass * speed**2 / 2, "J"),
         "blow_rate": Metric(rate, "Hz"),
     }
+
+
+def _rebound_of_hardest(blows: Blows) -> float:
+    rebound = blows.rebounds[blows.speeds.index(max(blows.speeds))]
+    if not math.isnan(rebound):
+        return rebound
+    ended = [blow for blow in zip(blows.speeds, blows.rebounds, strict=True) if not math.isnan(blow[1])]
+    return max(ended)[1] if ended else math.nan
 
 
 def regime_advice(result: Result) -> list[str]:

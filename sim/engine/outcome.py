@@ -135,13 +135,20 @@ def _cycle_columns(program: Program) -> dict[str, int]:
 
 
 def energy(run: Integration, totals: list[float]) -> Energy:
-    system = run.program.system
-    by_symbol = dict(zip(system.integrals, totals, strict=True))
+    inputs, losses = _accounts(run.program)
     return Energy(
-        {owner: by_symbol[entry] for owner, entry in system.inputs.items()},
+        {owner: totals[k] for owner, k in inputs},
         run.header.energy_end - run.header.energy_start,
-        {owner: by_symbol[entry] for owner, entry in system.losses.items()},
+        {owner: totals[k] for owner, k in losses},
     )
+
+
+@lru_cache(maxsize=32)
+def _accounts(program: Program) -> list[list[tuple[str, int]]]:
+    """The owner of each input, and of each loss, with the number of its integral."""
+    system = program.system
+    numbers = {symbol: k for k, symbol in enumerate(system.integrals)}
+    return [[(owner, numbers[entry]) for owner, entry in side.items()] for side in (system.inputs, system.losses)]
 
 
 def effort(run: Integration) -> Effort:

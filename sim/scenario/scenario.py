@@ -102,10 +102,17 @@ class Scenario:
             side = sides_of(blueprint(self.model)).get(steps[1])
         return unit.on(side or "linear", getattr(owner, "exponent", None))
 
+    @cached_property
+    def _located(self) -> dict[str, tuple[bool, keys.Steps]]:
+        """The answers of `_locate`, which a study asks about the same keys for every case."""
+        return {}
+
     def _locate(self, key: str) -> tuple[bool, keys.Steps]:
         """Whether a key is a run setting, and its steps within the settings or the model."""
-        model = type(self.model)
-        steps = full_steps(key, model, vars(self.model))
-        if steps[0] in ("title", "reference"):
-            raise InputError("is neither a parameter nor a run setting", key)
-        return (True, steps[1:]) if steps[0] == "run" else (False, steps[len(home_of(model)) :])
+        if key not in self._located:
+            model = type(self.model)
+            steps = full_steps(key, model, vars(self.model))
+            if steps[0] in ("title", "reference"):
+                raise InputError("is neither a parameter nor a run setting", key)
+            self._located[key] = (True, steps[1:]) if steps[0] == "run" else (False, steps[len(home_of(model)) :])
+        return self._located[key]

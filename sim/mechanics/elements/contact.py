@@ -14,6 +14,8 @@ from sim.mechanics.laws.rigid import touch_rigidly
 from sim.mechanics.site import Seat, Site, axis
 from sim.symbolic.expr import Value, maximum
 
+_COMPLIANT_ONLY = {"exponent": 1, "damping": 0, "ramp_depth": 0, "unloading_stiffness": None}
+
 
 class Contact(Acting):
     """Closed when gap + measure <= 0, and it only pushes. Rigid with `restitution`, or else with `stiffness`."""
@@ -37,12 +39,11 @@ class Contact(Acting):
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
-        if len(self._given("restitution", "stiffness")) != 1:
+        if (self.restitution is None) == (self.stiffness is None):
             laws = "`restitution` for a rigid contact, or `stiffness`, with which `damping` sets the rebound"
             raise InputError(f"give only one of these: {laws}" if self.stiffness else f"give {laws}", "restitution")
-        extras = {"exponent": 1, "damping": 0, "ramp_depth": 0, "unloading_stiffness": None}
-        for key, default in extras.items():
-            if self.stiffness is None and getattr(self, key) != default:
+        for key, default in _COMPLIANT_ONLY.items() if self.stiffness is None else ():
+            if getattr(self, key) != default:
                 raise InputError("goes only with `stiffness`; a rigid contact has only a restitution", key)
         if self.unloading_stiffness is not None:
             if self.unloading_stiffness < (self.stiffness or 0):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import sys
 import time
+from array import array
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -91,7 +92,7 @@ class Job:
                 return "failed", result.message, {}, {}
             impacts = {}
             for name, (speeds, unit) in model.impacts(result).items():
-                impacts[name], notes.impact_units[name] = list(map(float, speeds)), unit
+                impacts[name], notes.impact_units[name] = array("d", speeds).tobytes(), unit
             return "finished", " ".join(result.warnings), self._results(result, notes.units), impacts
         except InputError as error:
             return "invalid", str(error), {}, {}

@@ -17,7 +17,7 @@ from sim.results import hdf5
 from sim.results.spreadsheet import write_csv
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Axis
-from sim.studies.sweep.block import Block
+from sim.studies.sweep.block import Block, unpacked
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
 from sim.studies.sweep.survey import Survey, encoded
@@ -113,11 +113,11 @@ class _Writer:
         self.written = numbers.stop
 
         for name, start in self._impacts_written.items():
-            lists = [some or () for block in blocks for some in block.impacts.get(name) or [None] * block.size]
-            owners = np.repeat(numbers, list(map(len, lists)))
+            speeds, counts = unpacked(chain(*(block.impacts.get(name) or [None] * block.size for block in blocks)))
+            owners = np.repeat(numbers, counts)
             _put(impacts[name]["impact"], start, np.arange(start, start + len(owners)))
             _put(impacts[name]["case"], start, owners)
-            _put(impacts[name]["speed"], start, chain(*lists))
+            _put(impacts[name]["speed"], start, speeds)
             self._impacts_written[name] += len(owners)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from sim.studies.sweep.block import Block
+from sim.studies.sweep.block import Block, unpacked
 
 
 class Survey:
@@ -29,7 +29,7 @@ class Survey:
         self.first_message = self.first_message or next(filter(None, block.messages), "")
         self.impact_units |= block.impact_units
         for name, speeds in block.impacts.items():
-            self.impact_counts[name] += sum(map(len, filter(None, speeds)))
+            self.impact_counts[name] += len(unpacked(speeds)[0])
         for name in block.results:
             self.units.setdefault(name, block.units[name])
         columns: list[tuple[str, Sequence[object]]] = [("message", block.messages), *block.results.items()]
