@@ -1,11 +1,12 @@
 """Naming the pattern of a drill's blows."""
 
+import math
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from models.blows import Blows, find_regime
+from models.blows import Blows, find_blows, find_regime
 from sim import load_scenario
 
 
@@ -13,6 +14,28 @@ def regime(times, speeds, turns=200):
     """Of a run in which a turn lasts 1 s."""
     result = SimpleNamespace(window=(0.0, turns), cycles={"end": np.arange(1.0, turns + 1)})
     return str(find_regime(result, Blows(list(times), list(speeds), [0.0] * len(times))))
+
+
+T, R = "touch", "release"
+
+
+@pytest.mark.parametrize(
+    ("events", "lasting", "blows"),
+    [
+        ([], 0, []),
+        ([(1, T, 5), (2, R, 3), (3, T, 0.1), (4, R, 0.05), (5, T, 6)], 0, [(1, 5, 3), (5, 6, math.nan)]),
+        ([(1, R, 2), (2, T, 5), (3, T, 4), (3, R, 1)], 0, [(2, 5, math.nan), (3, 4, 1)]),
+        ([(1, T, 5), (1.1, R, 1), (1.2, T, 2), (1.3, R, 3), (1.6, T, 4), (1.7, R, 2)], 0.5, [(1, 5, 3), (1.6, 4, 2)]),
+        ([(1, T, 0.1), (1.1, R, 0.1), (1.2, T, 2), (1.3, R, 1), (1.4, T, 0.2), (2, R, 0.3)], 0.5, [(1.2, 2, 0.3)]),
+    ],
+    ids=["none", "a tap, and no end", "a start in contact", "rattle", "a tap opens no blow"],
+)
+def test_touches_become_blows(events, lasting, blows):
+    rows = sorted([(*event, "rock") for event in events] + [(2.5, T, 9, "stop")], key=lambda row: row[0])
+    columns = dict(zip(("time", "kind", "speed", "element"), map(np.array, zip(*rows, strict=True)), strict=True))
+    columns["speed"] = columns["speed"].astype(float)
+    found = find_blows(SimpleNamespace(events=columns), "rock", 0.5, lasting)
+    np.testing.assert_equal(list(zip(*found, strict=True)), blows)
 
 
 @pytest.mark.parametrize("duration", [1, 1.3, 1.57, 2, 2.3, 3.3, 4.1, 5, 8, 20])
