@@ -134,7 +134,7 @@ class Integration:
 
     def release(self) -> None:
         """Hand the memory on to a later run, once all has been read from it."""
-        self.program.memory.take_back(self.workspace)
+        self.workspace.release()
         del self.workspace, self.header
 
     def take_samples(self) -> Floats:

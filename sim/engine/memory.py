@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ NEVER = 2**62
 """A count of cycles that no run reaches."""
 _AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
 _CYCLE_ROOM = 256
+_SPARE: deque[Workspace] = deque(maxlen=128)
 _NO_BYTES = ctypes.c_char * 0
 
 
@@ -30,7 +32,6 @@ class Memory:
         self._arrays: dict[str, slice] = {}
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
-        self._spare: list[Workspace] = []
         self._header = data.Header()
         for name, count in (counts | {"banks": banks} | _AT_THE_START).items():
             setattr(self._header, name, count)
@@ -119,10 +120,10 @@ class Memory:
     def fresh(self, numbers: Sequence[float], tables: Sequence[float]) -> Workspace:
         """A new copy. `numbers` are the parameters, the modes and the state; `tables` go below its address 0."""
         try:
-            space = self._spare.pop()
+            space = _SPARE.pop()
         except IndexError:
             space = None
-        if space is None or len(space.tables) != len(tables):
+        if space is None or space.arrays is not self._arrays or len(space.tables) != len(tables):
             space = Workspace(self._end, len(tables), self.size, self._arrays)
         if tables:
             space.tables[:] = tables
@@ -131,10 +132,6 @@ class Memory:
         block[self._places] = np.array(numbers)[self._sources]
         space.fields[self._pointers] = self._offsets + space.origin
         return space
-
-    def take_back(self, space: Workspace) -> None:
-        """For a later run to use. Fetching new memory from the system shows in a sweep of short cases."""
-        self._spare.append(space)
 
 
 class Workspace:
@@ -148,15 +145,19 @@ class Workspace:
         self.header = data.Header.from_buffer(self.block.data, 8 * size)
         self.fields = self.block[size:].view(np.int64)
         self.address = ctypes.addressof(self.header)
-        self._arrays = arrays
+        self.arrays = arrays
         self.events = self["events"].reshape(-1, 4)
         self.cycles = self["cycles"].reshape(_CYCLE_ROOM + 1, -1)
 
     def __getitem__(self, name: str) -> NDArray[np.float64]:
-        return self.block[self._arrays[name]]
+        return self.block[self.arrays[name]]
 
     def first_lanes(self, name: str) -> list[float]:
         return self[name][::LANES].tolist()
+
+    def release(self) -> None:
+        """For a later run to use. Fetching new memory from the system shows in a sweep of short cases."""
+        _SPARE.append(self)
 
 
 def address_of(array: NDArray[Any]) -> int:

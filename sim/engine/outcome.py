@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -85,32 +84,22 @@ def _joined(chunks: list[Floats]) -> Floats:
     return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
 
 
-class Events(_OnDemand[NDArray[Any]]):
-    """The columns of the table of events."""
-
-    _rows = MappingProxyType({"time": 0, "element": 1, "kind": 1, "speed": 2, "impulse": 3})
-
-    def __init__(self, run: Integration, totals: list[float]) -> None:
-        self._table, self._notes, self._totals = _joined(run.event_rows), _notes(run.program), totals
-        self._codes = self._table[:, 1].astype(np.intp)
-        self._made: dict[str, NDArray[Any]] = {}
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._made:
-            self._made[name] = self._column(name)
-        return self._made[name]
-
-    def _column(self, name: str) -> NDArray[Any]:
-        if name == "element":
-            return self._notes.elements.take(self._codes)
-        if name == "kind":
-            return self._notes.kinds.take(self._codes)
-        column = self._table[:, self._rows[name]].copy()
-        if name == "impulse":  # a touch's is all that its contact gives until the next
-            for k, mask in self._notes.running.items():
-                touches = mask[self._codes]
-                column[touches] = np.diff(column[touches], append=self._totals[k])
-        return column
+def events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:
+    table, notes = _joined(run.event_rows).T.copy(), _notes(run.program)
+    codes, impulse = table[1].astype(np.intp), table[3]
+    for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
+        touches = mask[codes].nonzero()[0]
+        marks = impulse[touches]
+        ends = np.empty(len(marks))
+        ends[:-1], ends[-1:] = marks[1:], totals[k]
+        impulse[touches] = ends - marks
+    return {
+        "time": table[0],
+        "element": notes.elements.take(codes),
+        "kind": notes.kinds.take(codes),
+        "speed": table[2],
+        "impulse": impulse,
+    }
 
 
 class Cycles(_OnDemand[Floats]):

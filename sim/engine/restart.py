@@ -127,7 +127,6 @@ class Restartable:
             sink.append(np.array([self.time]), self.window[rows, data.FINAL, None])
         self._simulation.settings = run.settings.model_copy(update={"measure_from": start, "duration": until})
         result = self._simulation.result(model, sink=sink)
-        result.events = dict(result.events)
         result.solver = result.solver._replace(steps=self.steps, evaluations=self.evaluations)
         return result
 

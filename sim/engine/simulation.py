@@ -50,13 +50,11 @@ class Simulation:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
         sink = self._open(sink) if self._sampled else None
         if sink is None:
-            result = self.result(model, *self.integrate(progress))
-        else:
-            with uninterrupted() as interrupts:
-                result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
-                if result.status == "interrupted":
-                    interrupts.clear()
-        result.events = dict(result.events)
+            return self.result(model, *self.integrate(progress))
+        with uninterrupted() as interrupts:
+            result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
+            if result.status == "interrupted":
+                interrupts.clear()
         return result
 
     def integrate(
@@ -98,7 +96,7 @@ class Simulation:
             samples=samples,
             signals=signals,
             peaks=outcome.Peaks(run, tally),
-            events=outcome.Events(run, totals),
+            events=outcome.events(run, totals),
             cycles=outcome.Cycles(run),
             energy=energy,
             solver=outcome.effort(run),

@@ -72,7 +72,7 @@ _REMEMBERED = vars(Declared)["_remembered"]
 
 
 def remembered(function: Callable[[D], T]) -> Callable[[D], T]:
-    """Work out a function of a declaration once for each object, unless it holds a `dict`, which could change.
+    """Work out a function of a declaration once for each object, unless it holds something that can change.
 
     The cases of a study share the objects that their keys leave alone. A copy remembers nothing.
     """
@@ -82,7 +82,7 @@ def remembered(function: Callable[[D], T]) -> Callable[[D], T]:
         try:
             known = _REMEMBERED.__get__(declared)
         except AttributeError:
-            if dict in map(type, vars(declared).values()):
+            if not _is_fixed(declared):
                 return function(declared)
             _REMEMBERED.__set__(declared, known := {})
         if function not in known:
@@ -90,6 +90,15 @@ def remembered(function: Callable[[D], T]) -> Callable[[D], T]:
         return known[function]
 
     return recall
+
+
+def _is_fixed(declared: Declared) -> bool:
+    """What can change, such as a list or a dictionary at any depth, has no hash."""
+    try:
+        hash(declared)
+    except TypeError:
+        return False
+    return True
 
 
 def field(

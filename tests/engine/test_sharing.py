@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ import sim
 from sim import Body, Mass, Mechanism, Spring
 from sim.engine import assembly, matrices
 from sim.engine.statics import Instant, statics_for
+from sim.fields import Declared
 from sim.mechanics.blueprint import blueprint
 
 
@@ -69,6 +71,28 @@ def test_a_point_that_is_moved_in_place_is_seen():
     assert mechanism.run(duration=0.1).signals["b.tip.x"].final == approx(0.5)
     mechanism.parts["b"].points["tip"] = (0.7, 0.0)
     assert mechanism.run(duration=0.1).signals["b.tip.x"].final == approx(0.7)
+
+
+class Weights(Declared):
+    values: list[float]
+
+
+class Weighed(sim.Model):
+    name: ClassVar[str] = "weighed"
+    weights: dict[str, Weights]
+
+    def build(self):
+        return Mechanism(parts={"m": Mass(mass=1, position=0.5)})
+
+    def derived(self, signals):
+        return {"weighed": sim.Probe(self.weights["a"].values[0] * signals["m.position"], "m")}
+
+
+def test_a_list_that_is_changed_in_place_is_seen():
+    model = Weighed(weights={"a": {"values": [2.0]}})
+    assert model.run().signals["weighed"].final == 1
+    model.weights["a"].values[0] = 4.0
+    assert model.run().signals["weighed"].final == 2
 
 
 @pytest.mark.parametrize("mechanism", [four_bar(0.3, 1.2), double_four_bar()])

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import h5py
 import numpy as np
+import pandas
 import pytest
 import xarray
 from command_line import BALL, cyclodyn
@@ -182,6 +183,15 @@ def test_a_model_s_own_faults_and_odd_metrics_do_no_harm(tmp_path):
     np.testing.assert_equal(table["wide"], [math.nan, math.nan, 1])
     assert table["parameters.gap"].tolist() == [0.0, 0.002, 0.005]
     assert [row["note"] for row in rows_of(tmp_path / "sweep.csv")] == ["", "'=1+1 ё", "'=1+1 ё"]
+
+
+class Counting(SpringDrill):
+    def measure(self, result):
+        return super().measure(result) | {"events": sim.Metric(len(pandas.DataFrame(result.events)))}
+
+
+def test_a_model_sees_the_same_events_in_a_sweep_as_in_a_run():
+    assert sim.sweep(Counting(), {"gap": [0.007]})["events"][0] == Counting().run().solver.events > 5
 
 
 def test_the_file_holds_the_scenario_and_opens_in_xarray(tmp_path):
