@@ -83,7 +83,7 @@ def _folders() -> Iterator[Path]:
 
 def _is_writable(folder: Path) -> bool:
     """On Windows, only a trial tells."""
-    with suppress(InputError, SimulationError):
+    with suppress(InputError, SimulationError, RuntimeError):  # the last is a loop of links
         Draft(folder / "trial").discard()
         return True
     return False
@@ -105,4 +105,6 @@ def _read(path: Path) -> Kernel | None:
 
         jit.start_numba()
     processor = Processor(*listed)
-    return Kernel(MachineCode(processor, image=image), entry, processor)
+    with suppress(LookupError):
+        return Kernel(MachineCode(processor, image=image), entry, processor)
+    return None

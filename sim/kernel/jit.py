@@ -39,7 +39,11 @@ class Translation(NamedTuple):
 
 
 def translate(function: Callable[[int], int]) -> Translation:
-    entry = numba.njit(_SIGNATURE, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False  # the kernel cannot run as Python
+    try:
+        entry = numba.njit(_SIGNATURE, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    finally:
+        numba.config.DISABLE_JIT = disabled
     assembly = entry.inspect_llvm(_SIGNATURE)
     called = {each.name for each in binding.parse_assembly(assembly).functions if each.is_declaration}
     return Translation(

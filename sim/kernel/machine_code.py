@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from llvmlite import binding
 
+from sim.interrupts import uninterrupted
+
 C_FUNCTIONS = ("pow", "sqrt", "floor", "memset", "memcpy", "memmove")
 """All that the code may call outside itself."""
 
@@ -43,10 +45,13 @@ class MachineCode:
         module.triple = processor.triple
         self._engine = binding.create_mcjit_compiler(module, machine)
         self._engine.set_object_cache(lambda _, made: setattr(self, "image", made), lambda _: image or None)
-        self._engine.finalize_object()
+        with uninterrupted():  # Ctrl-C would land in one of those two calls from C, and be lost with the image
+            self._engine.finalize_object()
 
     def address(self, function: str) -> int:
-        return self._engine.get_function_address(function)
+        if address := self._engine.get_function_address(function):
+            return address
+        raise LookupError(f"the machine code lacks {function}")
 
 
 def _bind_c_functions() -> None:

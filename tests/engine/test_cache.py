@@ -1,10 +1,13 @@
 """The kernel's disk cache, mostly tried on a function that compiles in a moment."""
 
+import hashlib
 import math
+import signal
 import subprocess
 import sys
 
 import pytest
+from llvmlite.binding import ExecutionEngine
 
 from sim.kernel import cache, loop
 
@@ -43,6 +46,35 @@ def test_a_damaged_cache_is_rebuilt(load, tmp_path, damage):
     path.write_bytes(damage(path.read_bytes()))
     assert "Compiling" in load()
     assert load() == ""
+
+
+def test_a_file_that_holds_no_code_is_rebuilt(load, tmp_path):
+    load()
+    (path,) = (tmp_path / "chosen").iterdir()
+    label = path.read_bytes()[32:].partition(b"\n")[0]
+    path.write_bytes(hashlib.sha256(label).digest() + label)
+    assert "Compiling" in load()
+
+
+def test_ctrl_c_as_the_code_is_made_stops_the_run_and_stores_nothing(load, tmp_path, monkeypatch):
+    attach = ExecutionEngine.set_object_cache
+
+    def interrupting(engine, keep, fetch):
+        attach(engine, lambda *made: (signal.raise_signal(signal.SIGINT), keep(*made)), fetch)
+
+    monkeypatch.setattr(ExecutionEngine, "set_object_cache", interrupting)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            load()
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert not list(tmp_path.rglob("*.bin"))
+
+
+def test_it_compiles_where_numba_is_turned_off(load, monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)
+    assert "Compiling" in load()
 
 
 def test_an_edit_to_any_file_of_the_kernel_compiles_again(load, tmp_path):
