@@ -12,6 +12,7 @@ from sim.engine.statics import Constraints, Instant, Statics, listed
 from sim.inputs.display import show
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
+from sim.results.result import Floats
 from sim.symbolic.calculus import gradient
 from sim.symbolic.evaluator import Evaluator
 from sim.symbolic.expr import total
@@ -19,16 +20,21 @@ from sim.symbolic.expr import total
 _NEARLY_SINGULAR = 1e-2
 
 
+def instant_of(statics: Statics, blueprint: Blueprint, run: Integration, time: float, state: Floats) -> Instant:
+    """The mechanism in the run's present modes, with no reactions. `state` has positions and velocities as rows."""
+    system, instant = statics.system, Instant(statics, blueprint.numbers, blueprint.tables)
+    instant.move(*state)
+    instant.values |= dict(zip(system.modes, run.workspace.first_lanes("modes"), strict=True))
+    instant.values |= {system.time: time} | {row.reaction: 0.0 for row in system.rows}
+    return instant
+
+
 class Diagnosis:
     """A look at a run as it stands."""
 
     def __init__(self, statics: Statics, blueprint: Blueprint, run: Integration) -> None:
         self._statics, self._run = statics, run
-        system = statics.system
-        self._instant = instant = Instant(statics, blueprint.numbers, blueprint.tables)
-        instant.move(*run.state.copy())
-        instant.values |= dict(zip(system.modes, run.workspace.first_lanes("modes"), strict=True))
-        instant.values |= {system.time: run.time} | {row.reaction: 0.0 for row in system.rows}
+        self._instant = instant_of(statics, blueprint, run, run.time, run.state.copy())
         self._when = f"At {show(run.time, 's', 6)}"
 
     def of_stop(self, status: int) -> str:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.engine.diagnosis import Diagnosis
+from sim.engine.diagnosis import Diagnosis, instant_of
 from sim.engine.memory import NEVER
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import MemorySink
+from sim.engine.statics import Instant
 from sim.errors import SimulationError
 from sim.kernel import data
 from sim.results.result import Floats, Result
@@ -39,7 +40,7 @@ class Restartable:
         self._simulation, self._run = simulation, simulation.integration
         self._header = header = self._run.header
         header.sample_count = header.slices = 0
-        self.program = self._run.program
+        self.program, self.statics = self._run.program, simulation.statics
         self.steps = self.evaluations = 0
         """Counted over all restarts."""
         self.allowance = math.inf
@@ -65,6 +66,15 @@ class Restartable:
     def window(self) -> Floats:
         """The kernel's tally of each distinct signal since the last `place`."""
         return self._run.window()
+
+    @property
+    def switching(self) -> bool:
+        """Whether the last step ended on a switch, which has yet to fire."""
+        return bool(self._header.pending >= 0)
+
+    def instant(self, time: float, state: Floats) -> Instant:
+        """For evaluating expressions in the present modes."""
+        return instant_of(self.statics, self._simulation.blueprint, self._run, time, state.reshape(2, -1))
 
     def event_times(self) -> Floats:
         """Since the last `restore`."""

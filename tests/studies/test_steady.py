@@ -234,6 +234,69 @@ def test_two_drives_share_a_period_or_have_none():
         sim.steady(with_second(5 * sqrt(2)), max_turns=4)
 
 
+def test_drives_that_beat_have_no_cycle():
+    beating = shaken(second=Force(between=BLOCK, value=sim.Harmonic(amplitude=10.0, frequency=5.0001)))
+    with pytest.raises(sim.SimulationError, match=r"'second' repeats every 0\.199996 s"):
+        sim.steady(beating)
+
+
+def test_a_load_that_comes_once_in_many_turns_is_not_missed():
+    pulse = sim.Table(over_time=((0, 0), (8, 0), (8.1, -50), (8.2, 0), (10, 0)), repeat=True)
+    elements = {"motor": Motor(between=SHAFT, speed=25 * tau), "load": Force(between=SHAFT, value=pulse)}
+    mechanism = Mechanism(parts={"shaft": Rotor(inertia=1.0)}, elements=elements)
+    with pytest.raises(sim.SimulationError, match="--turns 250"):
+        sim.steady(mechanism)
+    assert sim.steady(mechanism, turns=250).result.signals["motor.torque"].max == pytest.approx(50)
+
+
+def test_a_slow_cam_in_its_dwell_is_not_missed():
+    spans = [
+        sim.Span(type="dwell", angle=0.9 * tau),
+        sim.Span(type="rise", angle=0.05 * tau, lift=0.01),
+        sim.Span(type="return", angle=0.05 * tau, lift=0.01),
+    ]
+    parts = {"shaft": Rotor(inertia=0.0), "slow": Rotor(inertia=0.0), "block": Mass(mass=1.0)}
+    elements = {
+        "motor": Motor(between=SHAFT, speed=100.0),
+        "mesh": Gear(between=("shaft", "slow"), ratio=200.0),
+        "cam": sim.Cam(between=("slow", "block"), spans=spans),
+    }
+    mechanism = Mechanism(parts=parts, elements=elements)
+    with pytest.raises(sim.SimulationError, match="'cam' changes a little in every turn"):
+        sim.steady(mechanism, max_turns=2)
+    assert sim.steady(mechanism, turns=200).result.signals["block.position"].max == pytest.approx(0.01)
+
+
+def creeping(damping, stiffness, force, **more):
+    spring = Spring(between=BLOCK, stiffness=stiffness, damping=damping)
+    return shaken(spring=spring, lean=Force(between=BLOCK, value=force), **more)
+
+
+def test_a_part_that_creeps_towards_a_stop_has_its_cycle_there():
+    stop = Contact(between=BLOCK, reverse=True, gap=0.1, restitution=0.5)
+    cycle = sim.steady(creeping(400.0, 0.0, 1.0, stop=stop))
+    assert cycle.result.signals["block.position"].max == pytest.approx(0.1) and not cycle.idle
+
+
+def test_a_part_that_creeps_on_a_weak_spring_has_its_cycle_where_the_forces_balance():
+    cycle = sim.steady(creeping(4.0, 0.001, 0.001))
+    assert cycle.result.signals["block.position"].mean == pytest.approx(1, rel=1e-3)
+    assert cycle.margin == pytest.approx(0.001 / 4 * 0.2, rel=0.05)
+
+
+def test_a_swing_that_dies_away_slowly_is_no_cycle():
+    spring = Spring(between=BLOCK, stiffness=400.0, damping=0.001)
+    with pytest.raises(sim.SimulationError, match="dying away"):
+        sim.steady(Mechanism(parts={"block": Mass(mass=1.0, position=0.01)}, elements={"s": spring}), max_turns=1)
+
+
+@pytest.mark.parametrize("height", [1.0, 0.001])
+def test_an_elastic_ball_bounces_for_ever(height):
+    floor = Contact(between=BLOCK, restitution=1.0)
+    ball = Mechanism(gravity=(-9.81, 0.0), parts={"block": Mass(mass=1.0, position=height)}, elements={"f": floor})
+    assert sim.steady(ball).period == pytest.approx(2 * sqrt(2 * height / 9.81))
+
+
 def test_undamped_resonance_has_no_cycle():
     with pytest.raises(sim.SimulationError, match="No steady cycle"):
         sim.steady(shaken(0.0, sim.Harmonic(amplitude=10.0, frequency=20 / tau)), max_turns=2)

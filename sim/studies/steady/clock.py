@@ -21,6 +21,8 @@ STILL = 1e-7
 """A speed that varies by less than this share of its greatest so far is constant."""
 
 _STEPS_WATCHED = 5000
+_IN_STEP = 1e-6  # of a count of periods
+_INSTANT = 1e-10  # of the time watched
 
 
 class Drive(NamedTuple):
@@ -30,10 +32,18 @@ class Drive(NamedTuple):
     """The period of the first motor with a set speed, or else the longest period of any drive."""
     quiet_after: float
     """When the last ramp, or table that does not repeat, has ended."""
+    periods: dict[str, float]
+    """Of the forces and motions that repeat in time, by element."""
+
+    def out_of_step(self, period: float) -> list[str]:
+        """The drives that do not go round a whole number of times in this period."""
+        counts = {name: period / own for name, own in self.periods.items()}
+        return [name for name, count in counts.items() if abs(count - round(count)) > _IN_STEP * count]
 
 
 def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
-    shafts, periods, ends = [], [], [0.0]
+    shafts, periods, ends = [], {}, [0.0]
+    idle: list[str] = []
     for name, element in mechanism.elements.items():
         law: object = None
         if isinstance(element, Motor):
@@ -44,14 +54,16 @@ def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
         elif isinstance(element, Force):
             law = element.value
         if isinstance(law, Harmonic | Oscillation):
-            periods.append(1 / law.frequency)
+            periods[name] = 1 / law.frequency
+            idle += [] if law.amplitude else [name]
         elif isinstance(law, Table | Course) and law.over_time:
             first, last = law.over_time[0][0], law.over_time[-1][0]
             if law.repeat:
-                periods.append(last - first)
+                periods[name] = last - first
             else:
                 ends.append(last)
-    return Drive(shafts[0] if shafts else max(periods, default=None), max(ends))
+    turn = shafts[0] if shafts else max(periods.values(), default=None)
+    return Drive(turn, max(ends), {name: period for name, period in periods.items() if name not in idle})
 
 
 def mark_turns(run: Restartable, turn: float | None, count: int, span: float) -> tuple[Pace, list[Moment]]:
@@ -69,11 +81,12 @@ def mark_turns(run: Restartable, turn: float | None, count: int, span: float) ->
 
 
 def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
-    """Mark where the speed that varies most rises through the middle of its range."""
+    """Mark where the speed that varies most passes the middle of its range: rising, unless it does so by a jump."""
     start, states = run.save(), []
     times: list[float] = []
     while len(times) < _STEPS_WATCHED and run.time < start.time + span:
-        run.step(start.time + span)
+        # One step may span a whole flight, so the far side of each impact is looked at too.
+        run.step(run.time + _INSTANT * span if run.switching else start.time + span)
         times.append(run.time)
         states.append(run.state)
     speeds = np.hsplit(np.array(states), 2)[1] / run.reach[1]
@@ -82,6 +95,9 @@ def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
         return []
     speed = speeds[:, ranges.argmax()]
     speed -= (speed.min() + speed.max()) / 2
+    jumps = np.diff(times) < 2 * _INSTANT * span
+    if (jumps & (speed[:-1] < 0) & (speed[1:] >= 0)).any():
+        speed = -speed
     rising = np.flatnonzero((speed[:-1] < 0) & (speed[1:] >= 0))[:count]
     crossings = [float(np.interp(0, speed[k : k + 2], times[k : k + 2])) for k in rising]
     if len(crossings) < 3:

@@ -21,13 +21,12 @@ from sim.scenario.references import add_checks
 from sim.scenario.scenario import Scenario
 from sim.studies.steady.clock import drive_of
 from sim.studies.steady.laps import LEAST_LAPS, laps
-from sim.studies.steady.search import NEUTRAL, Found, Search
+from sim.studies.steady.search import MOST_TURNS, NEUTRAL, Found, Search
 from sim.studies.subject import Subject, as_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_TURNS = 500
 _MOST_SAMPLES = 200_000
 
 
@@ -74,9 +73,9 @@ class SteadyCycle:
     def _fate(self) -> str:
         size, margin = 1 - self.margin, show_number(self.margin, 3)
         if not len(self.multipliers):
-            return "It is stable: the drive and the joints leave no motion free to be disturbed."
+            return "It is stable: the drive, the joints and the contacts let no disturbance last."
         if self.stability == "neutral":
-            return "It is only neutrally stable: a disturbance neither dies away nor grows."
+            return f"It is only neutrally stable: a disturbance changes by less than {NEUTRAL:.2%} in a period."
         if self.stability == "unstable":
             return (
                 f"It is unstable, with a margin of {margin}: each period multiplies a disturbance by "

@@ -15,9 +15,11 @@ from sim.errors import SimulationError
 from sim.inputs.display import show
 from sim.results.result import Floats
 from sim.studies.steady.clock import STILL, Drive, Pace, mark_swings, mark_turns
+from sim.studies.steady.drift import drifting
 from sim.studies.steady.laps import repeats
 from sim.studies.steady.shooting import Floquet, Orbit, floquet, scale_of, shoot
 
+MOST_TURNS = 500
 NEUTRAL = 1e-4
 """A multiplier whose size is this near to 1 is not told from 1."""
 
@@ -51,9 +53,11 @@ class _Return(NamedTuple):
 class Search:
     def __init__(self, run: Restartable, drive: Drive, duration: float, periods: Sequence[int]) -> None:
         """`periods` are the numbers of turns to try, in rising order."""
-        self._run, self._drive, self._periods = run, drive, periods
+        self._run, self._drive, self._asked = run, drive, periods
+        self._periods = _in_step(drive, periods)
+        self._drifting: str | None = None
         self._span = _SPAN * drive.turn if drive.turn else duration
-        self._marks = 2 * periods[-1] + 16
+        self._marks = 2 * self._periods[-1] + 16
         self._looks: list[tuple[Pace, list[Moment]]] = []
         self._latest = run.save()
         self._steps = _WORK // (run.program.size + 50)
@@ -85,7 +89,7 @@ class Search:
                     return found
                 if run.steps > enough:
                     break
-            if self._drive.turn and len(self._periods) > 1:
+            if self._drive.turn and len(self._asked) > 1 and not self._drive.periods:
                 # A drum at a set speed may keep up a swing whose period has nothing to do with its turns.
                 self._allow(self._steps, self._coarse)
                 run.restore(self._latest)
@@ -162,19 +166,26 @@ class Search:
         return None
 
     def _repeats(self, orbit: Orbit) -> bool:
+        if self._drive.out_of_step(orbit.period):
+            return False
         self._run.tolerance = self._coarse
         holds = repeats(self._run, orbit)
         self._run.tolerance = self._fine
+        if holds and (name := drifting(self._run, orbit)):
+            self._drifting, holds = name, False
         return holds
 
     def _swings(self, orbit: Orbit) -> bool:
-        """Rest repeats after any time, and any motion after none; neither is a cycle."""
-        run, speeds = self._run, []
+        """Rest repeats after any time, and any motion after none; neither is a cycle. Nor is a swing that only
+        seems to repeat because it has all but died away."""
+        run, states = self._run, []
         run.restore(orbit.start)
         for share in np.linspace(0, 1, 12):
             run.go(orbit.start.time + share * orbit.period)
-            speeds.append(np.split(run.state / orbit.scale, 2)[1])
-        return bool(np.ptp(speeds, axis=0).max() > 1e-4)
+            states.append(run.state / orbit.scale)
+        swing = np.ptp(np.hsplit(np.array(states), 2)[1], axis=0).max()
+        miss = np.abs((states[-1] - states[0]) * ~orbit.advancing).max()
+        return bool(swing > 1e-4 and miss < 1e-6 * swing)
 
     def _shortest(self, orbit: Orbit) -> Orbit:
         """A cycle of four turns may be one of two turns, gone round twice."""
@@ -197,9 +208,38 @@ class Search:
                 f"There is no steady cycle: after {watched} the mechanism moves on without swinging. "
                 "If its cycle is slower than that, raise run.duration."
             )
-        most = self._periods[-1]
-        asked = f"{'up to ' * (len(self._periods) > 1)}{most} turn{'s' * (most > 1)}"
+        if self._looks[-1][0] == "free":
+            return (
+                f"No steady cycle was found. In {watched} from its start the swing did not repeat: it may be "
+                "dying away, growing or irregular. If it is slow to settle, raise run.duration."
+            )
+        opening = f"{_none_of(self._asked)} In {watched} from its start the motion did not repeat:"
+        if self._drifting:
+            return (
+                f"{opening} {self._drifting!r} changes a little in every turn. Start the machine nearer to where "
+                "it settles; or, if that element has a slow cycle of its own, raise --max-turns."
+            )
         return (
-            f"No steady cycle of {asked} was found. In {watched} from its start the motion did not repeat: "
-            "it may be irregular, grow without bound, or take more turns to repeat (see --max-turns)."
+            f"{opening} it may be slow to settle, be irregular, grow without bound, or take more turns to repeat "
+            "(see --max-turns)."
         )
+
+
+def _none_of(periods: Sequence[int]) -> str:
+    return f"No steady cycle of {'up to ' * (len(periods) > 1)}{periods[-1]} turn{'s' * (periods[-1] > 1)} was found."
+
+
+def _in_step(drive: Drive, periods: Sequence[int]) -> list[int]:
+    """The numbers of turns in which every drive comes round. Raises `SimulationError` if there are none."""
+    turn = drive.turn or 0.0
+    if fitting := [turns for turns in periods if not drive.out_of_step(turns * turn)]:
+        return fitting
+    name = drive.out_of_step(periods[-1] * turn)[0]
+    least = next((turns for turns in range(1, MOST_TURNS + 1) if not drive.out_of_step(turns * turn)), None)
+    remedy = f"All drives come round together in {least} turns: give --turns {least}."
+    if least is None:
+        remedy = f"The drives do not come round together within {MOST_TURNS} turns: put them in a simple ratio."
+    raise SimulationError(
+        f"{_none_of(periods)} A turn takes {show(turn, 's', 7)}, but {name!r} repeats every "
+        f"{show(drive.periods[name], 's', 7)}. {remedy}"
+    )
