@@ -17,6 +17,8 @@ from sim.errors import InputError, SimulationError
 
 PathName = str | os.PathLike[str]
 
+RUN_TRACE = "trace.h5"
+STEADY_TRACE = "steady.h5"
 ABANDONED_AFTER = 24 * 3600.0
 """Seconds after which an untouched draft is removed, where its writer cannot be asked after."""
 
@@ -115,3 +117,11 @@ def write_text(path: PathName, text: str) -> Path:
 def heading(name: str, unit: str) -> str:
     """A column's or an axis's name with its unit: "stroke (mm)"."""
     return f"{name} ({unit})" if unit else name
+
+
+def trace_file(path: PathName) -> Path:
+    """The file itself, or the trace that a run or a search for the steady cycle left in this folder."""
+    path = Path(path)
+    if not os.path.isdir(path):  # noqa: PTH112, as it raises for no name
+        return path
+    return next((file for file in (path / RUN_TRACE, path / STEADY_TRACE) if file.exists()), path / RUN_TRACE)

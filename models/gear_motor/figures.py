@@ -32,7 +32,7 @@ def motor_figures(motor: GearMotor, result: Result) -> Iterator[tuple[str, Figur
     speed = float(result.metrics["mean_speed"])
     yield "contact", _along_the_line(motor, None if math.isnan(speed) else speed)
     panels = {"Pressure": "mesh.pressure", "Speed": "shaft.speed", "Torque": "shaft.torque"}
-    figure, all_axes = time_figure(result, "The start", panels)
+    figure, all_axes = time_figure(result, "Pressure, speed and torque", panels)
     mark_times(all_axes[0], result.events_of("load", "slip")["time"].tolist(), "breakaway")
     yield "start", figure
     handovers = result.events_of("mesh", "handover")["time"]

@@ -9,6 +9,7 @@ import typer
 
 from sim.cli import options
 from sim.cli.console import print_written, warn
+from sim.files import trace_file
 
 
 class Units(StrEnum):
@@ -27,7 +28,7 @@ def export(
     from sim.results.export import SPREADSHEET_ROWS, export_csv
 
     result = options.open_trace(trace)
-    file = options.trace_file(trace).with_suffix(".csv")
+    file = trace_file(trace).with_suffix(".csv")
     path = options.beside_trace(trace, output, file.name) if output else file
     si = units == Units.si
     print_written(export_csv(result, path, signals=signals or (), si=si, decimal_comma=decimal_comma))

@@ -10,6 +10,7 @@ import typer
 
 from sim.cli import console, curve_options, options, studies
 from sim.cli.compare import comparison_readouts
+from sim.files import trace_file
 
 if TYPE_CHECKING:
     from sim.studies.fit.fitting import Fit
@@ -65,7 +66,7 @@ def fit(
         "decimal": decimal,
     }
     given = {keyword: value for keyword, value in reading.items() if value}
-    ranges, file = studies.read_ranges(vary), data and options.trace_file(data)
+    ranges, file = studies.read_ranges(vary), data and trace_file(data)
     with console.progress_bar("Fitting") as progress:
         found = fit_to(loaded, ranges, file, mapping, runs=runs, seed=seed, progress=progress, **given)
     if not as_json:

@@ -10,12 +10,11 @@ import typer
 
 from sim.cli.console import notify
 from sim.errors import InputError
+from sim.files import RUN_TRACE, trace_file
 
 if TYPE_CHECKING:
     from sim.results.result import Result
     from sim.scenario.scenario import Scenario
-
-TRACE_NAME = "trace.h5"
 
 
 class Format(StrEnum):
@@ -75,15 +74,11 @@ def output_folder(output: Path | None, scenario: str, suffix: str = "") -> Path:
     return output or Path("results", stem + suffix)
 
 
-def trace_file(path: Path) -> Path:
-    return path / TRACE_NAME if path.is_dir() else path
-
-
 def open_trace(path: Path) -> Result:
     """The TRACE argument."""
     from sim.results.trace import load_trace
 
-    result = load_trace(trace_file(path))
+    result = load_trace(path)
     if result.status != "finished":
         notify(f"Warning: this trace is partial ({result.status}). {result.message}", style="yellow")
     return result
@@ -98,7 +93,7 @@ def beside_trace(trace: Path, output: Path | None, name: str) -> Path:
     if output is not None:
         return output if output.suffix.lower() == Path(name).suffix else output / name
     trace = trace_file(trace)
-    return trace.with_name(name if trace.name == TRACE_NAME else f"{trace.stem}-{name}")
+    return trace.with_name(name if trace.name == RUN_TRACE else f"{trace.stem}-{name}")
 
 
 def time_given(text: str, option: str) -> float | None:

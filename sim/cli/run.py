@@ -10,6 +10,7 @@ import typer
 from sim.cli import console, options
 from sim.cli.errors import EXIT_STATUS
 from sim.errors import InputError
+from sim.files import RUN_TRACE
 
 if TYPE_CHECKING:
     from sim.results.result import Result
@@ -34,7 +35,7 @@ def run(
     loaded = options.open_scenario(scenario, assignments)
     folder = options.output_folder(output, scenario)
     try:
-        result, trace = _simulate(loaded, folder / options.TRACE_NAME)
+        result, trace = _simulate(loaded, folder / RUN_TRACE)
     except InputError as error:
         if error.key == "elements" and not no_plots:  # it cannot be assembled
             _draw_as_given(loaded, folder / f"as-given.{format}")
@@ -48,8 +49,8 @@ def run(
         written += loaded.model.exports(folder)
     else:
         console.notify(f"The run did not finish: {result.message}", style="red")
-    if trace.name != options.TRACE_NAME:
-        console.notify(f"What it had is in {trace}; the earlier {options.TRACE_NAME} is untouched.")
+    if trace.name != RUN_TRACE:
+        console.notify(f"What it had is in {trace}; the earlier {RUN_TRACE} is untouched.")
         written += _draw_failure(loaded, result, trace, format) if result.status == "failed" and not no_plots else []
     elif not no_plots and result.status != "interrupted":
         written += _draw(result, folder, format)

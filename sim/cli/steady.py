@@ -10,11 +10,11 @@ import typer
 
 from sim.cli import console, options, studies
 from sim.cli.run import print_result
+from sim.files import STEADY_TRACE
 
 if TYPE_CHECKING:
     from sim.studies.steady.cycle import SteadyCycle
 
-TRACE_NAME = "steady.h5"
 """Not a run's name, so that a cycle written to the folder of a run leaves its trace alone."""
 MOST_MULTIPLIERS = 12
 
@@ -39,7 +39,7 @@ def steady(
     if not as_json:
         print_result(cycle.result)
         _print_stability(cycle)
-    trace = options.output_folder(output, scenario, "-steady") / TRACE_NAME
+    trace = options.output_folder(output, scenario, "-steady") / STEADY_TRACE
     cycle.result.save(trace)
     studies.hand_over(cycle, trace, as_json, None if no_plots else format)
 

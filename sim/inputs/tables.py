@@ -61,8 +61,9 @@ class Table:
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str | int) -> Column:
         """The column with this heading, name or number. Capitals and spacing matter only to settle a tie."""
+        name = str(name)
         for form in (str.strip, _loose):
             found = [one for one in self.columns if form(name) in (form(one.name), form(one.heading))]
             if len(found) == 1:

@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from sim.files import PathName, replacing
+from sim.files import PathName, replacing, trace_file
 from sim.results import hdf5
 from sim.results.result import Check, Effort, Energy, Floats, Result, Summary
 from sim.results.units import cycle_units, event_units
@@ -28,8 +28,8 @@ def save_trace(result: Result, path: PathName) -> None:
 
 
 def load_trace(path: PathName) -> Result:
-    """Read a trace back, whole. A damaged file, or one from a newer version, raises `InputError`."""
-    with hdf5.reading(path, "trace", FORMAT_VERSION) as file:
+    """Read a trace back, whole, from its file or its folder. A damaged or newer file raises `InputError`."""
+    with hdf5.reading(trace_file(path), "trace", FORMAT_VERSION) as file:
         signals = hdf5.members(file["signals"])
         metrics = hdf5.members(file["metrics"])
         peaks = np.column_stack([file["peaks/time"][()], file["peaks/value"][()]])

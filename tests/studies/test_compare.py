@@ -138,6 +138,7 @@ def test_our_own_export_compares_equal(tmp_path):
     ("mapping", "options", "cause"),
     [
         ({}, {}, r"Displacement1 \(mm\)"),
+        (["Displacement1"], {}, "map at least one column"),
         ({"Displacment": "striker.position"}, {}, 'nearest are "Displacement1"'),
         ({"Displacement1": "striker.postion"}, {}, 'did you mean "striker.position"'),
         ({"Displacement1": "rock.force"}, {}, "is a length.*a force is needed"),
@@ -152,6 +153,22 @@ def test_our_own_export_compares_equal(tmp_path):
 def test_refusals(saved, mapping, options, cause):
     with pytest.raises(InputError, match=cause):
         compare(made_result(), saved(TIME, swing(TIME)), mapping, **options)
+
+
+def test_a_record_that_outlasts_the_run_is_pointed_out(saved):
+    path = saved(5 * TIME, swing(5 * TIME))
+    assert any("goes on to 1 s" in each for each in compare(made_result(), path, STROKE).warnings)
+    assert not any("goes on" in each for each in compare(made_result(), path, STROKE, end=0.1).warnings)
+
+
+def test_a_column_by_number_one_magnitude_and_the_folder_of_a_cycle(saved, tmp_path):
+    made_result().save(tmp_path / "steady.h5")
+    path = saved(TIME, abs(swing(TIME)))
+    (overlay,) = compare(tmp_path, path, {2: "striker.position"}, magnitude="Displacement1").overlays
+    (by_name,) = compare(made_result(), path, STROKE, magnitude=["Displacement1"]).overlays
+    assert overlay.rms_difference == by_name.rms_difference < 1e-4
+    with pytest.raises(InputError, match="the result of a run"):
+        compare(made_result(), object(), STROKE)
 
 
 def test_time_that_starts_again_is_refused(saved):

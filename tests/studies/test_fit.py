@@ -8,6 +8,8 @@ import pytest
 
 import sim
 from models import SpringDrill
+from sim.studies.fit import fitting
+from sim.studies.tuning.trials import Trials
 from tests.command_line import cyclodyn
 
 BOTH = ["--vary", "gap=2 mm:14 mm", "--vary", "rock_damping=500 N s/m:5000 N s/m"]
@@ -115,6 +117,20 @@ def test_no_effect_a_bound_and_a_misfit_are_told(swing):
     told = " ".join(found.warnings)
     assert "other.mass has no effect" in told and "damping ends on the high end" in told and "pattern" in told
     assert found.values["other.mass"] == pytest.approx(1)
+
+
+def test_a_descent_that_is_cut_short_goes_on_or_says_so(swing, monkeypatch):
+    vary = {"stiffness": (700, 900), "damping": (1, 10)}
+    monkeypatch.setattr(fitting, "_STEPS", 2)
+    assert fit_swing(swing, vary, decay()).values == pytest.approx({"stiffness": 800, "damping": 3}, rel=1e-4)
+    monkeypatch.setattr(fitting, "_STEPS", 1)
+    assert any("before the fit had settled" in each for each in fit_swing(swing, vary, decay()).warnings)
+
+
+def test_a_range_that_was_not_given_stops_where_the_key_does():
+    scenario = sim.load_scenario("spring-drill", {"restitution": 0.5})
+    (found,) = Trials(scenario, ["restitution"], 20, 0, None).ranges
+    assert (found.low, found.high) == pytest.approx((0.05, 1))
 
 
 def test_one_figure_fixes_one_parameter_with_no_error_to_give(swing):

@@ -110,3 +110,9 @@ def test_no_feasible_design_ends_with_status_1(tmp_path):
 def test_bad_input_is_refused(tmp_path, arguments, words):
     outcome = cyclodyn("optimize", "spring-drill", "--vary", "gap", *arguments, "-o", tmp_path, status=2)
     assert words in outcome.stderr
+
+
+def test_a_word_that_no_design_gives_is_set_beside_those_that_they_do(tmp_path):
+    arguments = ["--vary", "gap=6 mm:8 mm", "--maximize", "stroke", "--limit", "regime = one blow per turn"]
+    outcome = cyclodyn("optimize", "spring-drill", *arguments, "--runs", 20, "-o", tmp_path, status=1)
+    assert '"one blow a turn"' in " ".join(outcome.stderr.split())

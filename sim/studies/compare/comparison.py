@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import inf
+from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -78,14 +79,14 @@ def compare(
     """
     ours = result if isinstance(result, Result) else _load(result)
     source = open_source(file, units, encoding, decimal)
-    if not mapping:
+    if not (mapping and isinstance(mapping, Mapping)):
         names = ", ".join(f'"{column.heading}"' for column in source.table.columns)
         raise InputError(f"map at least one column to a signal; the columns are {names}", "mapping")
     require_signals(ours, list(mapping.values()))
     span = _span(ours, start, end)
     columns = [source.table.column(name) for name in mapping]
     signs, offsets = _by_column(source, columns, sign, "sign"), _by_column(source, columns, offset, "offset")
-    unsigned = _by_column(source, columns, dict.fromkeys(magnitude, True), "magnitude")
+    unsigned = _by_column(source, columns, dict.fromkeys(names_in(magnitude), True), "magnitude")
     overlays = []
     for column, signal in zip(columns, mapping.values(), strict=True):
         adjustment = _Adjustment(
@@ -97,13 +98,22 @@ def compare(
         line = Line(*source.curve(column, ours.signals[signal].unit, time))
         overlays.append(_overlay(ours, signal, source, column.name, line, adjustment, span))
         doubts = [curves.sparse_samples(overlays[-1], ours), curves.likely_slip(overlays[-1])]
+        if end is None:
+            doubts.append(curves.left_over(overlays[-1], float(line.time[-1]) + adjustment.shift, span[1]))
         source.warnings += doubts if source.trace else [curves.sparse_frames(overlays[-1]), *doubts]
     return Comparison(source.table.source, overlays, list(dict.fromkeys(filter(None, source.warnings))))
+
+
+def names_in(given: Collection[str]) -> Collection[str]:
+    """One name alone is not taken letter by letter."""
+    return [given] if isinstance(given, str) else given
 
 
 def _load(path: PathName) -> Result:
     from sim.results.trace import load_trace
 
+    if not isinstance(path, str | PathLike):
+        raise InputError("must be a trace's name, or the result of a run, such as a cycle's `result`", "result")
     return load_trace(path)
 
 

@@ -15,6 +15,8 @@ from sim.results.result import Floats, Result
 NOTICEABLE = 0.02
 """The share of a signal's range that sampling may hide before the user is told."""
 
+MORE_SAMPLES = "Run again with a higher run.sample_rate, best a whole multiple of the file's frame rate."
+
 
 class Line(NamedTuple):
     """Values at rising times."""
@@ -126,8 +128,17 @@ def sparse_samples(overlay: Overlay, result: Result) -> str:
     return (
         f"The stored samples of {overlay.signal}, {_spacing(time)} apart, are too sparse to read at the "
         f"file's times: it may be out by roughly {show(error.max(), overlay.unit, 2)} near "
-        f"{show(frames[error.argmax()], 's')}. Run again with a higher run.sample_rate, best a whole "
-        "multiple of the file's frame rate."
+        f"{show(frames[error.argmax()], 's')}. {MORE_SAMPLES}"
+    )
+
+
+def left_over(overlay: Overlay, file_ends: float, run_ends: float) -> str:
+    """Whether the file goes on for over a tenth longer than it was compared."""
+    if file_ends - run_ends <= 0.1 * (run_ends - overlay.frames.time[0]):
+        return ""
+    return (
+        f"The file goes on to {show(file_ends, 's')}, but the run ends at {show(run_ends, 's')}, and the rest is "
+        "not used. Raise run.duration to take it in."
     )
 
 
@@ -144,7 +155,7 @@ def likely_slip(overlay: Overlay) -> str:
 
 
 def _spacing(time: Floats) -> str:
-    return show(float(np.median(np.diff(time))), "s")
+    return show(float(np.median(np.diff(np.unique(time)))), "s")
 
 
 def _noticeable(overlay: Overlay) -> float:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from sim.errors import InputError
-from sim.files import PathName
+from sim.files import PathName, trace_file
 from sim.inputs.tables import Column, Table, read_table
 from sim.results.result import Floats, Result
 
@@ -67,6 +68,9 @@ def open_source(
     decimal: str | None = None,
 ) -> Source:
     """Open a table or a trace. `units` gives or overrules the units of columns."""
+    if not isinstance(file, Result | str | PathLike):
+        raise InputError("must be a file's name, or the result of a run, such as a cycle's `result`", "file")
+    file = trace_file(file) if not isinstance(file, Result) and Path(file).is_dir() else file
     name = "the other result" if isinstance(file, Result) else str(file)
     if not isinstance(file, Result) and Path(file).suffix.lower() in (".h5", ".hdf5"):
         from sim.results.trace import load_trace

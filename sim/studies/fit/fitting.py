@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _RUNS = 300  # by default, for each parameter
 _SURVEY = 0.35  # of the runs
 _DESCENTS = 6
+_STEPS = 60  # of one descent, before the next has its turn
 _NUDGE = 1e-4  # of a range
 _APART = 0.05  # of a range: two fits this far apart are different answers
 _POOR = 0.3  # an RMS residual, as a share of the figures or of the curves' spread
@@ -130,7 +131,7 @@ def fit(
     if rivals and np.isfinite(sure.errors).all():
         warnings.append(f"Quite other values fit about as well: {trials.describe(rivals[0])}.")
     if not descent.converged:
-        warnings.append("The runs were used up before the fit had settled; allow more with --runs.")
+        warnings.append("The search ended before the fit had settled; allow more with --runs, or narrow the ranges.")
     if rms > _POOR:
         warnings.append(f"The fit is poor: the RMS residual is {rms:.0%}. Check the ranges, signs and units.")
     warnings += result.warnings + (comparison.warnings if comparison else [])
@@ -141,6 +142,13 @@ def fit(
         values, errors, sure.correlation, fitted, result, comparison, rms, target.name, trials.ranges,
         trials.count, warnings,
     )  # fmt: skip
+
+
+class _End(NamedTuple):
+    cost: float
+    point: Floats
+    settled: bool
+    """Whether the descent came to rest, and was not cut short."""
 
 
 class _Descent:
@@ -180,25 +188,33 @@ class _Descent:
 
     def search(self, seed: int) -> tuple[Floats, list[Floats]]:
         """The best point, and others far from it that are about as good."""
-        from scipy.optimize import least_squares
-
-        ends: list[tuple[float, Floats]] = []
+        ends: list[_End] = []
         starts = self._starts(seed)
         with self._trials.up_to(1.0):
             for start in starts:
-                # SciPy sizes its first step by the start, which must therefore lie away from 0.
-                end = least_squares(
-                    lambda x: self.residuals(x - 1), start + 1, lambda x: self.slopes(x - 1), (1, 2),
-                    xtol=1e-7, ftol=1e-8, gtol=1e-12, max_nfev=60,
-                )  # fmt: skip
-                ends.append((self._cost(end.x - 1), end.x - 1))
+                ends.append(self._descend(start))
+            while not (lowest := min(ends, key=lambda end: end.cost)).settled:
+                further = self._descend(lowest.point)
+                ends = [further if end is lowest else end for end in ends]
+                if further.cost >= lowest.cost:
+                    break
         least, best = self._best
         spare = max(sum(self._target.sizes) - len(best), 1)
-        good = [point for cost, point in ends if cost <= least * (1 + 1 / spare) + 1e-10]
-        self.converged = bool(good)
-        if ends and ends[0][0] <= least * (1 + 1e-6) + 1e-14:
-            best = ends[0][1]  # of equals, the one that the scenario's own values lead to
-        return best, [point for point in good if np.abs(point - best).max() > _APART]
+        good = [end for end in ends if end.cost <= least * (1 + 1 / spare) + 1e-10]
+        self.converged = any(end.settled for end in good)
+        if ends and ends[0].cost <= least * (1 + 1e-6) + 1e-14:
+            best = ends[0].point  # of equals, the one that the scenario's own values lead to
+        return best, [end.point for end in good if np.abs(end.point - best).max() > _APART]
+
+    def _descend(self, start: Floats) -> _End:
+        from scipy.optimize import least_squares
+
+        # SciPy sizes its first step by the start, which must therefore lie away from 0.
+        end = least_squares(
+            lambda x: self.residuals(x - 1), start + 1, lambda x: self.slopes(x - 1), (1, 2),
+            xtol=1e-7, ftol=1e-8, gtol=1e-12, max_nfev=_STEPS,
+        )  # fmt: skip
+        return _End(self._cost(end.x - 1), end.x - 1, end.success)
 
     def _starts(self, seed: int) -> list[Floats]:
         from scipy.stats import qmc

@@ -10,11 +10,13 @@ import numpy as np
 from sim.errors import InputError
 from sim.files import PathName
 from sim.results.result import Check, Floats, Result
-from sim.studies.compare.comparison import Comparison, compare
+from sim.studies.compare.comparison import Comparison, compare, names_in
+from sim.studies.compare.curves import MORE_SAMPLES
 from sim.studies.compare.sources import open_source
 from sim.studies.tuning.trials import Trials
 
 _FIRST_TRIES = 20
+_SMOOTHER = "Fit to a signal without jumps, such as a position or a velocity."
 _MOST_SAMPLES = 200_000
 
 
@@ -67,7 +69,7 @@ class Curves:
         self._unsigned = set()
         if magnitudes := options.get("magnitude"):
             table = open_source(data, *map(options.get, ("units", "encoding", "decimal"))).table
-            self._unsigned = {table.column(name).name for name in magnitudes}
+            self._unsigned = {table.column(name).name for name in names_in(magnitudes)}
         # The samples are chosen here, so that the scenario's sample rate changes no result.
         times = [overlay.frames.time for overlay in self._overlays]
         end = max(float(time[-1]) for time in times)
@@ -90,7 +92,9 @@ class Curves:
     def outcome(self, point: Floats) -> tuple[Result, Comparison | None]:
         scenario = self._trials.scenario.with_values(self._trials.values(point))
         dense = scenario.with_values({f"run.{key}": value for key, value in self._settings.items()})
-        return scenario.run(), compare(dense.run(), self._data, self._mapping, **self._options)
+        comparison = compare(dense.run(), self._data, self._mapping, **self._options)
+        comparison.warnings[:] = [each.replace(MORE_SAMPLES, _SMOOTHER) for each in comparison.warnings]
+        return scenario.run(), comparison
 
 
 def _any_run(trials: Trials) -> Result:

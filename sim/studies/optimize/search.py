@@ -78,6 +78,15 @@ class Search:
             return np.full(len(self._limits) + 1, -_WORST)
         return np.array([1.0, *(-limit.excess for limit in design.limits)])
 
+    def _remedy(self, best: _Design) -> str:
+        """A word that no design gave may be mistyped."""
+        for place, limit in enumerate(best.limits):
+            seen = {design.limits[place].value for design in self.designs.values() if design}
+            if isinstance(limit.bound, str) and limit.bound not in seen:
+                words = ", ".join(sorted(f'"{word}"' for word in seen)[:12])
+                return f"Check the wording, or widen a range: the designs gave {words}."
+        return "Relax a limit, or widen a range."
+
     def best_design(self, seed: int) -> _Design:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="scipy")  # about bounds and flat slopes; every run is judged here
@@ -88,7 +97,7 @@ class Search:
             broken = "; ".join(limit.breach for limit in best.limits if limit.excess > 0)
             raise SimulationError(
                 f"No design was found that keeps the limits, in {self._trials.count} runs. The nearest, with "
-                f"{self._trials.describe(best.point)}, gives {broken}. Relax a limit, or widen a range."
+                f"{self._trials.describe(best.point)}, gives {broken}. {self._remedy(best)}"
             )
         return best
 

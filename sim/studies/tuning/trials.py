@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -76,8 +77,12 @@ class Trials:
         self.failures: list[str] = []
         self._refused = 0
         self._progress = progress
-        self.start = np.array([0.5 if math.isnan(one.given) else one.share(one.given) for one in self.ranges])
-        self._check_ends()
+        self._check_ends(chosen=[key for key in vary if vary[key]] if isinstance(vary, Mapping) else [])
+
+    @property
+    def start(self) -> Floats:
+        """The scenario's own values."""
+        return np.array([0.5 if math.isnan(one.given) else one.share(one.given) for one in self.ranges])
 
     def values(self, point: Floats) -> dict[str, float]:
         return {one.key: one.value(share) for one, share in zip(self.ranges, point, strict=True)}
@@ -134,18 +139,31 @@ class Trials:
             )
         return warnings
 
-    def _check_ends(self) -> None:
-        """Refuse an end, such as a negative mass, that no choice of the other parameters makes good."""
-        others = [self.start, np.zeros_like(self.start), np.ones_like(self.start)]
-        for place, one in enumerate(self.ranges):
-            for end in (0.0, 1.0):
-                errors = [self._refusal(np.r_[rest[:place], end, rest[place + 1 :]]) for rest in others]
-                if all(errors):
-                    raise InputError(f"cannot be {show(one.value(end), one.unit)}: {errors[0]}", one.key)
+    def _check_ends(self, chosen: Sequence[str]) -> None:
+        """Refuse an end, such as a negative mass, that no choice of the other parameters makes good.
 
-    def _refusal(self, point: Floats) -> str:
+        One that the user has not `chosen` is drawn in instead.
+        """
+        for place, end in product(range(len(self.ranges)), (0.0, 1.0)):
+            one, others = self.ranges[place], [self.start, np.zeros_like(self.start), np.ones_like(self.start)]
+            errors = [self._refusal(self.values(np.r_[rest[:place], end, rest[place + 1 :]])) for rest in others]
+            if not all(errors):
+                continue
+            if one.key not in chosen:
+                furthest = self._furthest(one.key, one.given, one.value(end))
+                self.ranges[place] = one._replace(high=furthest) if end else one._replace(low=furthest)
+            if one.key in chosen or self.ranges[place].low == self.ranges[place].high:
+                raise InputError(f"cannot be {show(one.value(end), one.unit)}: {errors[0]}", one.key)
+
+    def _furthest(self, key: str, allowed: float, refused: float) -> float:
+        """The last value on the way that the scenario accepts, to six digits."""
+        while min(allowed, refused) < (middle := float(f"{(allowed + refused) / 2:.6g}")) < max(allowed, refused):
+            allowed, refused = (allowed, middle) if self._refusal({key: middle}) else (middle, refused)
+        return allowed
+
+    def _refusal(self, values: Mapping[str, float]) -> str:
         try:
-            self.scenario.with_values(self.values(point))
+            self.scenario.with_values(values)
         except InputError as error:
             return str(error)
         return ""
