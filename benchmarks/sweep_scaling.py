@@ -19,7 +19,7 @@ from typing import NamedTuple
 import psutil
 
 GAPS = 100
-FIFTY_TURNS = ["--set", "run.duration=2 s", "--set", "run.measure_from=1.6 s"]
+FIFTY_TURNS = ["--set", "run.duration=2 s"]
 
 
 class Timing(NamedTuple):
@@ -53,7 +53,7 @@ def measure(cases: int, workers: int) -> Timing:
         for tick in range(sys.maxsize):
             if command.poll() is not None:
                 break
-            most = most if tick % 50 else max(most, resident(command))
+            most = most if tick % (5 if tick < 100 else 50) else max(most, resident(command))
             time.sleep(0.01)
         seconds = time.perf_counter() - began
         printed.seek(0)
@@ -64,8 +64,10 @@ def measure(cases: int, workers: int) -> Timing:
     return Timing(cases, workers, seconds, document["solver"]["seconds"], most / 1e6, digest)
 
 
-def best(cases: int, workers: int, repeats: int) -> Timing:
-    return min((measure(cases, workers) for _ in range(repeats)), key=lambda timing: timing.seconds)
+def fastest(rows: list[tuple[int, int]], repeats: int) -> list[Timing]:
+    """The rows take turns, so that a machine whose speed wanders treats them alike."""
+    rounds = [[measure(cases, workers) for cases, workers in rows] for _ in range(repeats)]
+    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True)]
 
 
 def report(start: Timing, tenth: Timing, one: Timing, two: Timing, tenfold: Timing) -> None:
@@ -105,8 +107,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="runs of each row but the last; the fastest counts")
     given = parser.parse_args()
     measure(1, 1)  # compiles the kernel, if it must
-    rows = ((1, 1), (given.cases // 10, 1), (given.cases, 1), (given.cases, 2))
-    report(*(best(cases, workers, given.repeats) for cases, workers in rows), measure(10 * given.cases, 2))
+    rows = [(1, 1), (given.cases // 10, 1), (given.cases, 1), (given.cases, 2)]
+    report(*fastest(rows, given.repeats), measure(10 * given.cases, 2))
 
 
 if __name__ == "__main__":

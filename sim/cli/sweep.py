@@ -36,6 +36,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 
 def sweep(
+    context: typer.Context,
     scenario: options.ScenarioName,
     vary: Vary,
     samples: Samples = None,
@@ -51,6 +52,10 @@ def sweep(
     decimal_comma: options.DecimalComma = False,
 ) -> None:
     """Run a scenario for many values of its keys, and write a table and maps."""
+    from sim.studies.sweep.processes import head_start
+
+    context.with_resource(head_start(1 if scheduler else workers))
+
     from sim.studies.sweep import summary
     from sim.studies.sweep.plan import Plan
     from sim.studies.sweep.running import run_sweep

@@ -17,6 +17,7 @@ from sim.studies.sweep.backlog import Backlog
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.journal import open_journal
 from sim.studies.sweep.plan import Plan, whole_number
+from sim.studies.sweep.processes import cores
 from sim.studies.sweep.storage import write_sweep
 from sim.studies.sweep.table import Sweep, load_sweep
 
@@ -81,7 +82,7 @@ def run_sweep(
 
             work_on_cluster(job, backlog, scheduler, tick, notify)
         else:
-            from sim.studies.sweep.workers import cores, work_here
+            from sim.studies.sweep.workers import work_here
 
             work_here(job, backlog, workers or cores(), tick, notify)
         write_sweep(folder, scenario, plan, journal, decimal_comma)

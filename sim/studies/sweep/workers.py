@@ -1,38 +1,25 @@
 """A sweep on this machine's cores: this process is one worker, and each further one is a helper process.
 
-Threads would share the interpreter's lock, which a short case needs for about a quarter of its time. The
-helpers are not started by `multiprocessing`, which on Windows would run a user's script again in each.
+Threads would share the interpreter's lock, which a short case needs for about a fifth of its time.
 """
 
 from __future__ import annotations
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from sim.engine.integration import load_kernel
 from sim.studies.sweep.backlog import Backlog, Lot
 from sim.studies.sweep.helper import packed, send
 from sim.studies.sweep.job import Job
+from sim.studies.sweep.processes import end_helper, start_helper
 
 _SURELY_LONG = 2_000  # cases, for which helpers are started at once
 _PATIENCE = 0.5  # seconds for which a shorter sweep tries to do without them
-
-# A helper stands apart from the console, so that Ctrl-C reaches only this process.
-if sys.platform == "win32":
-    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NO_WINDOW}
-else:
-    _APART: dict[str, Any] = {"start_new_session": True}
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def work_here(
@@ -80,13 +67,10 @@ class _Crew:
         if self._started or self._workers == 1:
             return
         self._started = True
-        command = [sys.executable, "-P", "-m", "sim.studies.sweep.helper"]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         try:
             job = packed(self._job)
             for _ in range(min(self._workers - 1, self._backlog.untaken)):
-                pipe = subprocess.PIPE
-                process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **_APART)
+                process = start_helper()
                 thread = threading.Thread(target=self._attend, args=(process, job), daemon=True)
                 thread.start()
                 self._members.append((process, thread))
@@ -100,8 +84,7 @@ class _Crew:
             process.kill()
         for process, thread in self._members:
             thread.join()
-            with suppress(OSError), process:  # closes its pipes, and waits for it
-                pass
+            end_helper(process)
 
     def _attend(self, process: subprocess.Popen[bytes], job: bytes) -> None:
         lot: Lot | None = None
