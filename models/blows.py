@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from sim.results.result import Floats, Metric, Result
+from sim.results.result import Metric, Result
 
 _LONGEST_PATTERN = 32  # turns
 _RARE = 8  # turns to a blow; irregular blows that keep themselves going seldom come further apart
 _ALIKE = 0.02  # two blows repeat each other within this share of their speed, and of a turn
-_AN_END = np.array([True])
+FEWEST_TURNS = 3  # from which a regime can be told
 NUDGE = 1 + 1e-9  # a turn that begins with the window is inside it, whatever the rounding
 
 
@@ -35,26 +33,32 @@ def find_blows(result: Result, contact: str, least_speed: float, lasting: float 
     """The touches of `contact`, but for taps below `least_speed` and those within `lasting` of a blow."""
     events = result.events
     own = events["element"] == contact
-    times, speeds, touching = events["time"][own], events["speed"][own], events["kind"][own] == "touch"
-    if lasting:
-        kept = ~(touching & _within_blows(times, touching & (speeds >= least_speed), lasting))
-        times, speeds, touching = times[kept], speeds[kept], touching[kept]
-    bounds = np.concatenate([touching, _AN_END]).nonzero()[0]
-    hard = speeds[bounds[:-1]] >= least_speed
-    first, last = bounds[:-1][hard], bounds[1:][hard] - 1  # of each blow's events, up to the next touch
-    rebounds = speeds[last]
-    rebounds[last == first] = math.nan
-    return Blows(times[first].tolist(), speeds[first].tolist(), rebounds.tolist())
+    columns = (events["time"][own], events["kind"][own] == "touch", events["speed"][own])
+    times, speeds, rebounds = blows = Blows([], [], [])
+    ended, lasts_until = True, -math.inf
+    for time, touches, speed in zip(*(column.tolist() for column in columns), strict=True):
+        if not touches:
+            if not ended:
+                rebounds[-1] = speed
+        elif time > lasts_until and not (ended := speed < least_speed):
+            lasts_until = time + lasting
+            times.append(time)
+            speeds.append(speed)
+            rebounds.append(math.nan)
+    return blows
 
 
-def _within_blows(times: Floats, hard: NDArray[np.bool_], lasting: float) -> NDArray[np.bool_]:
-    """Which events follow a blow by no more than `lasting`. A `hard` touch that does so is no blow itself."""
-    within, until = np.zeros(len(times), bool), -math.inf
-    for index, time in enumerate(times.tolist()):
-        within[index] = time <= until
-        if hard[index] and time > until:
-            until = time + lasting
-    return within
+class Timing(NamedTuple):
+    """A run's measured window, and how long its last turn took."""
+
+    start: float
+    end: float
+    turn: float
+
+
+def timing_of(result: Result) -> Timing:
+    (start, end), turn_ends = result.window, [0.0, *result.cycles["end"][-2:].tolist()]
+    return Timing(start, end, turn_ends[-1] - turn_ends[-2] if len(turn_ends) > 1 else end)
 
 
 class Regime(NamedTuple):
@@ -73,15 +77,14 @@ class Regime(NamedTuple):
         return f"{blows} a turn" if self.turns == 1 else f"{blows} every {self.turns} turns"
 
 
-def find_regime(result: Result, blows: Blows) -> Regime:
+def find_regime(timing: Timing, blows: Blows) -> Regime:
     """The shortest pattern that the last turns repeat.
 
     Idle is no blow in the last third of the run, or only the grazes that the start has left.
     """
-    end, turn_ends = result.window[1], [0.0, *result.cycles["end"][-2:].tolist()]
+    _, end, turn = timing
     if not blows.times or blows.times[-1] < 2 / 3 * end:
         return Regime(0, 1, 0.0)
-    turn = turn_ends[-1] - turn_ends[-2] if len(turn_ends) > 1 else end
     times, speeds = blows.times, blows.speeds
     for count in range(1, min(len(times) // 2, 4 * _LONGEST_PATTERN) + 1):
         seconds = times[-1] - times[-1 - count]
@@ -107,13 +110,13 @@ def _only_grazing(blows: Blows, end: float, turn: float) -> bool:
     return len(late) * _RARE * turn < end / 2 and 2 * max(late) < max(blows.speeds)
 
 
-def blow_metrics(result: Result, blows: Blows, mass: float) -> dict[str, Metric]:
+def blow_metrics(timing: Timing, blows: Blows, mass: float) -> dict[str, Metric]:
     """The hardest blow in the measured window, and the rate and regime. With no blow, the figures are 0.
 
     The rebound is that of the hardest blow that ends within the run.
     """
-    start, end = result.window
-    measured, regime = blows.since(start), find_regime(result, blows)
+    start, end, _ = timing
+    measured, regime = blows.since(start), find_regime(timing, blows)
     speed = max(measured.speeds, default=0.0)
     rebound = _rebound_of_hardest(measured) if speed else 0.0
     rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
@@ -135,7 +138,7 @@ def _rebound_of_hardest(blows: Blows) -> float:
 
 
 def regime_advice(result: Result) -> list[str]:
-    if len(result.cycles["end"]) < 3 and "motor_state" not in result.metrics:
+    if len(result.cycles["end"]) < FEWEST_TURNS and "motor_state" not in result.metrics:
         return ["The run has fewer than three turns, which is too few to tell the regime. Run for longer."]
     if result.metrics["regime"] != "irregular":
         return []
@@ -149,17 +152,22 @@ def turn_mean(result: Result, signal: str) -> float:
     first = starts.searchsorted(result.window[0] / NUDGE)
     if first == len(starts):
         return result.signals[signal].mean
-    return float(cycles[f"{signal}.mean"][first:] @ (ends - starts)[first:] / (ends[-1] - starts[first]))
+    spans = (ends - starts)[first:]
+    return float((cycles[f"{signal}.mean"][first:] * spans).cumsum()[-1] / spans.cumsum()[-1])  # summed in order
 
 
 def drive_metrics(result: Result) -> dict[str, Metric]:
     """What both drills ask of their spring and motor."""
-    signals = result.signals
-    position, power = signals["striker.position"], signals["motor.power"]
+    return load_metrics(result.signals, turn_mean(result, "motor.power"))
+
+
+def load_metrics(signals: Mapping[str, Any], mean_power: Any) -> dict[str, Metric]:
+    """From the extremes of one run, or as arrays from those of many."""
+    position = signals["striker.position"]
     return {
         "stroke": Metric(position.max - position.min, "m"),
         "peak_spring_force": Metric(signals["spring.force"].peak, "N"),
         "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
-        "mean_power": Metric(turn_mean(result, "motor.power"), "W"),
-        "peak_power": Metric(power.peak, "W"),
+        "mean_power": Metric(mean_power, "W"),
+        "peak_power": Metric(signals["motor.power"].peak, "W"),
     }

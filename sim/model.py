@@ -6,11 +6,12 @@ import sys
 from collections.abc import Callable, Generator, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import tomli_w
 
 from sim.curves.geometry import CamShape
+from sim.engine.integration import Integration
 from sim.engine.settings import RunSettings
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
@@ -21,6 +22,7 @@ from sim.mechanics.blueprint import Blueprint, blueprint
 from sim.mechanics.elements import Cam
 from sim.mechanics.layout import Layout, Probe
 from sim.results.result import Check, Metric, Result
+from sim.results.runs import Reader
 from sim.symbolic.expr import Value
 
 if TYPE_CHECKING:
@@ -29,6 +31,14 @@ if TYPE_CHECKING:
     from sim.figures.shapes import Motion, Sketch
 
 _shared_settings = lru_cache(maxsize=8, typed=True)(RunSettings)
+
+
+class Offer(NamedTuple):
+    """A finished run, which a study may measure together with others in place of its last stages."""
+
+    reader: Reader
+    model: Model
+    run: Integration
 
 
 class Model(Declared):
@@ -131,21 +141,26 @@ class Model(Declared):
 
     def stages(
         self, settings: RunSettings, progress: Callable[[float], None] | None = None
-    ) -> Generator[None, None, Result]:
+    ) -> Generator[Offer | None, None, Result]:
         """`simulate` without samples or checks, pausing between its stages.
 
         Many short runs go faster stage by stage than one by one, as each stage's code stays in the caches.
         """
         mechanism = self.build()
-        yield
+        yield None
         simulation = self._prepare(mechanism, settings, False, None)
-        yield
+        yield None
         ending = simulation.integrate(progress)
-        yield
+        reader = self._reader() if ending[0] == "finished" and not simulation.warnings else None
+        yield reader and Offer(reader, self, simulation.integration)
         result = simulation.result(self.name, *ending)
         simulation.integration.release()
-        yield
+        yield None
         return self._interpret(mechanism, result, checked=False)
+
+    def _reader(self) -> Reader | None:
+        """What can measure this model's run together with many others, if anything."""
+        return None
 
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
         """The data of a scenario file that repeats a run, with every default filled in."""

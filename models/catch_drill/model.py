@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from models.blows import blow_metrics, drive_metrics, regime_advice
+from models.blows import blow_metrics, drive_metrics, regime_advice, timing_of
 from models.catch_drill import formulas
 from models.catch_drill.latch import catch_metrics, find_shots
 from models.catch_drill.linkage import linkage
@@ -125,7 +125,7 @@ class CatchDrill(Model):
 
     def measure(self, result: Result) -> dict[str, Metric]:
         signals = result.signals
-        metrics = blow_metrics(result, find_shots(result).blows, self.moving_mass) | drive_metrics(result)
+        metrics = blow_metrics(timing_of(result), find_shots(result).blows, self.moving_mass) | drive_metrics(result)
         metrics |= {
             "cocking_torque": Metric(signals["crank.cocking_torque"].max, "N*m"),
             "peak_rock_force": Metric(signals["rock.force"].max, "N"),

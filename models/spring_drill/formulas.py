@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from models.blows import find_regime
+from models.blows import find_regime, timing_of
 from sim.results.result import Check, Result
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ def _rigid_rock(drill: SpringDrill, result: Result) -> list[Check]:
     if drill.restitution is None:
         return []
     blows = drill.blows(result)
-    regime, last = find_regime(result, blows), blows.speeds[-1] if blows.speeds else 0.0
+    regime, last = find_regime(timing_of(result), blows), blows.speeds[-1] if blows.speeds else 0.0
     tuning = math.sqrt(drill.spring_stiffness / drill.moving_mass) / drill.speed
     sag = (drill.preload + drill.moving_mass * 9.81 * math.sin(drill.tilt)) / drill.spring_stiffness
     expected, tolerance, note = math.nan, None, ""

@@ -10,9 +10,10 @@ from weakref import WeakKeyDictionary
 
 from pydantic import model_validator
 
-from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice
+from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
 from models.drive import RealMotor, motor, motor_advice, motor_metrics
 from models.spring_drill import formulas
+from models.spring_drill.together import read_drills
 from sim.errors import InputError
 from sim.inputs import fields
 from sim.inputs.display import show
@@ -35,6 +36,7 @@ from sim.mechanics.elements.couplings import check_rod
 from sim.mechanics.parts import Mass, Rotor
 from sim.model import Mechanism, Model
 from sim.results.result import Check, Metric, Result
+from sim.results.runs import Reader
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -135,6 +137,15 @@ class SpringDrill(Model):
         """The contact on which the blows land."""
         return "steel" if self.tool else "rock"
 
+    @property
+    def _least_blow(self) -> float:
+        """The speed below which a touch is a tap."""
+        return _TAP * self.crank_radius * self.speed
+
+    @property
+    def _starts_in_rock(self) -> bool:
+        return self.restitution is None and self.gap < -self.crank_radius
+
     def default_run(self) -> dict[str, Any]:
         return {"duration": 0.5}
 
@@ -175,22 +186,34 @@ class SpringDrill(Model):
         if (found := _LAST_FOUND.get(result)) and found[0] is self:
             return found[1]
         lasting = math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
-        blows = find_blows(result, self.struck, _TAP * self.crank_radius * self.speed, lasting)
+        blows = find_blows(result, self.struck, self._least_blow, lasting)
         _LAST_FOUND[result] = self, blows
         return blows
 
     def measure(self, result: Result) -> dict[str, Metric]:
-        signals, blows, rigid = result.signals, self.blows(result), self.restitution is not None
-        deepest = signals["tool.position" if self.tool else "striker.position"].max - self.gap
-        metrics = blow_metrics(result, blows, self.moving_mass) | drive_metrics(result)
-        metrics["peak_rock_force"] = Metric(math.nan if rigid else signals["rock.force"].max, "N")
-        metrics["penetration"] = Metric(0.0 if rigid else max(deepest, 0.0), "m")
+        signals, blows = result.signals, self.blows(result)
+        furthest = signals["tool.position" if self.tool else "striker.position"].max
+        metrics = blow_metrics(timing_of(result), blows, self.moving_mass) | drive_metrics(result)
+        metrics |= self._rock_metrics(signals["rock.force"].max, furthest)
         if self.unloading_stiffness:
             advance, count = signals["rock.advance"], len(blows.since(result.window[0]).times)
             per_blow = (advance.max - advance.min) / count if count else 0.0
             metrics["advance_per_blow"] = Metric(per_blow, "m")
             metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
         return metrics | (motor_metrics(result) if self.motor else {})
+
+    def _rock_metrics(self, force: float, furthest: float) -> dict[str, Metric]:
+        """From the rock's greatest force, and the furthest position of what strikes it."""
+        rigid = self.restitution is not None
+        return {
+            "peak_rock_force": Metric(math.nan if rigid else force, "N"),
+            "penetration": Metric(0.0 if rigid else max(furthest - self.gap, 0.0), "m"),
+        }
+
+    def _reader(self) -> Reader | None:
+        """Only for a drill with no further metrics and no advice of its own. A subclass may have either."""
+        more = self.motor or self.tool or self.unloading_stiffness or self._starts_in_rock
+        return read_drills if type(self) is SpringDrill and not more else None
 
     def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
         return {"blows": (self.blows(result).since(result.window[0]).speeds, "m/s")}
@@ -200,7 +223,7 @@ class SpringDrill(Model):
 
     def advise(self, result: Result) -> list[str]:
         advice = motor_advice(result) + regime_advice(result)
-        if self.restitution is None and self.gap < -self.crank_radius:
+        if self._starts_in_rock:
             depth = show(-self.crank_radius - self.gap, "m")
             advice.append(f"The striker starts {depth} deep in the rock, which throws it out. Measure from later on.")
         return advice

@@ -60,7 +60,7 @@ class Peaks(_OnDemand[Floats]):
         return np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
 
 
-class _Notes(NamedTuple):
+class Notes(NamedTuple):
     elements: NDArray[np.str_]
     kinds: NDArray[np.str_]
     running: dict[int, NDArray[np.bool_]]
@@ -68,36 +68,34 @@ class _Notes(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _notes(program: Program) -> _Notes:
+def notes_of(program: Program) -> Notes:
     notes = program.notes
     masks = {
         k: np.array([n.impulse is symbol for n in notes], bool) for k, symbol in enumerate(program.system.integrals)
     }
-    return _Notes(
+    return Notes(
         np.array([note.element for note in notes], dtype=str),
         np.array([note.kind for note in notes], dtype=str),
         {k: mask for k, mask in masks.items() if mask.any()},
     )
 
 
-def _joined(chunks: list[Floats]) -> Floats:
+def joined(chunks: list[Floats]) -> Floats:
     return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
 
 
 def events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:
-    table, notes = _joined(run.event_rows).T.copy(), _notes(run.program)
-    codes, impulse = table[1].astype(np.intp), table[3]
+    time, codes, speed, impulse = joined(run.event_rows).T.copy()
+    notes, codes = notes_of(run.program), codes.astype(np.intp)
     for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
-        touches = mask[codes].nonzero()[0]
+        touches = mask[codes]
         marks = impulse[touches]
-        ends = np.empty(len(marks))
-        ends[:-1], ends[-1:] = marks[1:], totals[k]
-        impulse[touches] = ends - marks
+        impulse[touches] = np.concatenate([marks[1:], [totals[k]]])[: len(marks)] - marks
     return {
-        "time": table[0],
+        "time": time,
         "element": notes.elements.take(codes),
         "kind": notes.kinds.take(codes),
-        "speed": table[2],
+        "speed": speed,
         "impulse": impulse,
     }
 
@@ -105,8 +103,8 @@ def events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:
 class Cycles(_OnDemand[Floats]):
     """The columns of the table of cycles."""
 
-    def __init__(self, run: Integration) -> None:
-        self._table, self._rows = _joined(run.cycle_rows), _cycle_columns(run.program)
+    def __init__(self, program: Program, table: Floats) -> None:
+        self._table, self._rows = table, _cycle_columns(program)
 
     def __getitem__(self, name: str) -> Floats:
         table = self._table
@@ -124,7 +122,7 @@ def _cycle_columns(program: Program) -> dict[str, int]:
 
 
 def energy(run: Integration, totals: list[float]) -> Energy:
-    inputs, losses = _accounts(run.program)
+    inputs, losses = accounts(run.program)
     return Energy(
         {owner: totals[k] for owner, k in inputs},
         run.header.energy_end - run.header.energy_start,
@@ -133,7 +131,7 @@ def energy(run: Integration, totals: list[float]) -> Energy:
 
 
 @lru_cache(maxsize=32)
-def _accounts(program: Program) -> list[list[tuple[str, int]]]:
+def accounts(program: Program) -> list[list[tuple[str, int]]]:
     """The owner of each input, and of each loss, with the number of its integral."""
     system = program.system
     numbers = {symbol: k for k, symbol in enumerate(system.integrals)}

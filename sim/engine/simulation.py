@@ -22,6 +22,9 @@ from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Energy, Result, Status, Summary
 
+BALANCED = 1e-4
+"""The share of the energy in play by which a ledger may be out."""
+
 _FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
 _CRAWL = 5_000  # steps in a cycle
 
@@ -97,7 +100,7 @@ class Simulation:
             signals=signals,
             peaks=outcome.Peaks(run, tally),
             events=outcome.events(run, totals),
-            cycles=outcome.Cycles(run),
+            cycles=outcome.Cycles(run.program, outcome.joined(run.cycle_rows)),
             energy=energy,
             solver=outcome.effort(run),
             warnings=self.warnings + self._poles() + unbalanced,
@@ -154,7 +157,7 @@ class Simulation:
 
     def _unbalanced(self, energy: Energy, signals: Mapping[str, Summary]) -> list[str]:
         """A warning if the ledger does not close, beside the energy that has moved in the run."""
-        if abs(energy.residual) <= 1e-4 * abs(energy.input):
+        if abs(energy.residual) <= BALANCED * abs(energy.input):
             return []
         run = self.integration
         speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
@@ -163,7 +166,7 @@ class Simulation:
         powers = [each.rms for each in signals.values() if each.unit == "W"]
         moved += max(powers, default=0.0) * run.time  # work may also have gone in, and all come out again
         noise = 1e-12 * abs(run.header.energy_start) + 1e-9
-        if abs(energy.residual) <= 1e-4 * moved + noise:
+        if abs(energy.residual) <= BALANCED * moved + noise:
             return []
         return [
             f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "

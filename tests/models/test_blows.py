@@ -6,14 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from models.blows import Blows, find_blows, find_regime
+from models.blows import Blows, Timing, find_blows, find_regime
 from sim import load_scenario
 
 
 def regime(times, speeds, turns=200):
     """Of a run in which a turn lasts 1 s."""
-    result = SimpleNamespace(window=(0.0, turns), cycles={"end": np.arange(1.0, turns + 1)})
-    return str(find_regime(result, Blows(list(times), list(speeds), [0.0] * len(times))))
+    return str(find_regime(Timing(0.0, turns, 1.0), Blows(list(times), list(speeds), [0.0] * len(times))))
 
 
 T, R = "touch", "release"

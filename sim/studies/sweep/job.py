@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 import time
 from array import array
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -15,9 +13,11 @@ from typing import Any
 from sim.errors import InputError
 from sim.model import Mechanism
 from sim.results.result import Result
+from sim.results.runs import Reading
 from sim.scenario.references import STATISTICS, measure
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Value
+from sim.studies.sweep.batch import Case, run_batch
 from sim.studies.sweep.block import Block, Row, by_column
 
 Values = Sequence[tuple[Value, ...]]
@@ -37,6 +37,19 @@ class _Notes:
     impact_units: dict[str, str] = field(default_factory=dict)
     seconds: float = 0.0
 
+    def packed(self, impacts: dict[str, tuple[list[float], str]]) -> dict[str, bytes]:
+        packets = {}
+        for name, (speeds, unit) in impacts.items():
+            packets[name], self.impact_units[name] = array("d", speeds).tobytes(), unit
+        return packets
+
+    def row(self, reading: Reading, seconds: float) -> Row:
+        self.seconds += seconds
+        results = {}
+        for name, (value, unit) in reading.metrics.items():
+            results[name], self.units[name] = value, unit
+        return "finished", "", results, self.packed(reading.impacts)
+
 
 @dataclass(frozen=True)
 class Job:
@@ -53,8 +66,7 @@ class Job:
         now = began = time.perf_counter()
         while len(rows) < len(values) and now < began + _SHIFT:
             batch = values[len(rows) :][:size]
-            with _uncollected():
-                rows += _side_by_side([self._case(each, notes, tick) for each in batch])
+            rows += run_batch([self._case(each, notes, tick) for each in batch], None if self.columns else notes.row)
             then, now = now, time.perf_counter()
             pace = (now - then) / len(batch)
             size = min(int(_BATCH_SECONDS / pace) + 1, _BATCH) if rows[-1][0] == "finished" else 1
@@ -81,18 +93,16 @@ class Job:
     def _scenario(self, values: tuple[Value, ...]) -> Scenario:
         return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
-    def _case(self, values: tuple[Value, ...], notes: _Notes, tick: Tick) -> Generator[None, None, Row]:
+    def _case(self, values: tuple[Value, ...], notes: _Notes, tick: Tick) -> Case:
         try:
             scenario = self._scenario(values)
             model, settings = scenario.model, scenario.settings
-            yield
+            yield None
             result = yield from model.stages(settings, tick)
             notes.seconds += result.solver.seconds
             if result.status != "finished":
                 return "failed", result.message, {}, {}
-            impacts = {}
-            for name, (speeds, unit) in model.impacts(result).items():
-                impacts[name], notes.impact_units[name] = array("d", speeds).tobytes(), unit
+            impacts = notes.packed(model.impacts(result))
             return "finished", " ".join(result.warnings), self._results(result, notes.units), impacts
         except InputError as error:
             return "invalid", str(error), {}, {}
@@ -128,27 +138,3 @@ def _lack(result: Result, column: str) -> InputError | None:
     except InputError as error:
         return error
     return None
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """A batch frees its own objects, but they live long enough to set off collections of the whole heap."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def _side_by_side(cases: list[Generator[None, None, Row]]) -> list[Row]:
-    """Take each case one stage further in turn, until all have ended."""
-    rows: dict[Generator[None, None, Row], Row] = {}
-    while going := [case for case in cases if case not in rows]:
-        for case in going:
-            try:
-                next(case)
-            except StopIteration as end:
-                rows[case] = end.value
-    return [rows[case] for case in cases]
