@@ -11,9 +11,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import psutil
@@ -64,38 +66,51 @@ def measure(cases: int, workers: int) -> Timing:
     return Timing(cases, workers, seconds, document["solver"]["seconds"], most / 1e6, digest)
 
 
-def fastest(rows: list[tuple[int, int]], repeats: int) -> list[Timing]:
-    """The rows take turns, so that a machine whose speed wanders treats them alike."""
-    rounds = [[measure(cases, workers) for cases, workers in rows] for _ in range(repeats)]
-    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True)]
+class Round(NamedTuple):
+    """Commands run one after another, so that a machine whose speed wanders treats them alike."""
+
+    start: Timing
+    tenth: Timing
+    one: Timing
+    two: Timing
+
+    def net(self, row: Timing) -> float:
+        return row.seconds - self.start.seconds
 
 
-def report(start: Timing, tenth: Timing, one: Timing, two: Timing, tenfold: Timing) -> None:
+def outside(row: Timing) -> float:
+    """A worker that is starting, or waiting for the files to be written, counts as outside the kernel."""
+    return 1 - row.kernel_seconds / (row.workers * row.seconds)
+
+
+FIGURES: list[tuple[str, Callable[[Round], float], str, str]] = [
+    ("speed of two workers over one", lambda r: r.one.seconds / r.two.seconds, ".2f", "at least 1.7"),
+    (
+        "the same for the kernel alone",
+        lambda r: 2 * r.one.kernel_seconds / r.two.kernel_seconds,
+        ".2f",
+        "the machine's",
+    ),
+    ("outside the kernel, one worker", lambda r: outside(r.one), ".1%", "under 25%"),
+    ("outside the kernel, two workers", lambda r: outside(r.two), ".1%", "under 25%"),
+    ("time over that of a tenth of the cases, less start-up", lambda r: r.net(r.one) / r.net(r.tenth), ".2f", "10"),
+]
+
+
+def report(rounds: list[Round], tenfold: Timing) -> None:
+    typical = [sorted(rows, key=lambda row: row.seconds)[len(rows) // 2] for rows in zip(*rounds, strict=True)]
     print("| cases | workers | time (s) | in the kernel (s) | outside the kernel | memory (MB) |")
     print("|--:|--:|--:|--:|--:|--:|")
-    for row in (start, tenth, one, two, tenfold):
-        outside = 1 - row.kernel_seconds / (row.workers * row.seconds)
+    for row in (*typical, tenfold):
         print(
             f"| {row.cases:,} | {row.workers} | {row.seconds:.2f} | {row.kernel_seconds:.2f} "
-            f"| {outside:.1%} | {row.megabytes:.0f} |"
+            f"| {outside(row):.1%} | {row.megabytes:.0f} |"
         )
-
-    def net(row: Timing) -> float:
-        return row.seconds - start.seconds
-
-    def ratio(label: str, slow: Timing, fast: Timing, goal: str) -> tuple[str, ...]:
-        return label, f"{slow.seconds / fast.seconds:.2f}", f"{net(slow) / net(fast):.2f}", goal
-
-    shares = (f"{1 - one.kernel_seconds / seconds:.1%}" for seconds in (one.seconds, net(one)))
-    print("\n| figure | whole command | less the time of one case | goal |\n|---|--:|--:|---|")
-    for cells in (
-        ratio(f"speed of two workers over one, {one.cases:,} cases", one, two, "at least 1.7"),
-        ("outside the kernel, one worker", *shares, "under 25%"),
-        ratio(f"time of {one.cases:,} cases over {tenth.cases:,}, one worker", one, tenth, "10"),
-        ratio(f"time of {tenfold.cases:,} cases over {two.cases:,}, two workers", tenfold, two, "10"),
-    ):
-        print(f"| {' | '.join(cells)} |")
-    same = "the same" if one.digest == two.digest else "NOT the same"
+    print(f"\n| {rounds[0].one.cases:,} cases | median | least | most | goal |\n|---|--:|--:|--:|---|")
+    for label, figure, form, goal in FIGURES:
+        values = list(map(figure, rounds))
+        print(f"| {label} | {median(values):{form}} | {min(values):{form}} | {max(values):{form}} | {goal} |")
+    same = "the same" if len({row.digest for each in rounds for row in (each.one, each.two)}) == 1 else "NOT the same"
     print(f"\nsweep.csv is {same} on one worker and on two.")
     machine = f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}.")
@@ -104,11 +119,12 @@ def report(start: Timing, tenth: Timing, one: Timing, two: Timing, tenfold: Timi
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10_000, help="a multiple of 1000, from 2000")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each row but the last; the fastest counts")
+    parser.add_argument("--repeats", type=int, default=9, help="rounds of all rows but the last")
     given = parser.parse_args()
     measure(1, 1)  # compiles the kernel, if it must
     rows = [(1, 1), (given.cases // 10, 1), (given.cases, 1), (given.cases, 2)]
-    report(*fastest(rows, given.repeats), measure(10 * given.cases, 2))
+    rounds = [Round(*(measure(cases, workers) for cases, workers in rows)) for _ in range(given.repeats)]
+    report(rounds, measure(10 * given.cases, 2))
 
 
 if __name__ == "__main__":
