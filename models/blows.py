@@ -120,11 +120,16 @@ def blow_metrics(timing: Timing, blows: Blows, mass: float) -> dict[str, Metric]
     speed = max(measured.speeds, default=0.0)
     rebound = _rebound_of_hardest(measured) if speed else 0.0
     rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
+    return blow_figures(str(regime), speed, rebound, rate, mass)
+
+
+def blow_figures(regime: Any, speed: Any, rebound: Any, rate: Any, mass: Any) -> dict[str, Metric]:
+    """Of one run, or as arrays of many."""
     return {
-        "regime": Metric(str(regime)),
+        "regime": Metric(regime),
         "impact_speed": Metric(speed, "m/s"),
         "rebound_speed": Metric(rebound, "m/s"),
-        "impact_energy": Metric(mass * speed**2 / 2, "J"),
+        "impact_energy": Metric(mass * (speed * speed) / 2, "J"),
         "blow_rate": Metric(rate, "Hz"),
     }
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from weakref import WeakKeyDictionary
 
+import numpy as np
 from pydantic import model_validator
 
 from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
@@ -194,7 +195,7 @@ class SpringDrill(Model):
         signals, blows = result.signals, self.blows(result)
         furthest = signals["tool.position" if self.tool else "striker.position"].max
         metrics = blow_metrics(timing_of(result), blows, self.moving_mass) | drive_metrics(result)
-        metrics |= self._rock_metrics(signals["rock.force"].max, furthest)
+        metrics |= self._rock_metrics(signals["rock.force"].max, furthest - self.gap)
         if self.unloading_stiffness:
             advance, count = signals["rock.advance"], len(blows.since(result.window[0]).times)
             per_blow = (advance.max - advance.min) / count if count else 0.0
@@ -202,12 +203,12 @@ class SpringDrill(Model):
             metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
         return metrics | (motor_metrics(result) if self.motor else {})
 
-    def _rock_metrics(self, force: float, furthest: float) -> dict[str, Metric]:
-        """From the rock's greatest force, and the furthest position of what strikes it."""
+    def _rock_metrics(self, force: Any, depth: Any) -> dict[str, Metric]:
+        """From the rock's greatest force and the greatest depth in it: of one run, or as arrays of many."""
         rigid = self.restitution is not None
         return {
-            "peak_rock_force": Metric(math.nan if rigid else force, "N"),
-            "penetration": Metric(0.0 if rigid else max(furthest - self.gap, 0.0), "m"),
+            "peak_rock_force": Metric(force * math.nan if rigid else force, "N"),
+            "penetration": Metric(np.maximum(depth, 0.0) * (not rigid), "m"),
         }
 
     def _reader(self) -> Reader | None:

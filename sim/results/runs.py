@@ -48,12 +48,14 @@ class Runs(NamedTuple):
     run_of_cycle: NDArray[np.intp]
 
 
-class Reading(NamedTuple):
-    """What a model's `measure` and `impacts` give for a run about which it has no advice."""
+class Readings(NamedTuple):
+    """What a model's `measure` and `impacts` give, with an entry for each run in place of each value."""
 
+    complete: NDArray[np.bool_]
+    """The runs for which that is all there is to say. Any other must be measured, and advised, by itself."""
     metrics: dict[str, Metric]
-    impacts: dict[str, tuple[list[float], str]]
+    impacts: dict[str, tuple[list[Floats], str]]
 
 
-Reader = Callable[[Sequence[Any], Runs], Sequence[Reading | None]]
-"""Takes the model of each run, and the runs. None leaves a run to be measured by itself."""
+Reader = Callable[[Sequence[Any], Runs], Readings]
+"""Takes the model of each run, and the runs."""

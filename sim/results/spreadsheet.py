@@ -34,7 +34,7 @@ def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool
         for start in range(0, length, rows):
             block = [_cells(values[start : start + rows], delimiter) for values in columns.values()]
             lines = map(delimiter.join, zip(*block, strict=True))
-            file.writelines((line or '""') + "\r\n" for line in lines)  # a blank line would be no row
+            file.write("".join([(line or '""') + "\r\n" for line in lines]))  # a blank line would be no row
     return Path(path)
 
 
@@ -47,6 +47,8 @@ def _is_ascii(values: Any) -> bool:
 def _cells(values: Any, delimiter: str) -> list[str]:
     if not isinstance(values, np.ndarray):
         return [_cell(value, delimiter) for value in values]
+    if values.dtype.kind in "iu":
+        return list(map(str, values.tolist()))
     if values.dtype.kind != "f":
         return _cells(values.tolist(), delimiter)
     # JSON has the digits of `repr` in a sixth of the time, but for the numbers that take an exponent or are none.

@@ -11,7 +11,7 @@ from sim.studies.sweep.job import Values
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
 
-_LARGEST_LOT = 256
+_LARGEST_LOT = 512
 
 
 class Lot(NamedTuple):

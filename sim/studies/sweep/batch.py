@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import gc
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from sim.engine.together import beyond_doubt, side_by_side
 from sim.model import Offer
-from sim.results.runs import Reading
+from sim.results.runs import Reader
 from sim.studies.sweep.block import Row
 
 _FEWEST = 4  # cases, for which reading them together pays
@@ -18,36 +21,45 @@ Case = Generator[Offer | None, None, Row]
 """It pauses between its stages. Once integrated, it may offer to be read together with others."""
 
 
-def run_batch(cases: list[Case], as_row: Callable[[Reading, float], Row] | None) -> list[Row]:
-    """`as_row` takes a reading, and the kernel's time for it. Without it, every case is measured by itself."""
+@dataclass
+class Notes:
+    """What cases tell beside their rows."""
+
+    units: dict[str, str] = field(default_factory=dict)
+    impact_units: dict[str, str] = field(default_factory=dict)
+    seconds: float = 0.0
+
+
+def run_batch(cases: list[Case], notes: Notes, together: bool) -> list[Row]:
+    """Unless `together`, every case is measured by itself."""
     rows: dict[Case, Row] = {}
     with _uncollected():
         while going := [case for case in cases if case not in rows]:
-            offers: dict[Case, Offer] = {}
+            groups: dict[tuple[Reader, object], dict[Case, Offer]] = defaultdict(dict)
             for case in going:
                 try:
                     if offer := next(case):
-                        offers[case] = offer
+                        groups[offer.reader, offer.run.program][case] = offer
                 except StopIteration as end:
                     rows[case] = end.value
-            if as_row:
-                for case, reading in _read_together(offers):
-                    rows[case] = as_row(reading, offers[case].run.seconds)
-                    offers[case].run.release()
+            for (reader, _), offers in groups.items():
+                if together and len(offers) >= _FEWEST:
+                    rows.update(_read_together(reader, offers, notes))
     return [rows[case] for case in cases]
 
 
-def _read_together(offers: Mapping[Case, Offer]) -> Iterator[tuple[Case, Reading]]:
-    groups = defaultdict(list)
-    for case, offer in offers.items():
-        groups[offer.reader, offer.run.program].append(case)
-    for (reader, _), cases in groups.items():
-        if len(cases) < _FEWEST:
-            continue
-        models, runs = [offers[case].model for case in cases], [offers[case].run for case in cases]
-        for case, sound, reading in zip(cases, beyond_doubt(runs), reader(models, side_by_side(runs)), strict=True):
-            if sound and reading:
-                yield case, reading
+def _read_together(reader: Reader, offers: dict[Case, Offer], notes: Notes) -> Iterator[tuple[Case, Row]]:
+    _, models, runs = zip(*offers.values(), strict=True)
+    complete, metrics, impacts = reader(models, side_by_side(runs))
+    notes.units |= {name: unit for name, (_, unit) in metrics.items()}
+    notes.impact_units |= {name: unit for name, (_, unit) in impacts.items()}
+    values = list(zip(*(np.asarray(column).tolist() for column, _ in metrics.values()), strict=True))
+    cases = list(offers)
+    for k in np.flatnonzero(complete & beyond_doubt(runs)).tolist():
+        notes.seconds += runs[k].seconds
+        runs[k].release()
+        packets = {name: speeds[k].tobytes() for name, (speeds, _) in impacts.items()}
+        yield cases[k], ("finished", "", dict(zip(metrics, values[k], strict=True)), packets)
 
 
 @contextmanager

@@ -6,18 +6,17 @@ import sys
 import time
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from sim.errors import InputError
 from sim.model import Mechanism
 from sim.results.result import Result
-from sim.results.runs import Reading
 from sim.scenario.references import STATISTICS, measure
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Value
-from sim.studies.sweep.batch import Case, run_batch
+from sim.studies.sweep.batch import Case, Notes, run_batch
 from sim.studies.sweep.block import Block, Row, by_column
 
 Values = Sequence[tuple[Value, ...]]
@@ -27,28 +26,6 @@ _USUAL_STATISTICS = STATISTICS[:5]
 _SHIFT = 0.5  # seconds of work, after which what is done is handed in
 _BATCH = 128  # cases taken through their stages side by side...
 _BATCH_SECONDS = 0.2  # ...if they take no longer than this together
-
-
-@dataclass
-class _Notes:
-    """What the cases of a block tell beside their rows."""
-
-    units: dict[str, str] = field(default_factory=dict)
-    impact_units: dict[str, str] = field(default_factory=dict)
-    seconds: float = 0.0
-
-    def packed(self, impacts: dict[str, tuple[list[float], str]]) -> dict[str, bytes]:
-        packets = {}
-        for name, (speeds, unit) in impacts.items():
-            packets[name], self.impact_units[name] = array("d", speeds).tobytes(), unit
-        return packets
-
-    def row(self, reading: Reading, seconds: float) -> Row:
-        self.seconds += seconds
-        results = {}
-        for name, (value, unit) in reading.metrics.items():
-            results[name], self.units[name] = value, unit
-        return "finished", "", results, self.packed(reading.impacts)
 
 
 @dataclass(frozen=True)
@@ -62,11 +39,11 @@ class Job:
     def run(self, values: Values, tick: Tick = None) -> Block:
         """Run the first of these cases, and as many more as a shift has time for. `tick` is called often."""
         rows: list[Row] = []
-        notes, size = _Notes(), 1
+        notes, size = Notes(), 1
         now = began = time.perf_counter()
         while len(rows) < len(values) and now < began + _SHIFT:
             batch = values[len(rows) :][:size]
-            rows += run_batch([self._case(each, notes, tick) for each in batch], None if self.columns else notes.row)
+            rows += run_batch([self._case(each, notes, tick) for each in batch], notes, not self.columns)
             then, now = now, time.perf_counter()
             pace = (now - then) / len(batch)
             size = min(int(_BATCH_SECONDS / pace) + 1, _BATCH) if rows[-1][0] == "finished" else 1
@@ -93,7 +70,7 @@ class Job:
     def _scenario(self, values: tuple[Value, ...]) -> Scenario:
         return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
-    def _case(self, values: tuple[Value, ...], notes: _Notes, tick: Tick) -> Case:
+    def _case(self, values: tuple[Value, ...], notes: Notes, tick: Tick) -> Case:
         try:
             scenario = self._scenario(values)
             model, settings = scenario.model, scenario.settings
@@ -102,7 +79,9 @@ class Job:
             notes.seconds += result.solver.seconds
             if result.status != "finished":
                 return "failed", result.message, {}, {}
-            impacts = notes.packed(model.impacts(result))
+            impacts = {}
+            for name, (speeds, unit) in model.impacts(result).items():
+                impacts[name], notes.impact_units[name] = array("d", speeds).tobytes(), unit
             return "finished", " ".join(result.warnings), self._results(result, notes.units), impacts
         except InputError as error:
             return "invalid", str(error), {}, {}
