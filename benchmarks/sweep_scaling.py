@@ -78,9 +78,9 @@ class Round(NamedTuple):
         return row.seconds - self.start.seconds
 
 
-def outside(row: Timing) -> float:
+def outside(row: Timing, less: float = 0.0) -> float:
     """A worker that is starting, or waiting for the files to be written, counts as outside the kernel."""
-    return 1 - row.kernel_seconds / (row.workers * row.seconds)
+    return 1 - row.kernel_seconds / (row.workers * (row.seconds - less))
 
 
 FIGURES: list[tuple[str, Callable[[Round], float], str, str]] = [
@@ -93,6 +93,7 @@ FIGURES: list[tuple[str, Callable[[Round], float], str, str]] = [
     ),
     ("outside the kernel, one worker", lambda r: outside(r.one), ".1%", "under 25%"),
     ("outside the kernel, two workers", lambda r: outside(r.two), ".1%", "under 25%"),
+    ("the same, less start-up", lambda r: outside(r.two, r.start.seconds), ".1%", "under 25%"),
     ("time over that of a tenth of the cases, less start-up", lambda r: r.net(r.one) / r.net(r.tenth), ".2f", "10"),
 ]
 
