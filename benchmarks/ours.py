@@ -33,7 +33,7 @@ CONTENDERS = [
     for workload, prepare in ((DRILL, _drill), (SQUEEZER, _squeezer))
     for name, specialise, whole in (
         ("cyclodyn", True, False),
-        ("cyclodyn, with assembly", True, True),
+        ("cyclodyn, whole call", True, True),
         ("cyclodyn, interpreted", False, False),
     )
 ]
