@@ -1,4 +1,4 @@
-"""Keeping Ctrl-C from landing in the middle of a write."""
+"""Keeping Ctrl-C from landing in the middle of a write, or in a call from C."""
 
 from __future__ import annotations
 

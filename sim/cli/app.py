@@ -85,7 +85,7 @@ def _cyclodyn(
 
 
 def main() -> None:
-    # Importing numba makes many objects and no garbage. Searching them, then and at exit, slows every command.
+    # Imports make many objects and no garbage. Searching them, then and at exit, slows every command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     tolerate_any_encoding()

@@ -10,7 +10,6 @@ import typer
 
 from sim.cli import console, curve_options, options
 from sim.errors import InputError
-from sim.files import trace_file
 
 if TYPE_CHECKING:
     from sim.inputs.tables import Column, Table
@@ -51,7 +50,7 @@ def compare(
     from sim.studies.compare import sources
     from sim.studies.compare.comparison import compare as compare_with
 
-    result, file = options.open_trace(trace), trace_file(file)
+    result = options.open_trace(trace)
     given_units = curve_options.read_units(units)
     if not maps:
         source = sources.open_source(file, given_units, encoding, decimal)

@@ -10,7 +10,6 @@ import typer
 
 from sim.cli import console, curve_options, options, studies
 from sim.cli.compare import comparison_readouts
-from sim.files import trace_file
 
 if TYPE_CHECKING:
     from sim.studies.fit.fitting import Fit
@@ -66,9 +65,9 @@ def fit(
         "decimal": decimal,
     }
     given = {keyword: value for keyword, value in reading.items() if value}
-    ranges, file = studies.read_ranges(vary), data and trace_file(data)
+    ranges = studies.read_ranges(vary)
     with console.progress_bar("Fitting") as progress:
-        found = fit_to(loaded, ranges, file, mapping, runs=runs, seed=seed, progress=progress, **given)
+        found = fit_to(loaded, ranges, data, mapping, runs=runs, seed=seed, progress=progress, **given)
     if not as_json:
         _print(found)
     studies.hand_over(found, found.save(path), as_json, None if no_plots else format)
