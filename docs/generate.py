@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+from sim.display import show
 from sim.engine.settings import RunSettings
 from sim.inputs import hints
-from sim.inputs.display import show
 from sim.inputs.fields import Declared, FieldDoc, describe
 from sim.mechanics.elements import AnyElement
 from sim.mechanics.parts import Part

@@ -8,8 +8,8 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Declared, Inertia, Number, field
 from sim.mechanics.elements import Motor
 from sim.mechanics.elements.nameplates import Induction, Universal

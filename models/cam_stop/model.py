@@ -15,8 +15,8 @@ from models.phases import during, per_turn, share, turn_advice
 from sim.curves.geometry import Follower
 from sim.curves.laws import half_law
 from sim.curves.spans import LAW_HELP, Law, Span
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Angle, AngularSpeed, Inertia, Number, Torque, field
 from sim.mechanics.elements import Cam, Differential, Force, Gear
 from sim.mechanics.layout import Probe

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from models.catch_drill import formulas
+from sim.display import show
 from sim.figures.style import LINE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 from sim.results.result import Floats
 
 _PER_MINUTE = ("1/min", 60.0)

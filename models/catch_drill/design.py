@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from models.catch_drill import formulas
 from models.catch_drill.model import CatchDrill
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Damping, Energy, Frequency, Length, Mass, Stiffness, Velocity, field
 from sim.results.result import Check, Result
 from sim.scenario.design import Design, Sizing, Step

@@ -13,8 +13,8 @@ from models.catch_drill import formulas
 from models.catch_drill.latch import catch_metrics, find_shots
 from models.catch_drill.linkage import linkage
 from models.drive import RealMotor, motor_advice, motor_metrics
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import (
     Angle,
     AngularSpeed,

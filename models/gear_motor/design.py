@@ -11,7 +11,7 @@ from pydantic import model_validator
 from models.gear_motor.formulas import Pitch
 from models.gear_motor.gears import STUDIED_RATIOS, Gears
 from models.gear_motor.model import GearMotor
-from sim.inputs.display import show
+from sim.display import show
 from sim.inputs.fields import Number, field
 from sim.scenario.design import Design, Sizing, Step, Table
 from sim.scenario.scenario import Scenario

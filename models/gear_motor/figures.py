@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from models.gear_motor.formulas import Pitch
 from models.gear_motor.gears import Gears
 from sim.curves.curve import Array
+from sim.display import show
 from sim.figures.plots import mark_level, mark_times, time_figure
 from sim.figures.style import COLOURS, GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 from sim.results.result import Result
 
 if TYPE_CHECKING:

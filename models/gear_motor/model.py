@@ -12,8 +12,8 @@ from pydantic import model_validator
 from models.gear_motor.checks import checks, last_turn, unsteady
 from models.gear_motor.formulas import Pitch
 from models.gear_motor.gears import STUDIED_RATIOS, Gears
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Angle, AngularSpeed, Inertia, Number, Pressure, Time, TorsionDamping, field
 from sim.mechanics.elements import Friction, Mesh, Motor
 from sim.mechanics.layout import Probe

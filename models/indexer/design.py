@@ -11,8 +11,8 @@ from models.closed_laws import CLOSED_LAWS
 from models.indexer.formulas import Charging
 from models.indexer.model import Indexer, Indexing
 from models.phases import compared
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Angle, field
 from sim.model import finished
 from sim.scenario.design import Design, Sizing, Step

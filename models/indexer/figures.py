@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from models.indexer.formulas import Charging
+from sim.display import show
 from sim.figures.plots import mark_level, time_figure
 from sim.figures.style import COLOURS, LINE, SHADE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 from sim.results.result import Result
 
 if TYPE_CHECKING:

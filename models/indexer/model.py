@@ -15,8 +15,8 @@ from sim.curves.curve import Curve
 from sim.curves.geometry import CamShape, Follower
 from sim.curves.laws import half_law
 from sim.curves.spans import LAW_HELP, Law, Span
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Angle, AngularSpeed, Inertia, Length, Number, Torque, field
 from sim.mechanics.elements import Cam, Force, Motor
 from sim.mechanics.layout import Probe

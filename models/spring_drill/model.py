@@ -15,9 +15,9 @@ from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_
 from models.drive import RealMotor, motor, motor_advice, motor_metrics
 from models.spring_drill import formulas
 from models.spring_drill.together import read_drills
+from sim.display import show
 from sim.errors import InputError
 from sim.inputs import fields
-from sim.inputs.display import show
 from sim.inputs.fields import (
     Angle,
     AngularSpeed,

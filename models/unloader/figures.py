@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from models.unloader.formulas import Ringing, settled_unbalance, torque_cut
+from sim.display import show
 from sim.figures.plots import mark_level, time_figure
 from sim.figures.series import last_cycles
 from sim.figures.style import COLOURS, LINE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 from sim.results.result import Result
 
 if TYPE_CHECKING:

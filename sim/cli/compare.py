@@ -83,7 +83,7 @@ def compare(
 
 
 def _list_columns(table: Table, result: Result, as_json: bool) -> None:
-    from sim.inputs.display import show_number
+    from sim.display import show_number
     from sim.results.readout import Readout
 
     entries = [_entry(column, result) for column in table.columns]
@@ -122,7 +122,7 @@ def _entry(column: Column, result: Result) -> dict[str, Any]:
 
 
 def comparison_readouts(comparison: Comparison) -> list[Readout]:
-    from sim.inputs.display import engineering, show_number
+    from sim.display import engineering, show_number
     from sim.results.readout import Readout
 
     readouts = []

@@ -74,7 +74,7 @@ def fit(
 
 
 def _print(found: Fit) -> None:
-    from sim.inputs.display import show
+    from sim.display import show
     from sim.results.readout import Readout, checks_readouts
 
     rows = []

@@ -17,7 +17,7 @@ def new(
 ) -> None:
     """Copy a bundled scenario, with its comments, to edit. No file is ever overwritten."""
     from sim.files import write_bytes, writing
-    from sim.inputs.complaints import unknown
+    from sim.inputs.validation import unknown
     from sim.scenario.catalogue import bundled_scenarios
 
     bundled = bundled_scenarios()

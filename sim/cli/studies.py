@@ -60,7 +60,7 @@ def scenario_file(output: Path | None, scenario: str, suffix: str) -> Path:
 
 def range_cells(one: Range, value: float) -> tuple[str, ...]:
     """A parameter's key, the value found, the scenario's own, and its range."""
-    from sim.inputs.display import show
+    from sim.display import show
 
     ends = f"{show(one.low, one.unit)} to {show(one.high, one.unit)}"
     return one.key, show(value, one.unit, 5), show(one.given, one.unit, 5), ends

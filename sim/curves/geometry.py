@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from sim.curves.curve import Array, Curve
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Declared, Length, field
 
 Points = NDArray[np.complex128]

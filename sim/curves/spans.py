@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from sim.curves.curve import Curve, Piece
 from sim.curves.laws import AT_REST, NAMES, Table, half_law, motion_law
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Angle, Declared, Number, Travel, field
 
 _CLOSURE = 1e-9  # the share of a turn, or of the largest lift, that may be lost to rounding

@@ -15,8 +15,8 @@ import numpy as np
 
 from sim.curves.curve import Array
 from sim.curves.geometry import Points
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 
 _ROUNDING = 5e-4  # the unrelieved contact ratio may be typed as it is printed
 _ROOT_CLEARANCE = 0.25  # modules

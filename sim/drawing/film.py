@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sim.display import engineering, show, show_number, typeset
 from sim.drawing import timing
 from sim.drawing.scene import motion_of, sketch_of
 from sim.drawing.stage import Stage, proportions
@@ -17,7 +18,6 @@ from sim.errors import InputError
 from sim.figures.plots import plot_signals
 from sim.figures.shapes import Motion
 from sim.figures.style import new_figure
-from sim.inputs.display import engineering, show, show_number, typeset
 from sim.model import Model
 from sim.results.export import require_signals
 from sim.results.result import Floats, Result

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from sim.display import engineering, show
 from sim.drawing.scene import general_sketch, motion_of, pose, pose_as_given, sketch_of
 from sim.drawing.stage import Stage, proportions
 from sim.figures.shapes import Sketch, bounds
 from sim.figures.style import WIDTH, label_axis, new_figure
-from sim.inputs.display import engineering, show
 from sim.mechanics.parts import Body
 from sim.model import Mechanism, Model
 from sim.results.result import Result

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sim.display import show
 from sim.errors import InputError
 from sim.figures.series import Span, last_cycles, whole_run
-from sim.inputs.display import show
 from sim.results.result import Floats, Result
 from sim.scenario.scenario import Scenario
 

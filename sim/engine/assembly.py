@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.engine import closing
 from sim.engine.statics import Instant, Statics, listed
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
 
@@ -51,7 +51,7 @@ def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
     warnings: list[str] = []
     repeating: list[str] = []
 
-    if statics.reduction.rows:
+    if statics.reduction.constraints:
         warnings += closing.close_joints(instant, asked)
         repeating = closing.repeating_joints(instant)
     _check_determined(instant, masses)
@@ -61,7 +61,7 @@ def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
         find_equilibrium(instant, masses)
     else:
         instant.move(velocities=np.array([asked.get(own.velocity, 0.0) for own in statics.free]))
-    if statics.reduction.rows:
+    if statics.reduction.constraints:
         closing.fit_velocities(instant, {} if in_equilibrium else asked, masses)
 
     if repeating:

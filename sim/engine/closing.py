@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.display import show
 from sim.engine import matrices
 from sim.engine.statics import Instant, listed
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.results.result import Floats
 from sim.symbolic.expr import Value
 
@@ -21,7 +21,7 @@ _DEPENDENT = 1e-5  # how near to zero a combination of unit rows must come
 
 
 def close_joints(instant: Instant, asked: Mapping[Value, float]) -> list[str]:
-    """Move to the nearest closed position, disturbing last what the user is surest of. Returns any warning.
+    """Move to the nearest closed position, changing the positions that the user gave last. Returns any warning.
 
     First parts only shift, or follow their couplings. Then they turn, and only then leave a given position.
     """
@@ -34,8 +34,8 @@ def close_joints(instant: Instant, asked: Mapping[Value, float]) -> list[str]:
         for k, own in enumerate(statics.free)
     ])  # fmt: skip
     for allowed in range(3):
-        misfit = _close(instant, firmness <= allowed)
-        if abs(misfit).max() < (_CLOSED if allowed == 0 else _CLOSED_ENOUGH):
+        residual = _close(instant, firmness <= allowed)
+        if abs(residual).max() < (_CLOSED if allowed == 0 else _CLOSED_ENOUGH):
             return []
         if allowed == 1 and _close_from_aside(instant, firmness == 1, firmness <= 1):
             return [
@@ -43,8 +43,8 @@ def close_joints(instant: Instant, asked: Mapping[Value, float]) -> list[str]:
                 "Look at the drawing, and give each link a rough `angle`."
             ]
     raise InputError(
-        f"the mechanism cannot close at the start: {_culprits(instant, misfit)} stay up to "
-        f"{show(abs(misfit).max(), 'm')} apart. Check the lengths, the first guesses of the angles, and that "
+        f"the mechanism cannot close at the start: {_culprits(instant, residual)} stay up to "
+        f"{show(abs(residual).max(), 'm')} apart. Check the lengths, the first guesses of the angles, and that "
         "no two motors drive one motion",
         "elements",
     )
@@ -61,7 +61,7 @@ def _close_from_aside(instant: Instant, turning: NDArray[np.bool_], movable: NDA
 
 
 def _close(instant: Instant, movable: NDArray[np.bool_]) -> Floats:
-    """Levenberg and Marquardt's method. Returns the misfit that is left."""
+    """Levenberg and Marquardt's method. Returns the residual that is left."""
     constraints = instant.statics.constraints
     angular = np.array([own.angular for own in instant.statics.free], bool)
 
@@ -70,21 +70,21 @@ def _close(instant: Instant, movable: NDArray[np.bool_]) -> Floats:
         binding = constraints.placing & ~(constraints.contacts & (gaps > _CLOSED))
         return gaps * binding, jacobian * binding[:, None]
 
-    (misfit, jacobian), damping = measure(), 1e-12
+    (residual, jacobian), damping = measure(), 1e-12
     for _ in range(200 if movable.any() else 0):
-        if abs(misfit).max() < _CLOSED or damping > 1e3:
+        if abs(residual).max() < _CLOSED or damping > 1e3:
             break
-        step = matrices.least_change(jacobian, misfit, matrices.levers(jacobian) * movable, damping)
+        step = matrices.least_change(jacobian, residual, matrices.levers(jacobian) * movable, damping)
         step /= max(abs(step * angular).max() / _LONGEST_TURN, 1.0)
         origin = instant.positions
         instant.move(origin + step)
         tried = measure()
-        if np.linalg.norm(tried[0]) < (1 - 1e-6) * np.linalg.norm(misfit):
-            (misfit, jacobian), damping = tried, max(damping / 30, 1e-12)
+        if np.linalg.norm(tried[0]) < (1 - 1e-6) * np.linalg.norm(residual):
+            (residual, jacobian), damping = tried, max(damping / 30, 1e-12)
         else:
             instant.move(origin)
             damping *= 100
-    return misfit
+    return residual
 
 
 def fit_velocities(instant: Instant, asked: Mapping[Value, float], masses: list[float]) -> None:
@@ -96,22 +96,22 @@ def fit_velocities(instant: Instant, asked: Mapping[Value, float], masses: list[
     for movable in (~given, np.ones_like(given)):
         for _ in range(4):
             _, rates, jacobian = constraints.at(instant)
-            misfit = rates * constraints.joints
-            if abs(misfit).max() <= 1e-13 * abs(instant.velocities).max(initial=1.0):
+            residual = rates * constraints.joints
+            if abs(residual).max() <= 1e-13 * abs(instant.velocities).max(initial=1.0):
                 return
             if movable.any():
-                change = matrices.least_change(jacobian * constraints.joints[:, None], misfit, ease * movable)
+                change = matrices.least_change(jacobian * constraints.joints[:, None], residual, ease * movable)
                 instant.move(velocities=instant.velocities + change)
-    if abs(misfit).max() > 1e-6 * abs(instant.velocities).max(initial=1.0):
+    if abs(residual).max() > 1e-6 * abs(instant.velocities).max(initial=1.0):
         raise InputError(
-            f"the mechanism is over-driven at the start: no motion satisfies {_culprits(instant, misfit)} "
+            f"the mechanism is over-driven at the start: no motion satisfies {_culprits(instant, residual)} "
             "together. Remove a motor, or start away from a dead centre",
             "elements",
         )
 
 
-def _culprits(instant: Instant, misfit: Floats) -> str:
-    return listed(instant.statics.with_drivers(instant.statics.constraints.prominent(misfit)))
+def _culprits(instant: Instant, residual: Floats) -> str:
+    return listed(instant.statics.with_drivers(instant.statics.constraints.prominent(residual)))
 
 
 def repeating_joints(instant: Instant) -> list[str]:
@@ -124,7 +124,7 @@ def repeating_joints(instant: Instant) -> list[str]:
     weights[chosen], nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0])
     repeating = constraints.prominent(weights) if nearness < _DEPENDENT else []
     owners = instant.statics.with_drivers(repeating)
-    motors = {row.owner for row in instant.statics.system.rows if row.drives and row.owner in owners}
+    motors = {row.owner for row in instant.statics.system.constraints if row.drives and row.owner in owners}
     # The balance of power fixes a lone motor's torque, however the joints share their loads.
     return [owner for owner in owners if len(motors) > 1 or owner not in motors]
 

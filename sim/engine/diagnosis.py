@@ -6,10 +6,10 @@ from math import isclose, sqrt, tau
 
 import numpy as np
 
+from sim.display import show
 from sim.engine import matrices
 from sim.engine.integration import Integration
-from sim.engine.statics import Constraints, Instant, Statics, listed
-from sim.inputs.display import show
+from sim.engine.statics import ConstraintSet, Instant, Statics, listed
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
@@ -25,7 +25,7 @@ def instant_of(statics: Statics, blueprint: Blueprint, run: Integration, time: f
     system, instant = statics.system, Instant(statics, blueprint.numbers, blueprint.tables)
     instant.move(*state)
     instant.values |= dict(zip(system.modes, run.workspace.first_lanes("modes"), strict=True))
-    instant.values |= {system.time: time} | {row.reaction: 0.0 for row in system.rows}
+    instant.values |= {system.time: time} | {row.reaction: 0.0 for row in system.constraints}
     return instant
 
 
@@ -88,11 +88,11 @@ class Diagnosis:
         rates = []
         with statics.lock:
             for load in system.loads:
-                shares = {system.coordinates[i]: s for i, s in system.jacobian(load.rate).items()}
+                entries = {system.coordinates[i]: s for i, s in system.jacobian(load.rate).items()}
                 for name in ("position", "velocity"):
-                    moving = [own for own in shares if own in ease]
+                    moving = [own for own in entries if own in ease]
                     slopes = gradient(load.force, {getattr(own, name): k for k, own in enumerate(moving)})
-                    rates.append(total(abs(s * shares[moving[k]]) * ease[moving[k]] for k, s in slopes.items()))
+                    rates.append(total(abs(s * entries[moving[k]]) * ease[moving[k]] for k, s in slopes.items()))
             values = self._instant(Evaluator(map(statics.reduction.known, rates)))
         found = [(load.owner, sqrt(values[2 * k]), values[2 * k + 1]) for k, load in enumerate(system.loads)]
         return max(found, key=lambda each: max(each[1:]), default=("", 0.0, 0.0))
@@ -101,11 +101,11 @@ class Diagnosis:
         """What cannot go on together, if the joints are the trouble."""
         statics, instant = self._statics, self._instant
         with statics.lock:
-            closed = instant(Evaluator(row.active for row in statics.reduction.rows))
-            rows = [row for row, on in zip(statics.reduction.rows, closed, strict=True) if on and row.gap]
+            closed = instant(Evaluator(row.active for row in statics.reduction.constraints))
+            rows = [row for row, on in zip(statics.reduction.constraints, closed, strict=True) if on and row.gap]
             if not rows:
                 return ""
-            constraints = Constraints(statics, rows, starting=False)
+            constraints = ConstraintSet(statics, rows, starting=False)
             poses = self._poses()
         gaps, rates, jacobian = constraints.at(instant)
         weights, nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0])

@@ -37,7 +37,7 @@ def _forces(statics: Statics) -> tuple[Evaluator, SparseRows, Evaluator]:
         forces = [statics.at_start(resting(everywhere[i])) for i in statics.reduction.free]
         positions = {own.position: k for k, own in enumerate(statics.free)}
         slopes = SparseRows([gradient(force, positions) for force in forces], len(forces))
-        return Evaluator([*forces, *slopes.entries]), slopes, Evaluator(statics.at_start(row.active) for row in rows)
+        return (Evaluator([*forces, *slopes.entries]), slopes, Evaluator(statics.at_start(row.active) for row in rows))
 
 
 def find_equilibrium(instant: Instant, masses: list[float]) -> None:
@@ -46,11 +46,11 @@ def find_equilibrium(instant: Instant, masses: list[float]) -> None:
         return
     constraints, origin = instant.statics.constraints, instant.positions
     weights = np.array(masses) + 1e-9 * (max(masses) or 1.0)
-    if _relax(instant, weights, rubbing=False):
+    if _relax(instant, weights, with_friction=False):
         return
     fugitive = instant.statics.free[int(np.nan_to_num(abs(instant.positions - origin), nan=np.inf).argmax())]
     instant.move(origin)
-    if constraints.placing.all() or not _relax(instant, weights, rubbing=True):
+    if constraints.placing.all() or not _relax(instant, weights, with_friction=True):
         raise InputError(
             f"no static equilibrium was found: nothing holds {fugitive.owner!r} against the forces on it. "
             'Give it a spring or a stop, or use start = "given"',
@@ -58,17 +58,17 @@ def find_equilibrium(instant: Instant, masses: list[float]) -> None:
         )
 
 
-def _relax(instant: Instant, masses: Floats, rubbing: bool) -> bool:
-    """With `rubbing`, friction holds fast wherever its surfaces touch."""
+def _relax(instant: Instant, masses: Floats, with_friction: bool) -> bool:
+    """With `with_friction`, friction holds fast wherever its surfaces touch."""
     statics, constraints = instant.statics, instant.statics.constraints
     evaluate, slopes, engaged = _forces(statics)
     curved = set(symbols_in(*slopes.entries))
     turning = np.array([own.angular and own.position in curved for own in statics.free], bool)
-    instant.values |= {row.reaction: 0.0 for row in statics.system.rows}
+    instant.values |= {row.reaction: 0.0 for row in statics.system.constraints}
     reactions, span = np.zeros(len(constraints.rows)), _SHORTEST
     for _ in range(1000):
         gaps, _, jacobian = constraints.at(instant)
-        held = np.where(constraints.placing, ~constraints.contacts, rubbing * np.array(instant(engaged)) > 0)
+        held = np.where(constraints.placing, ~constraints.contacts, with_friction * np.array(instant(engaged)) > 0)
         active = held | (constraints.contacts & ((reactions > 0) | ((reactions == 0) & (gaps < -1e-13))))
         reactions = reactions * active
         instant.values |= {row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)}
@@ -98,11 +98,11 @@ def _relax(instant: Instant, masses: Floats, rubbing: bool) -> bool:
 
 def _advance(instant: Instant, evaluate: Evaluator, step: Floats, push: float) -> None:
     """Take the step, along which the forces `push` at its start; but not deep into a contact that it did not see."""
-    origin, low, high, share = instant.positions, 0.0, 1.0, 1.0
+    origin, low, high, fraction = instant.positions, 0.0, 1.0, 1.0
     for _ in range(40):
-        instant.move(origin + share * step)
+        instant.move(origin + fraction * step)
         left = np.array(instant(evaluate))[: len(step)] @ step
-        if push <= 0 or (left > -push and (share == 1 or left < 0)):
+        if push <= 0 or (left > -push and (fraction == 1 or left < 0)):
             return
-        low, high = (share, high) if left > 0 else (low, share)
-        share = (low + high) / 2
+        low, high = (fraction, high) if left > 0 else (low, fraction)
+        fraction = (low + high) / 2

@@ -65,10 +65,10 @@ def _normal_equations(matrix: Matrix, damping: float) -> Callable[[Floats], Floa
     return splu(sparse.csc_array(matrix @ matrix.T + damping * sparse.eye_array(matrix.shape[0]))).solve
 
 
-def least_change(jacobian: Matrix, misfit: Floats, columns: Floats, damping: float = 1e-12) -> Floats:
+def least_change(jacobian: Matrix, residual: Floats, columns: Floats, damping: float = 1e-12) -> Floats:
     """The least change x / columns for which jacobian x + misfit is zero, or as near to it as can be."""
     matrix, rows = scaled(jacobian, columns)
-    return -columns * (matrix.T @ _normal_equations(matrix, damping)(rows * misfit))
+    return -columns * (matrix.T @ _normal_equations(matrix, damping)(rows * residual))
 
 
 def weakest_rows(matrix: Matrix) -> tuple[Floats, float]:

@@ -15,7 +15,7 @@ from sim.kernel import data
 from sim.kernel.tape import LANES, Tape, lay_out
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import Equations
-from sim.mechanics.system import Note, Priority, Signal, Switch
+from sim.mechanics.system import EventRecord, Priority, Signal, Switch
 from sim.symbolic.calculus import walk
 from sim.symbolic.expr import Expr, Level, Value, select, total
 
@@ -37,7 +37,7 @@ class Program:
         self.equations = Equations(structure.trace(), redundant)
         self.system = system = self.equations.system
         self.switches = sorted(system.switches, key=lambda switch: switch.priority)
-        self.notes: list[Note] = []
+        self.notes: list[EventRecord] = []
         free = self.equations.free
         self._state = [*(own.position for own in free), *(own.velocity for own in free)]
         self._number_signals(per_cycle)
@@ -49,7 +49,7 @@ class Program:
             signals=len(self._signals),
             powers=len(system.integrals),
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
-            constrained=int(bool(self.equations.reduction.rows)),
+            constrained=int(bool(self.equations.reduction.constraints)),
         )
         self._relate_signals()
         self._inputs = self._place_inputs()
@@ -126,18 +126,18 @@ class Program:
             if switch is system.impact_ends:
                 sets |= self._impulses_of_signals()
             moves.append([(to // LANES, register(tape, value)) for to, value in sets.items()])
-            for note in switch.notes:
+            for note in switch.records:
                 values = (note.when, note.speed, note.impulse)
                 notes.append([*(register(tape, solve(value)) for value in values), bool(note.fault)])
                 self.notes.append(note)
         memory.set_tables(
-            effects=[data.JOLT if s.jolts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN for s in self.switches],
+            effects=[data.JOLT if s.impacts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN for s in self.switches],
             softness=np.array(
                 [1.0 if s.priority >= Priority.FORCE and not s.ends_cycle else _SHARP for s in self.switches]
             ),
             first_move=[0, *accumulate(map(len, moves))],
             moves=[pair for some in moves for pair in some],
-            first_note=[0, *accumulate(len(switch.notes) for switch, _ in listed)],
+            first_note=[0, *accumulate(len(switch.records) for switch, _ in listed)],
             notes=notes,
         )
 
@@ -166,7 +166,7 @@ class Program:
         first = memory.address("stage") + len(self._state)
         outputs[data.SLOPE] = [(first + k, solve(own.acceleration)) for k, own in enumerate(solve.free)]
         outputs[data.PROJECT] = []
-        if solve.reduction.rows:
+        if solve.reduction.constraints:
             positions, velocities, misfit = solve.projection()
             outputs[data.PROJECT] = stored_in("projected", [*positions, *velocities, misfit])
 

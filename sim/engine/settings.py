@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Declared, Frequency, Number, Time, field
 
 _USUAL_SAMPLES = 10_000

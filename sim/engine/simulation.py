@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from sim.display import show
 from sim.engine import outcome
 from sim.engine.assembly import assemble
 from sim.engine.diagnosis import Diagnosis
@@ -16,7 +17,6 @@ from sim.engine.sinks import MemorySink, Sink
 from sim.engine.statics import statics_for
 from sim.errors import InputError
 from sim.inputs import limits
-from sim.inputs.display import show
 from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint

@@ -12,7 +12,7 @@ from sim.engine.matrices import Matrix, SparseRows
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import complete
 from sim.mechanics.piecewise import table_operations
-from sim.mechanics.system import Row
+from sim.mechanics.system import Constraint
 from sim.results.result import Floats
 from sim.symbolic.calculus import Substitution
 from sim.symbolic.evaluator import Evaluator
@@ -43,7 +43,7 @@ class Statics:
         """As a function of the free positions and velocities, with each mode as those would have it."""
         return self._fresh(self.reduction.known(value))
 
-    def with_drivers(self, rows: list[Row]) -> list[str]:
+    def with_drivers(self, rows: list[Constraint]) -> list[str]:
         """The owners of these rows, and of the motors and couplings that prescribe a motion to them."""
         rows, reduction = list(rows), self.reduction
         for row in rows:  # which grows
@@ -52,15 +52,15 @@ class Statics:
         return list(dict.fromkeys(row.owner for row in rows))
 
     @cached_property
-    def constraints(self) -> Constraints:
+    def constraints(self) -> ConstraintSet:
         with self.lock:
-            return Constraints(self, self.reduction.rows + self.system.pinned)
+            return ConstraintSet(self, self.reduction.constraints + self.system.pinned)
 
     @cached_property
     def shaping(self) -> list[bool]:
         """For each parameter, whether a start as given depends on it."""
         evaluators = [self.guesses, self.masses, self.wanted, self.starting]
-        evaluators += [self.constraints.evaluator] if self.reduction.rows or self.system.pinned else []
+        evaluators += [self.constraints.evaluator] if self.reduction.constraints or self.system.pinned else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
         return [parameter in read for parameter in self.system.parameters]
 
@@ -68,17 +68,17 @@ class Statics:
 statics_for = lru_cache(maxsize=32)(Statics)
 
 
-class Constraints:
+class ConstraintSet:
     """Gaps, rates and the Jacobian of some rows, with the modes as at a start or else as given."""
 
-    def __init__(self, statics: Statics, rows: list[Row], starting: bool = True) -> None:
+    def __init__(self, statics: Statics, rows: list[Constraint], starting: bool = True) -> None:
         self.rows = rows
         self.joints = np.array([not row.switched and row not in statics.system.pinned for row in rows], bool)
         self.placing = np.array([row.gap is not None for row in rows], bool)
         self.contacts = np.array([row.switched for row in rows], bool) & self.placing
-        shares = [{statics.column[i]: s for i, s in statics.reduction.shares(row).items()} for row in rows]
-        self.followers = {column for row in shares for column, share in row.items() if share == 1}
-        self._jacobian = SparseRows(shares, len(statics.free))
+        entries = [{statics.column[i]: s for i, s in statics.reduction.entries(row).items()} for row in rows]
+        self.followers = {column for row in entries for column, entry in row.items() if entry == 1}
+        self._jacobian = SparseRows(entries, len(statics.free))
         values = [*(row.gap or 0.0 for row in rows), *(row.rate for row in rows), *self._jacobian.entries]
         self.evaluator = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
 
@@ -86,7 +86,7 @@ class Constraints:
         values, count = np.array(instant(self.evaluator)), len(self.rows)
         return values[:count], values[count : 2 * count], self._jacobian.matrix(values[2 * count :])
 
-    def prominent(self, weights: Floats) -> list[Row]:
+    def prominent(self, weights: Floats) -> list[Constraint]:
         """The rows that have a fair share of these weights."""
         least = 1e-3 * abs(weights).max()
         return [row for row, weight in zip(self.rows, weights, strict=True) if abs(weight) >= least]

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from sim.curves.curve import Array, Curve
 from sim.curves.geometry import CamShape
+from sim.display import show
 from sim.figures.plots import label_peaks, mark_level
 from sim.figures.style import COLOURS, GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 
 _DIAGRAMS = ("Displacement", "Velocity", "Acceleration", "Jerk")
 _PER_CAM_ANGLE = ("", "/rad", "/rad²", "/rad³")

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sim.display import show
 from sim.figures.series import Span, last_cycles, paired, series, thinned, whole_run
 from sim.figures.style import GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
-from sim.inputs.display import show
 from sim.results.result import Floats, Result
 
 Signals = str | Sequence[str] | Mapping[str, str]

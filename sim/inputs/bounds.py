@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import core_schema
 
-from sim.inputs.display import show
+from sim.display import show
 
 
 class OutOfRangeError(ValueError):

@@ -11,9 +11,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.bounds import Bounds, NoBooleans
-from sim.inputs.complaints import explain, join_key
 from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
 from sim.inputs.quantities import kind_of
+from sim.inputs.validation import explain, join_key
 
 D = TypeVar("D", bound="Declared")
 T = TypeVar("T")

@@ -11,12 +11,12 @@ from pydantic import model_validator
 from sim.errors import InputError
 from sim.inputs import limits
 from sim.inputs.fields import Acceleration, Declared, field
+from sim.mechanics.builder import EquationBuilder
+from sim.mechanics.context import ElementContext, JointInterface
 from sim.mechanics.elements import AnyElement
 from sim.mechanics.geometry import Vector
 from sim.mechanics.parts import Body, Ground, Part
 from sim.mechanics.piecewise import Piecewise
-from sim.mechanics.scope import Scope
-from sim.mechanics.site import Seat, Site
 from sim.mechanics.system import Priority, Signal, System
 from sim.symbolic.expr import Value, select
 
@@ -68,16 +68,16 @@ def _check_name(name: str, key: str) -> None:
 def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Piecewise]]) -> None:
     """Have every part and element state its equations."""
     gravity = Vector(*layout.gravity)
-    placed = {name: part.place(Scope(system, name), gravity) for name, part in layout.parts.items()}
+    placed = {name: part.place(EquationBuilder(system, name), gravity) for name, part in layout.parts.items()}
     placed["ground"] = layout.ground.place()
-    seats: dict[str, Seat] = {}
+    interfaces: dict[str, JointInterface] = {}
     for name, element in sorted(layout.elements.items(), key=lambda item: item[1].order):
         try:
-            element.declare(Site(system, name, placed, seats, curves.get(name, {})))
+            element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {})))
         except InputError as error:
             raise error.within(f"elements.{name}") from None
     if layout.cycle is not None:
-        turn = Site(system, "", placed, seats, {}).own_measure(layout.cycle, "cycle")
+        turn = ElementContext(system, "", placed, interfaces, {}).own_measure(layout.cycle, "cycle")
         if not turn.angular:
             raise InputError("must name something that turns: a rotor, a body or a pin", "cycle")
         system.cycles.insert(0, turn.value - system.at_start(turn.value))
@@ -86,9 +86,9 @@ def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Pi
 def add_probes(system: System, probes: Mapping[str, Probe]) -> None:
     flags: dict[Value, Value] = {}
     for name, (value, unit, conditions) in probes.items():
-        scope = Scope(system, name)
+        builder = EquationBuilder(system, name)
         for condition in conditions:
             if condition not in flags:
-                flags[condition] = scope.positive(condition, priority=Priority.REPORT)
+                flags[condition] = builder.positive(condition, priority=Priority.REPORT)
             value = select(flags[condition], value, 0.0)
         system.signals[name] = Signal(value, unit)

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple, Self
 
 from sim.inputs import fields
 from sim.inputs.fields import Angle, AngularSpeed, Declared, Inertia, Length, Velocity, field
+from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.geometry import GROUND, Frame, Measure, Point, Vector
-from sim.mechanics.scope import Scope
 from sim.mechanics.system import Given
 from sim.symbolic.expr import Value
 
@@ -43,9 +43,9 @@ class Mass(Declared):
     position: Length | None = field(None, "At the start; by default 0, or where a coupling puts it")
     velocity: Velocity | None = field(None, "At the start; by default 0, or what a coupling gives it")
 
-    def place(self, scope: Scope, gravity: Vector) -> Placed:
-        measure = _moving(scope, self.mass, self.position, self.velocity, angular=False)
-        _weigh(scope, self.mass * gravity.x, measure.value)
+    def place(self, builder: EquationBuilder, gravity: Vector) -> Placed:
+        measure = _moving(builder, self.mass, self.position, self.velocity, angular=False)
+        _weigh(builder, self.mass * gravity.x, measure.value)
         return Placed(measure, {})
 
 
@@ -57,8 +57,8 @@ class Rotor(Declared):
     angle: Angle | None = field(None, "At the start; by default 0, or where a coupling puts it")
     speed: AngularSpeed | None = field(None, "At the start; by default 0, or what a motor or coupling gives it")
 
-    def place(self, scope: Scope, gravity: Vector) -> Placed:
-        return Placed(_moving(scope, self.inertia, self.angle, self.speed, angular=True), {})
+    def place(self, builder: EquationBuilder, gravity: Vector) -> Placed:
+        return Placed(_moving(builder, self.inertia, self.angle, self.speed, angular=True), {})
 
 
 class Body(Declared):
@@ -76,23 +76,23 @@ class Body(Declared):
     )
     speed: AngularSpeed | None = field(None, "At the start; by default 0, or what the joints give it")
 
-    def place(self, scope: Scope, gravity: Vector) -> Placed:
-        system, owner = scope.system, scope.owner
+    def place(self, builder: EquationBuilder, gravity: Vector) -> Placed:
+        system, owner = builder.system, builder.owner
         centre = Vector(*self.centre_of_mass)
         start = Vector(*self.origin) + centre.turned(self.angle)
         x, y = (system.coordinate(owner, self.mass, value, False).position for value in (start.x, start.y))
-        turn = _moving(scope, self.inertia, None, self.speed, angular=True, start=self.angle)
+        turn = _moving(builder, self.inertia, None, self.speed, angular=True, start=self.angle)
         for axis, position, wanted in zip((0, 1), (x, y), self.velocity or (), strict=False):
-            system.givens.append(Given(f"{owner}.velocity.{axis}", scope.rate(position), wanted, "m/s", True))
-        _weigh(scope, self.mass * gravity.x, x)
-        _weigh(scope, self.mass * gravity.y, y)
+            system.givens.append(Given(f"{owner}.velocity.{axis}", builder.rate(position), wanted, "m/s", True))
+        _weigh(builder, self.mass * gravity.x, x)
+        _weigh(builder, self.mass * gravity.y, y)
 
         frame = Frame(Vector(x, y), turn.value)
-        _follow(scope, "", frame.centre)
+        _follow(builder, "", frame.centre)
         points = {}
         for name, place in self.points.items():
             points[name] = Point(frame, frame.centre + (Vector(*place) - centre).turned(frame.angle))
-            _follow(scope, f"{name}.", points[name].place)
+            _follow(builder, f"{name}.", points[name].place)
         return Placed(turn, points)
 
 
@@ -100,7 +100,7 @@ Part = Mass | Rotor | Body
 
 
 def _moving(
-    scope: Scope,
+    builder: EquationBuilder,
     mass: Value,
     position: Value | None,
     velocity: Value | None,
@@ -108,28 +108,28 @@ def _moving(
     start: Value = 0.0,
 ) -> Measure:
     """A new coordinate with its signals. `position` and `velocity` are what the user asked it to start at."""
-    own = scope.system.coordinate(scope.owner, mass, start if position is None else position, angular)
+    own = builder.system.coordinate(builder.owner, mass, start if position is None else position, angular)
     measure = Measure(own.position, angular)
     units = measure.units
     for name, actual, wanted, unit in (
         (units.position_name, own.position, position, units.position),
         (units.velocity_name, own.velocity, velocity, units.velocity),
     ):
-        scope.signal(name, actual, unit)
+        builder.signal(name, actual, unit)
         if wanted is not None:
-            scope.system.givens.append(Given(f"{scope.owner}.{name}", actual, wanted, unit, actual is own.velocity))
-    scope.signal("acceleration", own.acceleration, units.acceleration, own.jump)
+            builder.system.givens.append(Given(f"{builder.owner}.{name}", actual, wanted, unit, actual is own.velocity))
+    builder.signal("acceleration", own.acceleration, units.acceleration, own.jump)
     return measure
 
 
-def _weigh(scope: Scope, weight: Value, position: Value) -> None:
-    scope.load(scope.rate(position), weight)
-    scope.store(-weight * position)
+def _weigh(builder: EquationBuilder, weight: Value, position: Value) -> None:
+    builder.load(builder.rate(position), weight)
+    builder.store(-weight * position)
 
 
-def _follow(scope: Scope, prefix: str, place: Vector) -> None:
+def _follow(builder: EquationBuilder, prefix: str, place: Vector) -> None:
     for axis, position in (("x", place.x), ("y", place.y)):
-        velocity = scope.rate(position)
-        scope.signal(f"{prefix}{axis}", position, "m")
-        scope.signal(f"{prefix}v{axis}", velocity, "m/s")
-        scope.signal(f"{prefix}a{axis}", scope.rate(velocity), "m/s^2", scope.jump(velocity))
+        velocity = builder.rate(position)
+        builder.signal(f"{prefix}{axis}", position, "m")
+        builder.signal(f"{prefix}v{axis}", velocity, "m/s")
+        builder.signal(f"{prefix}a{axis}", builder.rate(velocity), "m/s^2", builder.jump(velocity))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.curves.curve import Array, Curve
-from sim.mechanics.scope import Scope
+from sim.mechanics.builder import EquationBuilder
 from sim.symbolic.expr import Value, cos, less, maximum, node, select, sin
 
 _HEADER = 3
@@ -61,28 +61,28 @@ class Piecewise(NamedTuple):
     form: Form
     base: Value
 
-    def follow(self, scope: Scope, x: Value, constrains: bool = False) -> Value:
+    def follow(self, builder: EquationBuilder, x: Value, constrains: bool = False) -> Value:
         """The curve's value at `x`. If it `constrains` a motion, a kink in it is an impact."""
         form, base = self
         width = _POWERS + form.powers
         first, (period, gain, last) = base + _HEADER, (node("lookup", base + k) for k in range(_HEADER))
         turns: Value = 0.0
-        overlap, came = _ROUNDING * abs(x), scope.mode(0.0)  # so that rounding cannot carry x straight back
+        overlap, came = _ROUNDING * abs(x), builder.mode(0.0)  # so that rounding cannot carry x straight back
         if form.periodic:
-            turns = scope.mode(node("floor", (x - node("lookup", first)) / period))
+            turns = builder.mode(node("floor", (x - node("lookup", first)) / period))
             x = x - turns * period
-        row = scope.mode(node("locate", base, width, x))
+        row = builder.mode(node("locate", base, width, x))
         lower, upper, a, b, w, *powers = (node("lookup", row + k) for k in range(width))
 
-        for way, room, wraps, other_end in (
+        for sense, room, wraps, other_end in (
             (1, upper - x, 1 - less(row, last), first),
             (-1, x - lower, 1 - less(first, row), last),
         ):
-            sets = {row: select(wraps, other_end, row + way * width), came: way * overlap}
+            sets = {row: select(wraps, other_end, row + sense * width), came: sense * overlap}
             if form.periodic:
-                sets[turns] = turns + way * wraps
+                sets[turns] = turns + sense * wraps
             when = 1.0 if form.periodic else 1 - wraps
-            scope.switch(room + maximum(-way * came, 0.0), sets, when=when, jolts=constrains and not form.smooth)
+            builder.switch(room + maximum(-sense * came, 0.0), sets, when=when, impacts=constrains and not form.smooth)
 
         u = x - lower
         value: Value = 0.0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sim.mechanics.system import Row, System
+from sim.mechanics.system import Constraint, System
 from sim.symbolic.calculus import Derivative, Substitution, symbols_in
 from sim.symbolic.expr import Expr, Level, Value
 
@@ -18,35 +18,35 @@ class Reduction:
         self.system = system
         self.known = Substitution({})
         """Puts functions of time in the place of the prescribed coordinates."""
-        self.prescribed: dict[int, Row] = {}
+        self.prescribed: dict[int, Constraint] = {}
         """Each prescribed coordinate with its constraint, in the order in which they were found."""
-        system.rows += _steady_point_masses(system)
-        self.jacobians = {row: system.jacobian(row.rate) for row in system.rows + system.pinned}
+        system.constraints += _steady_point_masses(system)
+        self.jacobians = {row: system.jacobian(row.rate) for row in system.constraints + system.pinned}
         self._parameters = set(system.parameters)
         self._pushed = _pushed_by_reactions(system)
 
-        self.rows = list(system.rows)
-        while len(left := [row for row in self.rows if not self._eliminate(row)]) < len(self.rows):
-            self.rows = left
+        self.constraints = list(system.constraints)
+        while len(left := [row for row in self.constraints if not self._eliminate(row)]) < len(self.constraints):
+            self.constraints = left
         self.free = [i for i in range(len(system.coordinates)) if i not in self.prescribed]
         self._hold_massless_nodes()
 
-    def shares(self, row: Row) -> dict[int, Value]:
-        """The row's Jacobian over the free coordinates."""
-        found = {i: self.known(share) for i, share in self.jacobians[row].items() if i not in self.prescribed}
-        return {i: share for i, share in found.items() if share}
+    def entries(self, row: Constraint) -> dict[int, Value]:
+        """The constraint's Jacobian over the free coordinates."""
+        found = {i: self.known(entry) for i, entry in self.jacobians[row].items() if i not in self.prescribed}
+        return {i: entry for i, entry in found.items() if entry}
 
-    def _eliminate(self, row: Row) -> bool:
+    def _eliminate(self, row: Constraint) -> bool:
         free = [i for i in self.jacobians[row] if i not in self.prescribed]
         if row.switched or row.gap is None or len(free) != 1:
             return False
         (index,) = free
-        share = self.jacobians[row][index]
+        entry = self.jacobians[row][index]
         pushes = self._pushed.get(row.reaction, set()) - {index}
-        if not self._never_zero(share) or any(i not in self.prescribed for i in pushes):
+        if not self._never_zero(entry) or any(i not in self.prescribed for i in pushes):
             return False
         own, rate = self.system.coordinates[index], self.system.rate
-        position = -self.known(Substitution({own.position: 0.0})(row.gap)) / share
+        position = -self.known(Substitution({own.position: 0.0})(row.gap)) / entry
         self.known.values |= {
             own.position: position,
             own.velocity: rate(position),
@@ -55,13 +55,13 @@ class Reduction:
         self.prescribed[index] = row
         return True
 
-    def _never_zero(self, share: Value) -> bool:
-        return type(share) is not Expr or (-share if share.op == "neg" else share) in self._parameters
+    def _never_zero(self, entry: Value) -> bool:
+        return type(entry) is not Expr or (-entry if entry.op == "neg" else entry) in self._parameters
 
     def _hold_massless_nodes(self) -> None:
         """Where only linear springs and dampers meet with no mass, the balance of their forces is a constraint."""
         system = self.system
-        bound = {i for row in system.rows for i in self.jacobians[row]}
+        bound = {i for row in system.constraints for i in self.jacobians[row]}
         nodes = [i for i in self.free if not system.coordinates[i].mass and i not in bound]
         forces = system.forces([(load.rate, load.force) for load in system.loads]) if nodes else []
         for index in nodes:
@@ -73,31 +73,31 @@ class Reduction:
                 continue
             gap = None if damping else force / slope
             rate = force / slope if damping else system.rate(gap)
-            row = Row(own.owner, gap, rate, system.unknown(), system.unknown())
+            row = Constraint(own.owner, gap, rate, system.unknown(), system.unknown())
             self.jacobians[row] = system.jacobian(rate)
-            self.rows.append(row)
-            system.rows.append(row)
+            self.constraints.append(row)
+            system.constraints.append(row)
 
 
-def _steady_point_masses(system: System) -> list[Row]:
+def _steady_point_masses(system: System) -> list[Constraint]:
     """A body with no inertia, on whose angle nothing acts, is a point mass. It keeps the angle that it has."""
     bodies = {own.owner for own in system.coordinates if not own.angular}
     points = {
         i: own for i, own in enumerate(system.coordinates) if own.angular and not own.mass and own.owner in bodies
     }
-    rates = [row.rate for row in system.rows] + [load.rate for load in system.loads]
+    rates = [row.rate for row in system.constraints] + [load.rate for load in system.loads]
     for rate in rates if points else ():
         for index in system.jacobian(rate):
             points.pop(index, None)
     return [
-        Row(own.owner, own.position - own.start, own.velocity, system.unknown(), system.unknown())
+        Constraint(own.owner, own.position - own.start, own.velocity, system.unknown(), system.unknown())
         for own in points.values()
     ]
 
 
 def _pushed_by_reactions(system: System) -> dict[Expr, set[int]]:
     """For each reaction, the coordinates on which it acts through friction."""
-    reactions = {row.reaction for row in system.rows}
+    reactions = {row.reaction for row in system.constraints}
     pushed: dict[Expr, set[int]] = {}
     for load in system.loads:
         for reaction in reactions.intersection(symbols_in(load.force)):

@@ -28,10 +28,10 @@ class Coordinate:
 
 
 @dataclass(eq=False)
-class Row:
+class Constraint:
     """A constraint: `rate` is held at zero while `active`, and so is `gap` if there is one.
 
-    In an impact it `bears` an impulse, which brings `rate` to `target`.
+    In an impact it `in_impact` an impulse, which brings `rate` to `target`.
     """
 
     owner: str
@@ -40,7 +40,7 @@ class Row:
     reaction: Expr
     impulse: Expr
     active: Value = 1.0
-    bears: Value = 1.0
+    in_impact: Value = 1.0
     target: Value = 0.0
     drives: bool = False
     """Whether its work is put into the mechanism, as a motor's is."""
@@ -54,7 +54,7 @@ class Row:
     @property
     def works(self) -> bool:
         """Whether its impulse can do work, which that of an ideal joint cannot."""
-        return self.drives or self.kinks or (self.switched and bool(self.bears))
+        return self.drives or self.kinks or (self.switched and bool(self.in_impact))
 
 
 class Load(NamedTuple):
@@ -76,7 +76,7 @@ class Priority(IntEnum):
     REPORT = 4
 
 
-class Note(NamedTuple):
+class EventRecord(NamedTuple):
     """A row of the event table, written if `when` holds as its switch fires."""
 
     element: str
@@ -85,7 +85,7 @@ class Note(NamedTuple):
     speed: Value = 0.0
     impulse: Value = 0.0
     fault: str = ""
-    """Why the run cannot go on, if this note ends it."""
+    """Why the run cannot go on, if this event ends it."""
 
 
 @dataclass
@@ -96,9 +96,9 @@ class Switch:
     guard: Value = 0.0
     when: Value = 1.0
     sets: dict[Expr, Value] = field(default_factory=dict)
-    notes: list[Note] = field(default_factory=list)
+    records: list[EventRecord] = field(default_factory=list)
     priority: Priority = Priority.SHAPE
-    jolts: bool = False
+    impacts: bool = False
     """Whether velocities may have to jump, so that an impact follows."""
     ends_cycle: bool = False
 
@@ -123,7 +123,7 @@ class Given(NamedTuple):
 
 
 class System:
-    """Written by the parts and elements through a `Scope`; read by the engine."""
+    """Written by the parts and elements through a `EquationBuilder`; read by the engine."""
 
     def __init__(self) -> None:
         self.graph = Graph()
@@ -131,18 +131,18 @@ class System:
         self.parameters: list[Expr] = []
         self.coordinates: list[Coordinate] = []
         self.givens: list[Given] = []
-        self.pinned: list[Row] = []  # held only while the mechanism is assembled
+        self.pinned: list[Constraint] = []  # held only while the mechanism is assembled
         self.modes: dict[Expr, Value] = {}  # with the value of each at the start, from the state
-        self.rows: list[Row] = []
+        self.constraints: list[Constraint] = []
         self.loads: list[Load] = []
         self.switches: list[Switch] = []
         self.impact_begins = Switch("")
         self.impact_switches: list[Switch] = []
         self.impact_ends = Switch("")
-        self.liveliness = self.graph.symbol(Level.SETTING)  # the share of restitution that an impact allows
-        self.modes[self.liveliness] = self.impact_begins.sets[self.liveliness] = 1.0
-        self.tremor = self.graph.symbol(Level.SETTING)  # the speed of a touch too slight to bounce
-        self.modes[self.tremor] = self.impact_begins.sets[self.tremor] = 0.0
+        self.restitution_scale = self.graph.symbol(Level.SETTING)  # the fraction of restitution that an impact allows
+        self.modes[self.restitution_scale] = self.impact_begins.sets[self.restitution_scale] = 1.0
+        self.rest_threshold = self.graph.symbol(Level.SETTING)  # the speed of a touch too slight to bounce
+        self.modes[self.rest_threshold] = self.impact_begins.sets[self.rest_threshold] = 0.0
         self.touches = self.graph.symbol(Level.SETTING)  # how many contacts take part in an impact
         self.modes[self.touches] = self.impact_begins.sets[self.touches] = 0.0
         self.signals: dict[str, Signal] = {}
@@ -160,9 +160,9 @@ class System:
         """A function of positions, at the positions that the user gave."""
 
     @property
-    def jolts(self) -> bool:
+    def impacts(self) -> bool:
         """Whether there can be impacts."""
-        return any(switch.jolts for switch in self.switches)
+        return any(switch.impacts for switch in self.switches)
 
     def parameter(self) -> Expr:
         self.parameters.append(self.graph.symbol(Level.SETTING))
@@ -195,6 +195,6 @@ class System:
         """The force on each coordinate from pairs of a rate and the force that drives it up."""
         forces: list[Value] = [0.0] * len(self.coordinates)
         for rate, force in loads:
-            for index, share in self.jacobian(rate).items() if force else ():
-                forces[index] += share * force
+            for index, entry in self.jacobian(rate).items() if force else ():
+                forces[index] += entry * force
         return forces

@@ -7,10 +7,10 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from sim.display import show, show_number
 from sim.engine.settings import RunSettings
-from sim.inputs.complaints import join_key
-from sim.inputs.display import show, show_number
 from sim.inputs.fields import Declared, describe
+from sim.inputs.validation import join_key
 from sim.report.figures import model_of
 from sim.results.readout import Readout
 from sim.results.result import Result

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import jinja2
 
+from sim.display import typeset
 from sim.figures.saving import render
 from sim.files import PathName, write_text
-from sim.inputs.display import typeset
 from sim.report.figures import all_figures
 from sim.report.inputs import input_readouts
 from sim.results import readout

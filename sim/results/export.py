@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from sim.display import engineering
 from sim.errors import InputError
 from sim.files import PathName, heading
-from sim.inputs.complaints import unknown
-from sim.inputs.display import engineering
+from sim.inputs.validation import unknown
 from sim.results.result import Result
 from sim.results.spreadsheet import write_csv
 from sim.results.units import cycle_units, event_units

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sim.inputs.display import engineering, show, show_number
+from sim.display import engineering, show, show_number
 from sim.results.result import Check, Result
 
 VERDICTS = {True: "agrees", False: "DIFFERS", None: ""}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sim.errors import InputError
 from sim.files import PathName
-from sim.inputs.complaints import unknown
+from sim.inputs.validation import unknown
 
 if TYPE_CHECKING:
     from sim.model import Model

@@ -14,10 +14,10 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.inputs import hints
-from sim.inputs.complaints import join_key, unknown
 from sim.inputs.dimensions import Sided
 from sim.inputs.fields import Declared
 from sim.inputs.limits import NESTING
+from sim.inputs.validation import join_key, unknown
 
 Steps = tuple[str, ...]
 Changes = Mapping[Steps, Any]

@@ -7,8 +7,8 @@ from typing import Any
 
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
-from sim.inputs.complaints import unknown
 from sim.inputs.fields import Declared
+from sim.inputs.validation import unknown
 from sim.model import Model
 from sim.scenario.catalogue import MECHANISM
 from sim.scenario.keys import Steps, attributes_of, split_key

@@ -10,10 +10,10 @@ from typing import Any
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.files import PathName
-from sim.inputs.complaints import unknown
 from sim.inputs.fields import parse
 from sim.inputs.text import read_toml
 from sim.inputs.toml import parse_toml
+from sim.inputs.validation import unknown
 from sim.model import Model
 from sim.results.result import Result
 from sim.scenario import keys

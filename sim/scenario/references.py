@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from sim.errors import InputError
-from sim.inputs.complaints import join_key, unknown
 from sim.inputs.fields import Declared, Number, field, parse
 from sim.inputs.quantities import to_si
+from sim.inputs.validation import join_key, unknown
 from sim.results.result import Check, Metric, Result
 
 STATISTICS = ("min", "max", "mean", "rms", "final", "peak")

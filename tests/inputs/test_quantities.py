@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sim.display import engineering, show, typeset
 from sim.errors import InputError
 from sim.inputs import unit_names
-from sim.inputs.display import engineering, show, typeset
 from sim.inputs.quantities import to_si
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=200)

@@ -10,8 +10,8 @@ from pydantic import AfterValidator, model_validator
 from sim.curves.curve import Curve
 from sim.errors import InputError
 from sim.inputs.fields import Declared, Number, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.geometry import Measure
-from sim.mechanics.site import Site
 
 
 def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
@@ -30,10 +30,10 @@ class Element(Declared):
     """Joints (0) are declared before the elements that act on them, and friction (2) after contacts."""
 
     def curves(self) -> dict[str, Curve]:
-        """The element's tables and motion laws, which `declare` finds under the same names in `site.curves`."""
+        """The element's tables and motion laws, which `declare` finds under the same names in `context.curves`."""
         return {}
 
-    def declare(self, site: Site) -> None:
+    def declare(self, context: ElementContext) -> None:
         """State the element's equations.
 
         This runs once for all mechanisms of one structure, on a copy whose numbers are symbols. Only 0, 1 and
@@ -64,13 +64,13 @@ class Acting(Element):
         self._exactly_one("between", "on")
         return self
 
-    def _measure(self, site: Site, direction: tuple[float, float] | None) -> Measure:
+    def _measure(self, context: ElementContext, direction: tuple[float, float] | None) -> Measure:
         if self.between:
-            return site.acts_on(site.measure(self.between, direction))
-        measure = site.seat(self.on or "").measure
+            return context.acts_on(context.measure(self.between, direction))
+        measure = context.interface(self.on or "").measure
         if measure is None or direction:
             raise InputError("must name a pin or a slider, and takes no direction; else use `between`", "on")
-        return site.acts_on(measure)
+        return context.acts_on(measure)
 
 
 class Directed(Acting):
@@ -80,5 +80,5 @@ class Directed(Acting):
         None, "Between points: measure along this [x, y], in the first one's frame, and not their distance"
     )
 
-    def measure(self, site: Site) -> Measure:
-        return self._measure(site, self.direction)
+    def measure(self, context: ElementContext) -> Measure:
+        return self._measure(context, self.direction)

@@ -11,9 +11,9 @@ from sim.curves.geometry import CamShape, Follower
 from sim.curves.spans import Span, programme
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Number, Travel, field, remembered, side_of
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.couplings import Coupling
-from sim.mechanics.laws.rigid import touch_rigidly
-from sim.mechanics.site import Site
+from sim.mechanics.laws.rigid import rigid_contact
 
 
 class Cam(Coupling):
@@ -49,14 +49,14 @@ class Cam(Coupling):
         curve = self.curves()["lift"]
         return CamShape(curve, self.follower) if self.follower else None
 
-    def declare(self, site: Site) -> None:
-        shaft, follower = self._ends(site, self.between, self.follower.swings if self.follower else None)
-        lift = site.curves["lift"].follow(site, shaft.value - self.phase, constrains=True)
+    def declare(self, context: ElementContext) -> None:
+        shaft, follower = self._ends(context, self.between, self.follower.swings if self.follower else None)
+        lift = context.curves["lift"].follow(context, shaft.value - self.phase, constrains=True)
         gap = follower.value - self.offset - lift
-        pushed = None if self.holds else touch_rigidly(site, gap, self.restitution).row
-        row = pushed or site.constrain(gap, kinks=not site.curves["lift"].form.smooth)
-        speed = site.rate(shaft.value)
-        self._transmit(site, row, follower, speed, site.gain(site.rate(lift), speed))
-        site.signal("lift", lift, follower.units.position)
+        pushed = None if self.holds else rigid_contact(context, gap, self.restitution).constraint
+        constraint = pushed or context.constrain(gap, kinks=not context.curves["lift"].form.smooth)
+        speed = context.rate(shaft.value)
+        self._transmit(context, constraint, follower, speed, context.gain(context.rate(lift), speed))
+        context.signal("lift", lift, follower.units.position)
         if not self.holds:
-            site.signal("gap", gap, follower.units.position)
+            context.signal("gap", gap, follower.units.position)

@@ -8,10 +8,10 @@ from pydantic import model_validator
 
 from sim.errors import InputError
 from sim.inputs.fields import Length, Number, SpringRate, Travel, Viscosity, field
+from sim.mechanics.context import ElementContext, JointInterface, axis
 from sim.mechanics.elements.base import Acting, Direction
-from sim.mechanics.laws.compliant import Surface, press
-from sim.mechanics.laws.rigid import touch_rigidly
-from sim.mechanics.site import Seat, Site, axis
+from sim.mechanics.laws.compliant import Surface, compliant_contact
+from sim.mechanics.laws.rigid import rigid_contact
 from sim.symbolic.expr import Value, maximum
 
 _COMPLIANT_ONLY = {"exponent": 1, "damping": 0, "ramp_depth": 0, "unloading_stiffness": None}
@@ -60,26 +60,28 @@ class Contact(Acting):
     def _planar(self) -> bool:
         return self.between is not None and any("." in name for name in self.between)
 
-    def declare(self, site: Site) -> None:
-        measure = self._measure(site, self.normal)
+    def declare(self, context: ElementContext) -> None:
+        measure = self._measure(context, self.normal)
         sense, units = -1 if self.reverse else 1, measure.units
         first, second = self.radii or (0.0, 0.0)
         gap = self.gap + sense * (measure.value - first) - second
         if self.stiffness is None:
-            pressing = touch_rigidly(site, gap, self.restitution)
+            contact = rigid_contact(context, gap, self.restitution)
         else:
             law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed)
-            pressing = press(site, -gap, Surface(self.stiffness, *law), units.position)
-        impulse = pressing.row.impulse if pressing.row else 0.0
-        site.signal(units.force_name, sense * maximum(pressing.force, 0.0), units.force, sense * impulse)
-        site.signal("gap", gap, units.position)
+            contact = compliant_contact(context, -gap, Surface(self.stiffness, *law), units.position)
+        impulse = contact.constraint.impulse if contact.constraint else 0.0
+        context.signal(units.force_name, sense * maximum(contact.force, 0.0), units.force, sense * impulse)
+        context.signal("gap", gap, units.position)
         if self.between and self._planar:
-            site.seats[site.owner] = Seat(None, self._sliding(site, self.between, sense * second), contact=pressing)
+            context.interfaces[context.owner] = JointInterface(
+                None, self._sliding(context, self.between, sense * second), contact=contact
+            )
 
-    def _sliding(self, site: Site, between: tuple[str, str], radius: Value) -> Value:
+    def _sliding(self, context: ElementContext, between: tuple[str, str], radius: Value) -> Value:
         """How fast the second surface slides over the first, a quarter turn clockwise from the normal."""
-        a, b = site.points(between, self.normal is not None)
+        a, b = context.points(between, self.normal is not None)
         normal = axis(a, self.normal) if self.normal else (b.place - a.place).unit
         touching = b.place - normal * radius
-        relative = a.frame.velocity_at(touching, site.rate) - b.frame.velocity_at(touching, site.rate)
+        relative = a.frame.velocity_at(touching, context.rate) - b.frame.velocity_at(touching, context.rate)
         return relative.dot(normal.across)

@@ -6,14 +6,14 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.inputs.fields import Length, Number, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Element
 from sim.mechanics.geometry import Measure
-from sim.mechanics.laws.rubbing import rub
-from sim.mechanics.site import Site
-from sim.mechanics.system import Priority, Row
+from sim.mechanics.laws.coulomb import coulomb_friction
+from sim.mechanics.system import Constraint, Priority
 from sim.symbolic.expr import Value, cos, less, select, sin, sqrt
 
 
@@ -22,33 +22,35 @@ class Coupling(Element):
 
     efficiency: Number = field(1.0, "The share of the power that passes, whichever way it flows", gt=0, le=1)
 
-    def _ends(self, site: Site, names: tuple[str, ...], follower_turns: bool | None) -> list[Measure]:
+    def _ends(self, context: ElementContext, names: tuple[str, ...], follower_turns: bool | None) -> list[Measure]:
         if ("ground" in names and len(names) < 3) or len(set(names)) < len(names):
             raise InputError("must name different parts or joints, and not the ground", "between")
-        ends = [Measure(0.0, angular=True) if name == "ground" else site.own_measure(name) for name in names]
+        ends = [Measure(0.0, angular=True) if name == "ground" else context.own_measure(name) for name in names]
         for name, end, turns in zip(names, ends, [*[True] * (len(names) - 1), follower_turns], strict=True):
             if turns not in (None, end.angular):
                 wanted = "a rotor, a body or a pin" if turns else "a mass or a slider"
                 raise InputError(f"{name!r} must be {wanted}; the part that follows comes last", "between")
-        site.acts_on(ends[-1])
+        context.acts_on(ends[-1])
         return ends
 
-    def _transmit(self, site: Site, row: Row, follower: Measure, driving: Value, gain: Value) -> None:
+    def _transmit(
+        self, context: ElementContext, constraint: Constraint, follower: Measure, driving: Value, gain: Value
+    ) -> None:
         """Add the losses and signals. The follower moves `gain` times as fast as `driving`, the driver's rate."""
-        units, rate = follower.units, site.rate(follower.value)
-        load, friction = -gain * row.reaction, 0.0
+        units, rate = follower.units, context.rate(follower.value)
+        load, friction = -gain * constraint.reaction, 0.0
         if self.efficiency != 1:
             # Friction on the driver, in proportion to the load; so a lossy coupling can also hold a load still.
-            side = 2 * site.positive(load, priority=Priority.FORCE) - 1
+            side = 2 * context.positive(load, priority=Priority.FORCE) - 1
 
-            def limit(way: Value) -> Value:
-                return side * load * select(less(way * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
+            def limit(direction: Value) -> Value:
+                return side * load * select(less(direction * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
 
-            friction = rub(site, driving, limit, limit).force
-            site.signal("loss", -friction * driving, "W")
-        site.signal(units.force_name, row.reaction, units.force, row.impulse)
-        site.signal("power", row.reaction * rate, "W", row.impulse * site.mean_in_impact(rate))
-        site.signal("input_torque", -load - friction, "N*m", gain * row.impulse)
+            friction = coulomb_friction(context, driving, limit, limit).force
+            context.signal("loss", -friction * driving, "W")
+        context.signal(units.force_name, constraint.reaction, units.force, constraint.impulse)
+        context.signal("power", constraint.reaction * rate, "W", constraint.impulse * context.mean_in_impact(rate))
+        context.signal("input_torque", -load - friction, "N*m", gain * constraint.impulse)
 
 
 class CrankSlider(Coupling):
@@ -65,15 +67,15 @@ class CrankSlider(Coupling):
         check_rod(self.crank_radius, self.rod_length)
         return self
 
-    def declare(self, site: Site) -> None:
-        crank, slider = self._ends(site, self.between, follower_turns=False)
-        radius, rod, speed = self.crank_radius, self.rod_length, site.rate(crank.value)
+    def declare(self, context: ElementContext) -> None:
+        crank, slider = self._ends(context, self.between, follower_turns=False)
+        radius, rod, speed = self.crank_radius, self.rod_length, context.rate(crank.value)
         height, run = radius * sin(crank.value), radius * cos(crank.value)
         position, gain = self.offset - run, height
         if rod is not None:
             reach = sqrt(rod * rod - height * height)
             position, gain = position + reach - rod, gain - height * run / reach
-        self._transmit(site, site.constrain(slider.value - position), slider, speed, gain)
+        self._transmit(context, context.constrain(slider.value - position), slider, speed, gain)
 
 
 def check_rod(crank_radius: float, rod_length: float | None) -> None:
@@ -103,14 +105,16 @@ class Gear(Coupling):
             raise InputError("goes only with `teeth`; the sign of a ratio gives the direction", "internal")
         return self
 
-    def declare(self, site: Site) -> None:
-        driver, follower = self._ends(site, self.between, follower_turns=self.radius is None)
+    def declare(self, context: ElementContext) -> None:
+        driver, follower = self._ends(context, self.between, follower_turns=self.radius is None)
         if self.teeth:
             gain = (1 if self.internal else -1) * self.teeth[0] / self.teeth[1]
         else:
             gain = self.radius or 1 / (self.ratio or 1)
         slip = follower.value - gain * driver.value
-        self._transmit(site, site.constrain(slip - site.at_start(slip)), follower, site.rate(driver.value), gain)
+        self._transmit(
+            context, context.constrain(slip - context.at_start(slip)), follower, context.rate(driver.value), gain
+        )
 
 
 class Differential(Coupling):
@@ -129,10 +133,10 @@ class Differential(Coupling):
             raise InputError("must not be 0 or 1, which would leave a shaft out; use a gear", "ratio")
         return self
 
-    def declare(self, site: Site) -> None:
-        sun, carrier, output = self._ends(site, self.between, follower_turns=True)
+    def declare(self, context: ElementContext) -> None:
+        sun, carrier, output = self._ends(context, self.between, follower_turns=True)
         slip = output.value - self.ratio * sun.value - (1 - self.ratio) * carrier.value
-        row = site.constrain(slip - site.at_start(slip))
-        self._transmit(site, row, output, site.rate(sun.value - carrier.value), self.ratio)
-        on_sun = site.system.signals[f"{site.owner}.input_torque"]
-        site.signal("carrier_torque", row.reaction - on_sun.value, "N*m", row.impulse - on_sun.impulse)
+        constraint = context.constrain(slip - context.at_start(slip))
+        self._transmit(context, constraint, output, context.rate(sun.value - carrier.value), self.ratio)
+        on_sun = context.system.signals[f"{context.owner}.input_torque"]
+        context.signal("carrier_torque", constraint.reaction - on_sun.value, "N*m", constraint.impulse - on_sun.impulse)

@@ -11,8 +11,8 @@ from sim.curves.curve import Curve, polyline
 from sim.errors import InputError
 from sim.inputs import limits
 from sim.inputs.fields import Angle, Declared, Frequency, Load, Time, Travel, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Directed
-from sim.mechanics.site import Site
 from sim.symbolic.expr import Value, sin
 
 
@@ -58,17 +58,17 @@ class Force(Directed):
     def curves(self) -> dict[str, Curve]:
         return {"value": self.value.curve()} if isinstance(self.value, Table) else {}
 
-    def declare(self, site: Site) -> None:
-        measure = self.measure(site)
-        rate = site.rate(measure.value)
+    def declare(self, context: ElementContext) -> None:
+        measure = self.measure(context)
+        rate = context.rate(measure.value)
         force: Value = self.value
         if isinstance(force, Harmonic):
-            angle = tau * force.frequency * site.time
-            site.system.cycles.append(angle)
+            angle = tau * force.frequency * context.time
+            context.system.cycles.append(angle)
             force = force.mean + force.amplitude * sin(angle + force.phase)
         elif isinstance(force, Table):
-            force = site.curves["value"].follow(site, site.time if force.over_time else measure.value)
-        site.load(rate, force)
-        site.supply(force * rate)
-        site.signal(measure.units.force_name, force, measure.units.force)
-        site.signal("power", force * rate, "W")
+            force = context.curves["value"].follow(context, context.time if force.over_time else measure.value)
+        context.load(rate, force)
+        context.supply(force * rate)
+        context.signal(measure.units.force_name, force, measure.units.force)
+        context.signal("power", force * rate, "W")

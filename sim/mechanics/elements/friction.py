@@ -8,10 +8,10 @@ from pydantic import model_validator
 
 from sim.errors import InputError
 from sim.inputs.fields import Length, Side, Unit, Viscosity, field, side_of
+from sim.mechanics.context import ElementContext, JointInterface
 from sim.mechanics.elements.base import Directed
 from sim.mechanics.geometry import Measure
-from sim.mechanics.laws.rubbing import rub
-from sim.mechanics.site import Seat, Site
+from sim.mechanics.laws.coulomb import coulomb_friction
 from sim.mechanics.system import Priority
 from sim.symbolic.expr import Value, hypot
 
@@ -53,26 +53,26 @@ class Friction(Directed):
         plain = {key: float(getattr(self, key)) for key in self._given("static", "kinetic") if self.coefficients}
         return super().table(side) | plain
 
-    def declare(self, site: Site) -> None:
-        seat = site.seat(self.on) if self.on else None
-        contact = seat.contact if seat else None
-        if seat and contact:
-            rate, units = seat.sliding, site.acts_on(Measure(0.0, angular=False)).units
+    def declare(self, context: ElementContext) -> None:
+        interface = context.interface(self.on) if self.on else None
+        contact = interface.contact if interface else None
+        if interface and contact:
+            rate, units = interface.sliding, context.acts_on(Measure(0.0, angular=False)).units
         else:
-            measure = self.measure(site)
-            rate, units = site.rate(measure.value), measure.units
+            measure = self.measure(context)
+            rate, units = context.rate(measure.value), measure.units
         viscous = (contact.engaged if contact else 1.0) * self.viscous * rate
-        site.load(rate, -viscous)
-        site.dissipate(viscous * rate)
+        context.load(rate, -viscous)
+        context.dissipate(viscous * rate)
 
         static: Value = self.kinetic if self.static is None else self.static
         kinetic: Value = static if self.kinetic is None else self.kinetic
         force, impulse = -viscous, 0.0
         if static:
-            load = self._load(site, seat) if seat and self.coefficients else 1.0
+            load = self._load(context, interface) if interface and self.coefficients else 1.0
             in_impact = kinetic if self.coefficients else 0.0
-            dry = rub(
-                site,
+            dry = coulomb_friction(
+                context,
                 rate,
                 lambda _: static * load,
                 lambda _: kinetic * load,
@@ -81,15 +81,15 @@ class Friction(Directed):
                 reports=True,
             )
             force, impulse = force + dry.force, dry.impulse
-        site.signal(units.force_name, force, units.force, impulse)
-        site.signal(units.velocity_name, rate, units.velocity)
+        context.signal(units.force_name, force, units.force, impulse)
+        context.signal(units.velocity_name, rate, units.velocity)
 
-    def _load(self, site: Site, seat: Seat) -> Value:
+    def _load(self, context: ElementContext, interface: JointInterface) -> Value:
         """What the coefficients multiply."""
-        if seat.contact:
-            return seat.contact.force
-        if len(seat.reactions) == 1:
-            return (2 * site.positive(*seat.reactions, priority=Priority.FORCE) - 1) * seat.reactions[0]
+        if interface.contact:
+            return interface.contact.force
+        if len(interface.reactions) == 1:
+            return (2 * context.positive(*interface.reactions, priority=Priority.FORCE) - 1) * interface.reactions[0]
         if self.radius is None:
             raise InputError("coefficients on a pin need the radius of its journal; or give a torque", "radius")
-        return self.radius * hypot(*seat.reactions)
+        return self.radius * hypot(*interface.reactions)

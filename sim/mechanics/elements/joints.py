@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import ClassVar, Literal
 
 from sim.inputs.fields import Angle, field
+from sim.mechanics.context import ElementContext, JointInterface, axis
 from sim.mechanics.elements.base import Direction, Element
 from sim.mechanics.geometry import Measure
-from sim.mechanics.site import Seat, Site, axis
 from sim.symbolic.expr import Value
 
 
@@ -18,14 +18,14 @@ class Pin(Element):
     type: Literal["pin"] = "pin"
     between: tuple[str, str] = field(help='Two points, such as "ground.axis" and "crank.hub"')
 
-    def declare(self, site: Site) -> None:
-        a, b = site.points(self.between, directed=False)
+    def declare(self, context: ElementContext) -> None:
+        a, b = context.points(self.between, directed=False)
         apart = b.place - a.place
-        x, y = site.constrain(apart.x), site.constrain(apart.y)
-        _offer(site, Measure(b.frame.angle - a.frame.angle, angular=True), x.reaction, y.reaction)
-        site.signal("fx", x.reaction, "N", x.impulse)
-        site.signal("fy", y.reaction, "N", y.impulse)
-        site.magnitude("force", "fx", "fy")
+        x, y = context.constrain(apart.x), context.constrain(apart.y)
+        _publish(context, Measure(b.frame.angle - a.frame.angle, angular=True), x.reaction, y.reaction)
+        context.signal("fx", x.reaction, "N", x.impulse)
+        context.signal("fy", y.reaction, "N", y.impulse)
+        context.magnitude("force", "fx", "fy")
 
 
 class Slider(Element):
@@ -38,20 +38,20 @@ class Slider(Element):
     angle: Angle | None = field(None, "The second body's angle less the first's; by default as they are given")
     turns: bool = field(False, "Let the second body turn, as a pin does in a slot")
 
-    def declare(self, site: Site) -> None:
-        a, b = site.points(self.between, directed=True)
+    def declare(self, context: ElementContext) -> None:
+        a, b = context.points(self.between, directed=True)
         along, apart = axis(a, self.direction), b.place - a.place
-        side = site.constrain(apart.dot(along.across))
-        _offer(site, Measure(apart.dot(along), angular=False), side.reaction)
-        site.signal("force", side.reaction, "N", side.impulse)
+        side = context.constrain(apart.dot(along.across))
+        _publish(context, Measure(apart.dot(along), angular=False), side.reaction)
+        context.signal("force", side.reaction, "N", side.impulse)
         if not self.turns:
             twist = b.frame.angle - a.frame.angle
-            lock = site.constrain(twist - (site.at_start(twist) if self.angle is None else self.angle))
-            site.signal("torque", lock.reaction, "N*m", lock.impulse)
+            lock = context.constrain(twist - (context.at_start(twist) if self.angle is None else self.angle))
+            context.signal("torque", lock.reaction, "N*m", lock.impulse)
 
 
-def _offer(site: Site, measure: Measure, *reactions: Value) -> None:
-    rate, units = site.rate(measure.value), measure.units
-    site.seats[site.owner] = Seat(measure, rate, reactions)
-    site.signal(units.position_name, measure.value, units.position)
-    site.signal(units.velocity_name, rate, units.velocity)
+def _publish(context: ElementContext, measure: Measure, *reactions: Value) -> None:
+    rate, units = context.rate(measure.value), measure.units
+    context.interfaces[context.owner] = JointInterface(measure, rate, reactions)
+    context.signal(units.position_name, measure.value, units.position)
+    context.signal(units.velocity_name, rate, units.velocity)

@@ -16,10 +16,10 @@ from pydantic import model_validator
 from sim.curves.spur import SpurPair
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Length, Number, Pressure, Time, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.geometry import Vector
-from sim.mechanics.laws.rubbing import rub
-from sim.mechanics.site import Site
+from sim.mechanics.laws.coulomb import coulomb_friction
 from sim.mechanics.system import Priority
 from sim.symbolic.expr import Value, cos, less, maximum, node, select, sqrt, total
 
@@ -90,22 +90,22 @@ class Mesh(Coupling):
         sizes = (self._distance, self._tips, self.contact_ratio)
         return SpurPair(self.module, self.teeth, self.pressure_angle, *sizes)
 
-    def declare(self, site: Site) -> None:
-        driver, follower = self._ends(site, self.between, follower_turns=True)
+    def declare(self, context: ElementContext) -> None:
+        driver, follower = self._ends(context, self.between, follower_turns=True)
         sense, ratio = self.sense, self.teeth[0] / self.teeth[1]
         slip = follower.value + ratio * driver.value
-        row = site.constrain(slip - site.at_start(slip))
-        rates = [sense * site.rate(driver.value), -sense * site.rate(follower.value)]
-        line = self._line(site, sense * (driver.value - self.phase))
-        friction = self._rub(site, line, rates[0], -sense * row.reaction / line.bases[1])
-        oil = self._press(site, line, rates) if self.pressure else [0.0, 0.0]
-        site.signal("torque", row.reaction - sense * oil[1], "N*m", row.impulse)
-        on_driver = ratio * row.reaction + sense * (friction + oil[0])
-        site.signal("input_torque", -on_driver, "N*m", -ratio * row.impulse)
-        site.signal("position", line.place, "m")
-        site.signal("touching", line.touching, "")
+        constraint = context.constrain(slip - context.at_start(slip))
+        rates = [sense * context.rate(driver.value), -sense * context.rate(follower.value)]
+        line = self._line(context, sense * (driver.value - self.phase))
+        friction = self._flank_friction(context, line, rates[0], -sense * constraint.reaction / line.bases[1])
+        oil = self._oil_torques(context, line, rates) if self.pressure else [0.0, 0.0]
+        context.signal("torque", constraint.reaction - sense * oil[1], "N*m", constraint.impulse)
+        on_driver = ratio * constraint.reaction + sense * (friction + oil[0])
+        context.signal("input_torque", -on_driver, "N*m", -ratio * constraint.impulse)
+        context.signal("position", line.place, "m")
+        context.signal("touching", line.touching, "")
 
-    def _line(self, site: Site, turned: Value) -> _Line:
+    def _line(self, context: ElementContext, turned: Value) -> _Line:
         """Follow the contact, and hand it over to the next pair of teeth once in each pitch."""
         bases = [self.module * cos(self.pressure_angle) * count / 2 for count in self.teeth]
         pitch = 2 * pi * bases[0] / self.teeth[0]
@@ -117,50 +117,50 @@ class Mesh(Coupling):
         gap = maximum(first + pitch - last, 0.0)
 
         rolled = gap + bases[0] * turned
-        pairs = site.mode(node("floor", rolled / pitch))
+        pairs = context.mode(node("floor", rolled / pitch))
         along = rolled - pairs * pitch
-        for way, room in ((1, pitch - along), (-1, along)):
-            site.switch(room, {pairs: pairs + way}, [site.note("handover")])
-        touching = site.mode(1 - less(along, gap))
-        site.switch((2 * touching - 1) * (along - gap), {touching: 1 - touching}, when=less(0.0, gap))
+        for direction, room in ((1, pitch - along), (-1, along)):
+            context.switch(room, {pairs: pairs + direction}, [context.record("handover")])
+        touching = context.mode(1 - less(along, gap))
+        context.switch((2 * touching - 1) * (along - gap), {touching: 1 - touching}, when=less(0.0, gap))
 
         flank = first - gap + along
         place = flank - length * self.teeth[0] / sum(self.teeth)
         return _Line(bases, [flank, length - flank], place, select(gap, touching, 1.0))
 
-    def _rub(self, site: Site, line: _Line, rate: Value, carried: Value) -> Value:
+    def _flank_friction(self, context: ElementContext, line: _Line, rate: Value, carried: Value) -> Value:
         """The torque of the flanks' friction, referred to the driver."""
         arm = line.place * sum(self.teeth) / self.teeth[1]  # the sliding in one radian of the driver
         skew, torque = line.flanks[1] / line.bases[1], 0.0
         if self.friction:
-            receding = 2 * site.positive(line.place) - 1
-            pushing = 2 * site.positive(carried, priority=Priority.FORCE) - 1
+            receding = 2 * context.positive(line.place) - 1
+            pushing = 2 * context.positive(carried, priority=Priority.FORCE) - 1
             grip = line.touching * self.friction * receding * pushing
 
-            def limit(way: Value) -> Value:
-                return grip * arm * carried / (1 + way * grip * skew)
+            def limit(direction: Value) -> Value:
+                return grip * arm * carried / (1 + direction * grip * skew)
 
-            torque = rub(site, rate, limit, limit).force
-        site.signal("force", line.touching * (carried + select(arm, torque * skew / arm, 0.0)), "N")
-        site.signal("sliding", line.touching * arm * rate, "m/s")
-        site.signal("loss", -torque * rate, "W")
+            torque = coulomb_friction(context, rate, limit, limit).force
+        context.signal("force", line.touching * (carried + select(arm, torque * skew / arm, 0.0)), "N")
+        context.signal("sliding", line.touching * arm * rate, "m/s")
+        context.signal("loss", -torque * rate, "W")
         return torque
 
-    def _press(self, site: Site, line: _Line, rates: list[Value]) -> list[Value]:
+    def _oil_torques(self, context: ElementContext, line: _Line, rates: list[Value]) -> list[Value]:
         """The oil's torque on each gear: the pressure times the volume that it sweeps in a radian.
 
         The inlet is sealed at each gear's tips and at the contact, so that volume lies between two circles.
         """
         pressure = self.pressure
         if self.rise_time:
-            pressure *= select(site.positive(self.rise_time - site.time), site.time / self.rise_time, 1.0)
+            pressure *= select(context.positive(self.rise_time - context.time), context.time / self.rise_time, 1.0)
         seals = [Vector(*legs) for legs in zip(line.bases, line.flanks, strict=True)]
         swept = [self.width * (tip * tip - at.dot(at)) / 2 for tip, at in zip(self._tips, seals, strict=True)]
         for rate, volume in zip(rates, swept, strict=True):
-            site.load(rate, pressure * volume)
+            context.load(rate, pressure * volume)
         flow = total(rate * volume for rate, volume in zip(rates, swept, strict=True))
-        site.supply(pressure * flow)
-        site.signal("pressure", pressure, "Pa")
-        site.signal("flow", flow, "m^3/s")
-        site.signal("power", pressure * flow, "W")
+        context.supply(pressure * flow)
+        context.signal("pressure", pressure, "Pa")
+        context.signal("flow", flow, "m^3/s")
+        context.signal("power", pressure * flow, "W")
         return [pressure * volume for volume in swept]

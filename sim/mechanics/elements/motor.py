@@ -10,11 +10,11 @@ from pydantic import model_validator
 from sim.curves.curve import Curve, polyline, spline
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Declared, Frequency, Load, Number, Rate, Time, Travel, Unit, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Directed
 from sim.mechanics.elements.force import columns
 from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.geometry import Measure
-from sim.mechanics.site import Site
 from sim.symbolic.expr import Value, select, sin
 
 
@@ -83,44 +83,44 @@ class Motor(Directed):
                 raise error.within("curve") from None
         return {"travel": self.motion.curve()} if isinstance(self.motion, Course) else {}
 
-    def declare(self, site: Site) -> None:
-        measure = self.measure(site)
-        start, rate, units = site.at_start(measure.value), site.rate(measure.value), measure.units
+    def declare(self, context: ElementContext) -> None:
+        measure = self.measure(context)
+        start, rate, units = context.at_start(measure.value), context.rate(measure.value), measure.units
         impulse: Value = 0.0
         if self._given("speed", "motion"):
-            row = site.constrain(measure.value - start - self._travel(site), drives=True)
-            torque, impulse = row.reaction, row.impulse
+            constraint = context.constrain(measure.value - start - self._travel(context), drives=True)
+            torque, impulse = constraint.reaction, constraint.impulse
         else:
-            torque = self.ratio * self._torque(site, measure, self.ratio * rate)
-            site.load(rate, torque)
-            site.pin_at_start(measure.value - start)
+            torque = self.ratio * self._torque(context, measure, self.ratio * rate)
+            context.load(rate, torque)
+            context.pin_at_start(measure.value - start)
         if self.inertia:
-            rotor = site.system.coordinate(site.owner, self.inertia * self.ratio**2, start, measure.angular)
-            site.constrain(rotor.position - measure.value)
+            rotor = context.system.coordinate(context.owner, self.inertia * self.ratio**2, start, measure.angular)
+            context.constrain(rotor.position - measure.value)
         if measure.angular and self.motion is None and self.speed != 0:
-            site.system.cycles.append(measure.value - start)
-        site.supply(torque * rate)
-        site.signal(units.force_name, torque, units.force, impulse)
-        site.signal(units.velocity_name, rate, units.velocity)
-        site.signal("power", torque * rate, "W", impulse * site.mean_in_impact(rate))
+            context.system.cycles.append(measure.value - start)
+        context.supply(torque * rate)
+        context.signal(units.force_name, torque, units.force, impulse)
+        context.signal(units.velocity_name, rate, units.velocity)
+        context.signal("power", torque * rate, "W", impulse * context.mean_in_impact(rate))
 
-    def _travel(self, site: Site) -> Value:
-        time, motion = site.time, self.motion
+    def _travel(self, context: ElementContext) -> Value:
+        time, motion = context.time, self.motion
         if isinstance(motion, Course):
-            return site.curves["travel"].follow(site, time, constrains=True)
+            return context.curves["travel"].follow(context, time, constrains=True)
         if motion is not None:
             angle = tau * motion.frequency * time
-            site.system.cycles.append(angle)
+            context.system.cycles.append(angle)
             return motion.amplitude * (sin(angle + motion.phase) - sin(motion.phase))
         if not self.ramp_time:
             return self.speed * time
-        ramping = site.positive(self.ramp_time - time)
+        ramping = context.positive(self.ramp_time - time)
         return self.speed * select(ramping, 0.5 / self.ramp_time * time * time, time - 0.5 * self.ramp_time)
 
-    def _torque(self, site: Site, measure: Measure, speed: Value) -> Value:
+    def _torque(self, context: ElementContext, measure: Measure, speed: Value) -> Value:
         nameplate = self.induction or self.universal
         if nameplate is None:
-            return site.curves["torque"].follow(site, speed)
+            return context.curves["torque"].follow(context, speed)
         if not measure.angular:
             raise InputError("a motor with a nameplate must act on an angle", self._given("between", "on")[0])
-        return nameplate.torque(site, speed)
+        return nameplate.torque(context, speed)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from sim.errors import InputError
 from sim.inputs.fields import AngularSpeed, Declared, Number, Power, field
-from sim.mechanics.scope import Scope
+from sim.mechanics.builder import EquationBuilder
 from sim.symbolic.expr import Value, select, sqrt
 
 
@@ -39,13 +39,13 @@ class Induction(Declared):
         worst = self._breakdown_slip()
         return 2 * self.breakdown_ratio * slip * worst / (slip * slip + worst * worst)
 
-    def torque(self, scope: Scope, speed: Value) -> Value:
+    def torque(self, builder: EquationBuilder, speed: Value) -> Value:
         slip, worst = 1 - speed / self.synchronous_speed, self._breakdown_slip()
-        share = self._kloss(slip)
+        fraction = self._kloss(slip)
         if self.starting_ratio is not None:
-            beyond = scope.positive(slip - worst) * select(scope.positive(speed), (slip - worst) / (1 - worst), 1.0)
-            share += (self.starting_ratio - self._kloss(1.0)) * beyond * beyond
-        return share * self.power / self.rated_speed
+            beyond = builder.positive(slip - worst) * select(builder.positive(speed), (slip - worst) / (1 - worst), 1.0)
+            fraction += (self.starting_ratio - self._kloss(1.0)) * beyond * beyond
+        return fraction * self.power / self.rated_speed
 
 
 class Universal(Declared):
@@ -65,7 +65,7 @@ class Universal(Declared):
             raise InputError(f"must be at least {least:.3g}, which a straight line gives", "starting_ratio")
         return self
 
-    def torque(self, scope: Scope, speed: Value) -> Value:
+    def torque(self, builder: EquationBuilder, speed: Value) -> Value:
         bend = (self.starting_ratio * (1 - self.rated_speed / self.no_load_speed) - 1) / self.rated_speed
-        share = self.starting_ratio * (1 - speed / self.no_load_speed) / (1 + scope.positive(speed) * bend * speed)
-        return share * self.power / self.rated_speed
+        fraction = self.starting_ratio * (1 - speed / self.no_load_speed) / (1 + builder.positive(speed) * bend * speed)
+        return fraction * self.power / self.rated_speed

@@ -6,8 +6,8 @@ from typing import Literal
 
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Length, Load, Number, SpringRate, Viscosity, field
+from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Directed
-from sim.mechanics.site import Site
 from sim.symbolic.expr import maximum
 
 
@@ -22,22 +22,22 @@ class Spring(Directed):
     damping: Viscosity = field(0.0, "Force per unit of the measure's rate", ge=0)
     preload: Load = field(0.0, "The force at zero stretch; a positive one drives the measure up")
 
-    def declare(self, site: Site) -> None:
-        measure = self.measure(site)
+    def declare(self, context: ElementContext) -> None:
+        measure = self.measure(context)
         free, unused = ("free_angle", "free_length") if measure.angular else ("free_length", "free_angle")
         if getattr(self, unused):
             raise InputError(f"does not fit what this spring acts on; give {free}", unused)
         stretch = measure.value - getattr(self, free)
-        rate = site.rate(stretch)
+        rate = context.rate(stretch)
 
         elastic = self.stiffness * stretch
         if self.exponent != 1:
-            side = 2 * site.positive(stretch) - 1
+            side = 2 * context.positive(stretch) - 1
             elastic = self.stiffness * side * maximum(side * stretch, 0.0) ** self.exponent
         force = self.preload - elastic - self.damping * rate
 
-        site.load(rate, force)
-        site.store((elastic / (self.exponent + 1) - self.preload) * stretch)
-        site.dissipate(self.damping * rate * rate)
-        site.signal(measure.units.force_name, force, measure.units.force)
-        site.signal("twist" if measure.angular else "stretch", stretch, measure.units.position)
+        context.load(rate, force)
+        context.store((elastic / (self.exponent + 1) - self.preload) * stretch)
+        context.dissipate(self.damping * rate * rate)
+        context.signal(measure.units.force_name, force, measure.units.force)
+        context.signal("twist" if measure.angular else "stretch", stretch, measure.units.position)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sim.mechanics.scope import Scope
-from sim.mechanics.site import Pressing
+from sim.mechanics.builder import EquationBuilder
+from sim.mechanics.context import NormalContact
 from sim.mechanics.system import Priority, Switch
 from sim.symbolic.expr import Expr, Value, less, maximum, select
 
@@ -19,55 +19,57 @@ class Surface(NamedTuple):
     feed: bool
 
 
-def press(scope: Scope, depth: Value, surface: Surface, unit: str) -> Pressing:
+def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, unit: str) -> NormalContact:
     """Resist `depth` above zero. The damper lets go as soon as it would pull, while still inside."""
-    rate = scope.rate(depth)
-    inside = scope.mode(less(0.0, depth))
-    pushing = scope.mode(inside)
-    crossing = scope.switch(0.0, {inside: 1 - inside, pushing: 1 - inside}, priority=Priority.TOUCH)
+    rate = builder.rate(depth)
+    inside = builder.mode(less(0.0, depth))
+    pushing = builder.mode(inside)
+    crossing = builder.switch(0.0, {inside: 1 - inside, pushing: 1 - inside}, priority=Priority.TOUCH)
     if surface.unloading_stiffness is None:
         squeeze = depth if surface.exponent == 1 else maximum(depth, 0.0)
         elastic = surface.stiffness * squeeze**surface.exponent
-        scope.store(inside * elastic * depth / (surface.exponent + 1))
+        builder.store(inside * elastic * depth / (surface.exponent + 1))
     else:
-        elastic, depth = _crush(scope, depth, surface, inside, crossing, unit)
+        elastic, depth = _crush(builder, depth, surface, inside, crossing, unit)
     # Late in a run, a fast touch is located a rounding error early. That must not count as leaving again.
-    clear, early = (2 * inside - 1) * depth, scope.mode(0.0)
+    clear, early = (2 * inside - 1) * depth, builder.mode(0.0)
     crossing.guard, crossing.sets[early] = clear + early, maximum(clear, 0.0)
 
     viscous = surface.damping * rate
     if surface.damping and surface.ramp_depth:
-        share = depth / surface.ramp_depth
-        viscous *= select(scope.positive(depth - surface.ramp_depth, inside), 1.0, share * share * (3 - 2 * share))
+        fraction = depth / surface.ramp_depth
+        viscous *= select(
+            builder.positive(depth - surface.ramp_depth, inside), 1.0, fraction * fraction * (3 - 2 * fraction)
+        )
     force = pushing * (elastic + viscous)
-    scope.load(rate, -force)
+    builder.load(rate, -force)
 
-    impulse, told = scope.integral(force), scope.mode(inside)  # whether the last note was a touch
+    impulse, told = builder.integral(force), builder.mode(inside)  # whether the last event was a touch
     crossing.sets[told] = 1 - inside
-    crossing.notes += [scope.note("touch", 1 - inside, rate, impulse), scope.note("release", told, -rate)]
+    crossing.records += [builder.record("touch", 1 - inside, rate, impulse), builder.record("release", told, -rate)]
     if not surface.damping:
-        return Pressing(force, pushing, engages=(crossing,))
+        return NormalContact(force, pushing, engages=(crossing,))
 
     # While it has let go, the surface springs back by itself, and its energy is lost. A damper that fades with
     # depth lets it catch up just as it leaves. That is no new touch, and the margin spares following it.
     # The margin also covers a parting that is located a rounding error early.
-    scope.dissipate(inside * select(pushing, viscous, -elastic) * rate)
-    margin, touches = scope.mode(0.0), (1 - pushing) * less(0.0, rate)
-    letting_go = scope.switch(
+    builder.dissipate(inside * select(pushing, viscous, -elastic) * rate)
+    margin, touches = builder.mode(0.0), (1 - pushing) * less(0.0, rate)
+    letting_go = builder.switch(
         (2 * pushing - 1) * (elastic + viscous) + (1 - pushing) * margin,
         {pushing: 1 - pushing, told: touches, margin: 1e-6 * abs(viscous)},
-        [scope.note("touch", touches, rate, impulse), scope.note("release", told, -rate)],
+        [builder.record("touch", touches, rate, impulse), builder.record("release", told, -rate)],
         when=inside,
         priority=Priority.TOUCH,
     )
     # If it has caught up and is then pressed in again, that is a touch after all.
-    again = [scope.note("touch", 1.0, rate, impulse)]
-    scope.switch(-rate, {told: 1.0}, again, when=pushing * (1 - told), priority=Priority.REPORT)
-    return Pressing(force, pushing, engages=(crossing, letting_go))
+    again = [builder.record("touch", 1.0, rate, impulse)]
+    builder.switch(-rate, {told: 1.0}, again, when=pushing * (1 - told), priority=Priority.REPORT)
+    return NormalContact(force, pushing, engages=(crossing, letting_go))
 
 
 def _crush(
-    scope: Scope, depth: Value, surface: Surface, inside: Expr, crossing: Switch, unit: str
+    builder: EquationBuilder, depth: Value, surface: Surface, inside: Expr, crossing: Switch, unit: str
 ) -> tuple[Value, Value]:
     """The elastic force, and a depth that is zero where the blow begins and ends.
 
@@ -76,18 +78,18 @@ def _crush(
     """
     loading_line, unloading_line = surface.stiffness, surface.unloading_stiffness
     lasting = 1 - loading_line / unloading_line
-    face, drilled, deepest, loading = scope.mode(0.0), scope.mode(0.0), scope.mode(0.0), scope.mode(1.0)
-    rate, sunk = scope.rate(depth), depth - face
+    face, drilled, deepest, loading = builder.mode(0.0), builder.mode(0.0), builder.mode(0.0), builder.mode(1.0)
+    rate, sunk = builder.rate(depth), depth - face
     crushed = inside * lasting * select(loading, sunk, deepest)
     elastic = unloading_line * (sunk - crushed)
 
-    scope.switch(rate, {loading: 0.0, deepest: sunk}, when=inside * loading)
-    scope.switch(deepest - sunk, {loading: 1.0}, when=inside * (1 - loading))
+    builder.switch(rate, {loading: 0.0, deepest: sunk}, when=inside * loading)
+    builder.switch(deepest - sunk, {loading: 1.0}, when=inside * (1 - loading))
     crossing.sets |= {face: face + crushed, drilled: drilled + crushed, loading: 1.0}
     if surface.feed:
-        scope.switch(depth, {face: 0.0}, when=(1 - inside) * less(0.0, face))
+        builder.switch(depth, {face: 0.0}, when=(1 - inside) * less(0.0, face))
 
-    scope.store(inside * elastic * elastic / (2 * unloading_line))
-    scope.dissipate(inside * loading * lasting * elastic * rate)
-    scope.signal("advance", drilled + crushed, unit)
+    builder.store(inside * elastic * elastic / (2 * unloading_line))
+    builder.dissipate(inside * loading * lasting * elastic * rate)
+    builder.signal("advance", drilled + crushed, unit)
     return elastic, sunk - (1 - loading) * crushed

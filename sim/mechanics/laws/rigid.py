@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from sim.mechanics.scope import Scope
-from sim.mechanics.site import Pressing
-from sim.mechanics.system import Note, Priority, Switch
+from sim.mechanics.builder import EquationBuilder
+from sim.mechanics.context import NormalContact
+from sim.mechanics.system import EventRecord, Priority, Switch
 from sim.symbolic.expr import Value, less, maximum, select
 
 NEAR = 1e-10
@@ -15,23 +15,25 @@ SLOW = 1e-9
 _BURIED = 1e-6  # no touch is located this late: the surface itself must have jumped
 
 
-def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
+def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value) -> NormalContact:
     """Keep `gap` from falling below zero, by a constraint that is active while the contact is closed."""
-    system, rate = scope.system, scope.rate(gap)
-    acceleration = scope.rate(rate)
-    closed = scope.mode(less(gap, NEAR) * less(abs(rate), SLOW))
-    leaving = scope.mode(0.0)  # it has let go at this instant, and may yet have to take hold again
-    sunk = scope.mode(0.0)  # by how much the last touch was located late; the next one counts from there
-    hit, near, bears, target = (scope.mode(0.0) for _ in range(4))
-    kept = scope.mode(0.0)  # the depth at which it rests; lifting one of several would press it into the others
-    row = scope.constrain(gap + kept, rate, active=closed, bears=bears, target=target * system.liveliness)
+    system, rate = builder.system, builder.rate(gap)
+    acceleration = builder.rate(rate)
+    closed = builder.mode(less(gap, NEAR) * less(abs(rate), SLOW))
+    leaving = builder.mode(0.0)  # it has let go at this instant, and may yet have to take hold again
+    sunk = builder.mode(0.0)  # by how much the last touch was located late; the next one counts from there
+    hit, near, in_impact, target = (builder.mode(0.0) for _ in range(4))
+    kept = builder.mode(0.0)  # the depth at which it rests; lifting one of several would press it into the others
+    constraint = builder.constrain(
+        gap + kept, rate, active=closed, in_impact=in_impact, target=target * system.restitution_scale
+    )
     clearance = gap + sunk
 
-    scope.switch(clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, jolts=True)
-    scope.switch(row.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
-    takes_hold = scope.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
+    builder.switch(clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, impacts=True)
+    builder.switch(constraint.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
+    takes_hold = builder.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
     parts = {leaving: 0.0, sunk: maximum(-gap, 0.0)}
-    scope.switch(-1.0, parts, [scope.note("release")], when=leaving, priority=Priority.COMMIT)
+    builder.switch(-1.0, parts, [builder.record("release")], when=leaving, priority=Priority.COMMIT)
 
     # A touch is located late only after a flight too low to resolve. A bounce that could hardly climb out of
     # that depth is the last of an endless run of them, and the contact comes to rest. Nor does that
@@ -42,21 +44,27 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
     system.impact_begins.sets |= {
         hit: 0.0,
         near: touching,
-        bears: touching,
+        in_impact: touching,
         target: restitution * approach * bounces * less(100 * SLOW, approach),
     }
-    system.impact_begins.sets[system.tremor] += touching * approach * (1 - bounces)
+    system.impact_begins.sets[system.rest_threshold] += touching * approach * (1 - bounces)
     system.impact_begins.sets[system.touches] += touching
     fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
-    system.impact_begins.notes.append(Note(scope.owner, "jam", less(clearance, -_BURIED), fault=fault))
+    system.impact_begins.records.append(EventRecord(builder.owner, "jam", less(clearance, -_BURIED), fault=fault))
 
-    after = rate + scope.jump(rate)
+    after = rate + builder.jump(rate)
     system.impact_switches += [
-        Switch(scope.owner, row.impulse, bears, {bears: 0.0}, priority=Priority.FORCE),
-        Switch(scope.owner, after - row.target + SLOW, near * (1 - bears), {bears: 1.0}, priority=Priority.FORCE),
+        Switch(builder.owner, constraint.impulse, in_impact, {in_impact: 0.0}, priority=Priority.FORCE),
+        Switch(
+            builder.owner,
+            after - constraint.target + SLOW,
+            near * (1 - in_impact),
+            {in_impact: 1.0},
+            priority=Priority.FORCE,
+        ),
     ]
 
-    rests, was_on = near * less(after, SLOW + 10 * system.tremor), maximum(closed, leaving)
+    rests, was_on = near * less(after, SLOW + 10 * system.rest_threshold), maximum(closed, leaving)
     arrives = near * maximum((1 - was_on) * rests, less(100 * SLOW, approach))
     system.impact_ends.sets |= {
         closed: rests,
@@ -64,8 +72,8 @@ def touch_rigidly(scope: Scope, gap: Value, restitution: Value) -> Pressing:
         sunk: select(near, maximum(-gap, 0.0), sunk),
         kept: maximum(-gap, 0.0) * less(1.0, system.touches),
     }
-    system.impact_ends.notes += [
-        scope.note("touch", arrives, approach, row.impulse),
-        scope.note("release", maximum(arrives, was_on) * (1 - rests), maximum(after, 0.0)),
+    system.impact_ends.records += [
+        builder.record("touch", arrives, approach, constraint.impulse),
+        builder.record("release", maximum(arrives, was_on) * (1 - rests), maximum(after, 0.0)),
     ]
-    return Pressing(row.reaction, closed, row, (takes_hold,))
+    return NormalContact(constraint.reaction, closed, constraint, (takes_hold,))

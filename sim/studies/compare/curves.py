@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.figures.series import Span, series
-from sim.inputs.display import show
 from sim.results.result import Floats, Result
 
 NOTICEABLE = 0.02

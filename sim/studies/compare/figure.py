@@ -6,9 +6,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sim.display import show
 from sim.figures.series import thinned
 from sim.figures.style import COLOURS, GREY, add_legend, label_axis, new_figure
-from sim.inputs.display import show
 from sim.studies.compare.curves import Overlay
 
 MOST_DOTS = 300

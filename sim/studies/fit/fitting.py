@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.errors import InputError, SimulationError
 from sim.files import PathName, write_text
-from sim.inputs.display import show
 from sim.results.result import Check, Floats, Result
 from sim.scenario.scenario import Scenario
 from sim.studies.compare.comparison import Comparison

@@ -6,8 +6,8 @@ import math
 import re
 from typing import NamedTuple
 
+from sim.display import show
 from sim.errors import InputError
-from sim.inputs.display import show
 from sim.results.readout import show_value
 from sim.results.result import Result
 from sim.scenario.references import measure

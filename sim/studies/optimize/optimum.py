@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sim.display import show
 from sim.errors import InputError
 from sim.files import PathName, write_text
-from sim.inputs.display import show
 from sim.results.document import result_document
 from sim.results.result import Floats, Result
 from sim.scenario.scenario import Scenario

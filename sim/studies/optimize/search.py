@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.errors import InputError, SimulationError
-from sim.inputs.display import show
 from sim.results.result import Floats
 from sim.scenario.references import measure
 from sim.studies.optimize.limits import Limit, read_limit, split_limit

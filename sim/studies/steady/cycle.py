@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.display import show, show_number
 from sim.engine.restart import Restartable
 from sim.errors import InputError
-from sim.inputs.display import show, show_number
 from sim.mechanics.elements import Contact
 from sim.model import Mechanism, to_stderr
 from sim.results.document import result_document

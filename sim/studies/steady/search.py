@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.engine.restart import Moment, OutOfStepsError, Restartable
 from sim.errors import SimulationError
-from sim.inputs.display import show
 from sim.results.result import Floats
 from sim.studies.steady.clock import STILL, Drive, Pace, mark_swings, mark_turns
 from sim.studies.steady.drift import drifting

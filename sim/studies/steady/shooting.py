@@ -124,7 +124,7 @@ def _placed(run: Restartable, orbit: Orbit, change: Floats) -> Floats:
 def _freedoms(run: Restartable, orbit: Orbit) -> Floats:
     """Orthonormal columns for the changes of state that joints, closed contacts and stuck friction allow."""
     size = len(orbit.scale)
-    if not (size and run.program.equations.reduction.rows):
+    if not (size and run.program.equations.reduction.constraints):
         return np.eye(size)
     nudges = _NUDGE * np.eye(size)
     kept = np.array([_placed(run, orbit, nudge) - _placed(run, orbit, -nudge) for nudge in nudges])

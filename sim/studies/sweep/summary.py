@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.inputs.display import show
+from sim.display import show
 from sim.results.readout import Readout, show_value, words
 from sim.scenario.catalogue import MECHANISM
 from sim.scenario.references import STATISTICS

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.files import PathName
-from sim.inputs.complaints import unknown
+from sim.inputs.validation import unknown
 from sim.results import hdf5
 from sim.results.result import Floats
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.display import show
 from sim.errors import InputError, SimulationError
-from sim.inputs.display import show
 from sim.inputs.quantities import to_si
 from sim.results.result import Floats, Result
 from sim.scenario.layout import full_steps

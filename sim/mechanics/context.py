@@ -7,26 +7,26 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from sim.errors import InputError
+from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.geometry import GROUND, Measure, Point, Vector
 from sim.mechanics.parts import Placed
 from sim.mechanics.piecewise import Piecewise
-from sim.mechanics.scope import Scope
-from sim.mechanics.system import Row, Switch, System
+from sim.mechanics.system import Constraint, Switch, System
 from sim.symbolic.expr import Value
 
 
-class Pressing(NamedTuple):
+class NormalContact(NamedTuple):
     """A contact as friction sees it."""
 
     force: Value
     engaged: Value
-    row: Row | None = None
+    constraint: Constraint | None = None
     """A rigid contact's constraint."""
     engages: tuple[Switch, ...] = ()
     """The switches at which it starts to push, other than in an impact."""
 
 
-class Seat(NamedTuple):
+class JointInterface(NamedTuple):
     """What a joint or a contact offers to the elements that act `on` it."""
 
     measure: Measure | None
@@ -34,23 +34,23 @@ class Seat(NamedTuple):
     """The rate against which friction acts."""
     reactions: tuple[Value, ...] = ()
     """Of a joint: the components of the load that presses its surfaces together."""
-    contact: Pressing | None = None
+    contact: NormalContact | None = None
 
 
-class Site(Scope):
-    """An element's scope, which also knows the parts, the seats and the element's own curves."""
+class ElementContext(EquationBuilder):
+    """An element's equation builder, which also knows the parts, the joint interfaces and the element's own curves."""
 
     def __init__(
         self,
         system: System,
         owner: str,
         parts: Mapping[str, Placed],
-        seats: dict[str, Seat],
+        interfaces: dict[str, JointInterface],
         curves: Mapping[str, Piecewise],
     ) -> None:
         super().__init__(system, owner)
         self.parts = parts
-        self.seats = seats
+        self.interfaces = interfaces
         self.curves = curves
 
     def acts_on(self, measure: Measure) -> Measure:
@@ -70,14 +70,14 @@ class Site(Scope):
             raise _unknown("point", name, known, key)
         return self.parts[part].points[point]
 
-    def seat(self, name: str) -> Seat:
-        if name not in self.seats:
-            raise _unknown("joint or planar contact", name, self.seats, "on")
-        return self.seats[name]
+    def interface(self, name: str) -> JointInterface:
+        if name not in self.interfaces:
+            raise _unknown("joint or planar contact", name, self.interfaces, "on")
+        return self.interfaces[name]
 
     def own_measure(self, name: str, key: str = "between") -> Measure:
         """The position of a mass, the angle of a rotor or body, or the angle or travel of a joint."""
-        measures = {joint: seat.measure for joint, seat in self.seats.items() if seat.measure}
+        measures = {joint: interface.measure for joint, interface in self.interfaces.items() if interface.measure}
         if name in self.parts:
             return self.parts[name].measure
         if name not in measures:

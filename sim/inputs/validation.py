@@ -9,11 +9,11 @@ from typing import Any
 from pydantic import BaseModel, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
+from sim.display import show
 from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.bounds import OutOfRangeError
 from sim.inputs.dimensions import NotAQuantityError, side_of
-from sim.inputs.display import show
 
 _WANTED = {
     "bool": "true or false",

@@ -1,15 +1,15 @@
-"""The words in which a part or an element states its equations."""
+"""The equation builder, through which a part or an element states its equations."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sim.mechanics.system import Load, Note, Priority, Row, Signal, Switch, System
+from sim.mechanics.system import Constraint, EventRecord, Load, Priority, Signal, Switch, System
 from sim.symbolic.expr import Expr, Level, Value, hypot, less, total
 
 
-class Scope:
+class EquationBuilder:
     """One owner's view of the system."""
 
     def __init__(self, system: System, owner: str) -> None:
@@ -23,17 +23,17 @@ class Scope:
         """Apply `force` so that it drives `rate` up."""
         self.system.loads.append(Load(self.owner, rate, force, impulse))
 
-    def constrain(self, gap: Value | None, rate: Value | None = None, **options: Any) -> Row:
-        """Hold `gap`, or else `rate`, at zero. The row's reaction drives it up; `options` are a `Row`'s."""
+    def constrain(self, gap: Value | None, rate: Value | None = None, **options: Any) -> Constraint:
+        """Hold `gap`, or else `rate`, at zero. The reaction, its Lagrange multiplier, drives it up."""
         system = self.system
         rate = self.rate(gap) if rate is None else rate
-        system.rows.append(Row(self.owner, gap, rate, system.unknown(), system.unknown(), **options))
-        return system.rows[-1]
+        system.constraints.append(Constraint(self.owner, gap, rate, system.unknown(), system.unknown(), **options))
+        return system.constraints[-1]
 
     def pin_at_start(self, gap: Value) -> None:
         """Hold `gap` at zero while the mechanism is assembled, or brought to rest for its start."""
         system = self.system
-        system.pinned.append(Row(self.owner, gap, self.rate(gap), system.unknown(), system.unknown()))
+        system.pinned.append(Constraint(self.owner, gap, self.rate(gap), system.unknown(), system.unknown()))
 
     def store(self, energy: Value) -> None:
         self.system.stored.append(energy)
@@ -46,7 +46,7 @@ class Scope:
             self.system.integrals[self.system.account(self.system.losses, self.owner)] += power
 
     def integral(self, integrand: Value) -> Expr:
-        """The integral from the start of the run, for use in notes."""
+        """The integral from the start of the run, for use in event records."""
         symbol = self.system.unknown()
         self.system.integrals[symbol] = integrand
         return symbol
@@ -67,12 +67,14 @@ class Scope:
         self.system.modes[mode] = start
         return mode
 
-    def note(self, kind: str, when: Value = 1.0, speed: Value = 0.0, impulse: Value = 0.0) -> Note:
-        return Note(self.owner, kind, when, speed, impulse)
+    def record(self, kind: str, when: Value = 1.0, speed: Value = 0.0, impulse: Value = 0.0) -> EventRecord:
+        return EventRecord(self.owner, kind, when, speed, impulse)
 
-    def switch(self, guard: Value, sets: Mapping[Expr, Value], notes: Sequence[Note] = (), **options: Any) -> Switch:
+    def switch(
+        self, guard: Value, sets: Mapping[Expr, Value], records: Sequence[EventRecord] = (), **options: Any
+    ) -> Switch:
         """Assign `sets` as `guard` falls below zero; `options` are a `Switch`'s."""
-        self.system.switches.append(Switch(self.owner, guard, sets=dict(sets), notes=list(notes), **options))
+        self.system.switches.append(Switch(self.owner, guard, sets=dict(sets), records=list(records), **options))
         return self.system.switches[-1]
 
     def positive(self, value: Value, when: Value = 1.0, priority: Priority = Priority.SHAPE) -> Expr:
@@ -84,15 +86,15 @@ class Scope:
     def jump(self, rate: Value) -> Value:
         """By how much an impact changes `rate`."""
         coordinates = self.system.coordinates
-        return total(share * coordinates[i].jump for i, share in self.system.jacobian(rate).items())
+        return total(entry * coordinates[i].jump for i, entry in self.system.jacobian(rate).items())
 
     def mean_in_impact(self, rate: Value) -> Value:
         """The mean of `rate` before and after an impact. Times an impulse, it is that impulse's work."""
         coordinates = self.system.coordinates
-        shares = self.system.jacobian(rate)
-        return total(share * (coordinates[i].before + 0.5 * coordinates[i].jump) for i, share in shares.items())
+        entries = self.system.jacobian(rate)
+        return total(entry * (coordinates[i].before + 0.5 * coordinates[i].jump) for i, entry in entries.items())
 
     def gain(self, rate: Value, driving: Value) -> Value:
         """`rate` over `driving`, of which it is a multiple; this holds at rest too."""
-        index, share = next(iter(self.system.jacobian(driving).items()))
-        return self.system.jacobian(rate).get(index, 0.0) / share
+        index, entry = next(iter(self.system.jacobian(driving).items()))
+        return self.system.jacobian(rate).get(index, 0.0) / entry
