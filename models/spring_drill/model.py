@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
-from weakref import WeakKeyDictionary
 
-import numpy as np
 from pydantic import model_validator
 
 from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
 from models.drive import RealMotor, motor, motor_advice, motor_metrics
 from models.spring_drill import formulas
-from models.spring_drill.together import read_drills
 from sim.display import show
 from sim.errors import InputError
 from sim.inputs import fields
@@ -37,7 +33,6 @@ from sim.mechanics.elements.couplings import check_rod
 from sim.mechanics.parts import Mass, Rotor
 from sim.model import Mechanism, Model
 from sim.results.result import Check, Metric, Result
-from sim.results.runs import Reader
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,12 +40,6 @@ if TYPE_CHECKING:
 GRAVITY = 9.81
 _STUDY_ROCK = 7.376e6
 _TAP = 0.05  # a touch slower than this share of the crank pin's speed is no blow
-_LAST_FOUND: WeakKeyDictionary[Result, tuple[SpringDrill, Blows]] = WeakKeyDictionary()
-
-# A study builds the mechanism for every case, and most of its pieces are those of the case before.
-_MASSLESS = {"crank": Rotor(inertia=0.0), "slider": Mass(mass=0.0)}
-_BARE = Mechanism.model_construct(parts={})
-_mass, _motor, _rod, _spring = (lru_cache(maxsize=8)(make) for make in (Mass, motor, CrankSlider, Spring))
 
 
 class ToolPlate(Declared):
@@ -153,13 +142,14 @@ class SpringDrill(Model):
     def build(self) -> Mechanism:
         radius, rod = self.crank_radius, self.rod_length if self.drive == "crank" else None
         parts: dict[str, Any] = {
-            **_MASSLESS,
-            "striker": _mass(mass=self.moving_mass, position=-radius),
+            "crank": Rotor(inertia=0.0),
+            "slider": Mass(mass=0.0),
+            "striker": Mass(mass=self.moving_mass, position=-radius),
         }
         elements: dict[str, Any] = {
-            "motor": _motor(self.motor, self.speed, self.ramp_time, between=("ground", "crank")),
-            "rod": _rod(between=("crank", "slider"), crank_radius=radius, rod_length=rod),
-            "spring": _spring(between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload),
+            "motor": motor(self.motor, self.speed, self.ramp_time, between=("ground", "crank")),
+            "rod": CrankSlider(between=("crank", "slider"), crank_radius=radius, rod_length=rod),
+            "spring": Spring(between=("slider", "striker"), stiffness=self.spring_stiffness, preload=self.preload),
             **self._rock(),
         }
         if self.tool:
@@ -167,7 +157,7 @@ class SpringDrill(Model):
         if self.barrel_friction:
             elements["barrel"] = Friction(between=("ground", "striker"), kinetic=self.barrel_friction)
         gravity = (GRAVITY * math.sin(self.tilt), 0.0)
-        return _BARE.model_copy(update={"gravity": gravity, "parts": parts, "elements": elements})
+        return Mechanism(gravity=gravity, parts=parts, elements=elements)
 
     def _rock(self) -> dict[str, Contact | Spring]:
         if self.restitution is not None:
@@ -184,37 +174,22 @@ class SpringDrill(Model):
 
     def blows(self, result: Result) -> Blows:
         """On a tool plate, the striker's rattle within one swing of the rock's spring is one blow."""
-        if (found := _LAST_FOUND.get(result)) and found[0] is self:
-            return found[1]
         lasting = math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
-        blows = find_blows(result, self.struck, self._least_blow, lasting)
-        _LAST_FOUND[result] = self, blows
-        return blows
+        return find_blows(result, self.struck, self._least_blow, lasting)
 
     def measure(self, result: Result) -> dict[str, Metric]:
         signals, blows = result.signals, self.blows(result)
         furthest = signals["tool.position" if self.tool else "striker.position"].max
         metrics = blow_metrics(timing_of(result), blows, self.moving_mass) | drive_metrics(result)
-        metrics |= self._rock_metrics(signals["rock.force"].max, furthest - self.gap)
+        rigid = self.restitution is not None
+        metrics["peak_rock_force"] = Metric(math.nan if rigid else signals["rock.force"].max, "N")
+        metrics["penetration"] = Metric(0.0 if rigid else max(furthest - self.gap, 0.0), "m")
         if self.unloading_stiffness:
             advance, count = signals["rock.advance"], len(blows.since(result.window[0]).times)
             per_blow = (advance.max - advance.min) / count if count else 0.0
             metrics["advance_per_blow"] = Metric(per_blow, "m")
             metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
         return metrics | (motor_metrics(result) if self.motor else {})
-
-    def _rock_metrics(self, force: Any, depth: Any) -> dict[str, Metric]:
-        """From the rock's greatest force and the greatest depth in it: of one run, or as arrays of many."""
-        rigid = self.restitution is not None
-        return {
-            "peak_rock_force": Metric(force * math.nan if rigid else force, "N"),
-            "penetration": Metric(np.maximum(depth, 0.0) * (not rigid), "m"),
-        }
-
-    def _reader(self) -> Reader | None:
-        """Only for a drill with no further metrics and no advice of its own. A subclass may have either."""
-        more = self.motor or self.tool or self.unloading_stiffness or self._starts_in_rock
-        return read_drills if type(self) is SpringDrill and not more else None
 
     def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
         return {"blows": (self.blows(result).since(result.window[0]).speeds, "m/s")}

@@ -14,6 +14,7 @@ from models import SpringDrill
 from sim import Contact, Force, Harmonic, Mass, Mechanism, SimulationError, Spring, Table
 from sim.engine import integration
 from sim.kernel import polynomial, tableau
+from sim.model.running import prepare
 
 ON_GROUND = ("ground", "m")
 
@@ -121,7 +122,7 @@ def test_a_light_tool_plate_costs_no_steel_steps_in_flight():
 def test_the_work_of_a_step_is_linear_in_the_number_of_bodies():
     def rows_per_body(count):
         mechanism = chain(count)
-        return mechanism._prepare(mechanism, mechanism.settings(), False, None).integration.program.size / count
+        return prepare(mechanism, mechanism, mechanism.settings(), False, None).integration.program.size / count
 
     assert rows_per_body(80) == approx(rows_per_body(20), rel=0.1)
 

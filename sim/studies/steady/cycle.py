@@ -15,6 +15,7 @@ from sim.engine.restart import Restartable
 from sim.errors import InputError
 from sim.mechanics.elements import Contact
 from sim.model import Mechanism, to_stderr
+from sim.model.running import interpret, prepare
 from sim.results.document import result_document
 from sim.results.result import Result
 from sim.scenario.references import add_checks
@@ -120,12 +121,12 @@ def steady(
     model, given = scenario.model, scenario.settings
     mechanism = model.build()
     settings = given.replace(measure_from=0.0)
-    run = Restartable(model._prepare(mechanism, settings, True, notify))
+    run = Restartable(prepare(model, mechanism, settings, True, notify))
     drive = drive_of(mechanism, run.program.system.sides)
     search = Search(run, drive, given.duration, [turns] if turns else range(1, max_turns + 1))
     found = search.find()
 
-    result = model._interpret(mechanism, _record(run, scenario, found))
+    result = interpret(model, mechanism, _record(run, scenario, found))
     # What belongs to the start of a run, or to its last instant, has no counterpart in a cycle.
     result.checks = [check for check in result.checks if not isnan(check.simulated)]
     references = scenario.references.items()

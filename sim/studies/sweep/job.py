@@ -6,17 +6,17 @@ import sys
 import time
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from sim.errors import InputError
 from sim.model import Mechanism
+from sim.model.running import simulate
 from sim.results.result import Result
 from sim.scenario.references import STATISTICS, measure
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Value
-from sim.studies.sweep.batch import Case, Notes, run_batch
 from sim.studies.sweep.block import Block, Row, by_column
 
 Values = Sequence[tuple[Value, ...]]
@@ -24,8 +24,15 @@ Tick = Callable[[float], None] | None
 
 _USUAL_STATISTICS = STATISTICS[:5]
 _SHIFT = 0.5  # seconds of work, after which what is done is handed in
-_BATCH = 128  # cases taken through their stages side by side...
-_BATCH_SECONDS = 0.2  # ...if they take no longer than this together
+
+
+@dataclass
+class Notes:
+    """What cases tell beside their rows."""
+
+    units: dict[str, str] = field(default_factory=dict)
+    impact_units: dict[str, str] = field(default_factory=dict)
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -39,14 +46,11 @@ class Job:
     def run(self, values: Values, tick: Tick = None) -> Block:
         """Run the first of these cases, and as many more as a shift has time for. `tick` is called often."""
         rows: list[Row] = []
-        notes, size = Notes(), 1
-        now = began = time.perf_counter()
-        while len(rows) < len(values) and now < began + _SHIFT:
-            batch = values[len(rows) :][:size]
-            rows += run_batch([self._case(each, notes, tick) for each in batch], notes, not self.columns)
-            then, now = now, time.perf_counter()
-            pace = (now - then) / len(batch)
-            size = min(int(_BATCH_SECONDS / pace) + 1, _BATCH) if rows[-1][0] == "finished" else 1
+        notes, deadline = Notes(), time.perf_counter() + _SHIFT
+        for each in values:
+            rows.append(self._case(each, notes, tick))
+            if time.perf_counter() > deadline:
+                break
         statuses, messages, results, impacts = zip(*rows, strict=True)
         return Block(list(statuses), list(messages), by_column(results), by_column(impacts), **vars(notes))
 
@@ -70,12 +74,11 @@ class Job:
     def _scenario(self, values: tuple[Value, ...]) -> Scenario:
         return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
-    def _case(self, values: tuple[Value, ...], notes: Notes, tick: Tick) -> Case:
+    def _case(self, values: tuple[Value, ...], notes: Notes, tick: Tick) -> Row:
         try:
             scenario = self._scenario(values)
-            model, settings = scenario.model, scenario.settings
-            yield None
-            result = yield from model.stages(settings, tick)
+            model = scenario.model
+            result = simulate(model, scenario.settings, samples=False, checks=False, progress=tick)
             notes.seconds += result.solver.seconds
             if result.status != "finished":
                 return "failed", result.message, {}, {}

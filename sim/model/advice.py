@@ -1,0 +1,28 @@
+"""Warnings that hold for any mechanism, a user's or a model's. To add one, write its function and list it below."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sim.mechanics.layout import Layout
+from sim.model.cams import cam_shapes
+from sim.results.result import Result
+
+
+def _cam_faults(mechanism: Layout, result: Result) -> Iterator[str]:
+    for name, shape in cam_shapes(mechanism).items():
+        yield from (f"{name}: {warning}" for warning in shape.warnings())
+
+
+def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
+    along, across = mechanism.gravity
+    if across and not along and {part.type for part in mechanism.parts.values()} - {"rotor"} == {"mass"}:
+        yield 'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
+
+
+_RULES = (_cam_faults, _gravity_on_nothing)
+
+
+def general_warnings(mechanism: Layout, result: Result) -> list[str]:
+    """About a finished run. Every case of a sweep comes here, so a rule should be quick where it does not apply."""
+    return [warning for rule in _RULES for warning in rule(mechanism, result)]

@@ -1,0 +1,96 @@
+"""The one way from a model to its result: build, prepare, integrate, interpret. Every study takes it too."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any, ClassVar, Protocol
+
+import tomli_w
+
+from sim.engine.settings import RunSettings
+from sim.engine.simulation import Simulation
+from sim.engine.sinks import Sink
+from sim.engine.statics import statics_for
+from sim.errors import SimulationError
+from sim.inputs.fields import check_sides
+from sim.mechanics.blueprint import Blueprint
+from sim.mechanics.layout import Layout
+from sim.model.advice import general_warnings
+from sim.model.cams import cam_metrics
+from sim.results.result import Check, Metric, Result
+
+
+class Runnable(Protocol):
+    """What a run asks of a model. `Model` says what each of these means."""
+
+    name: ClassVar[str]
+    per_cycle: ClassVar[tuple[str, ...] | None]
+
+    def build(self) -> Layout: ...
+    def measure(self, result: Result) -> dict[str, Metric]: ...
+    def check(self, result: Result) -> list[Check]: ...
+    def advise(self, result: Result) -> list[str]: ...
+    def scenario_table(self, settings: RunSettings) -> dict[str, Any]: ...
+    def _blueprint(self, mechanism: Layout) -> Blueprint: ...
+
+
+def simulate(
+    model: Runnable,
+    settings: RunSettings,
+    *,
+    samples: bool = True,
+    checks: bool = True,
+    sink: Sink | None = None,
+    progress: Callable[[float], None] | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> Result:
+    """As `Model.simulate`. A study that does not show the analytical `checks` can leave them out."""
+    mechanism = model.build()
+    result = prepare(model, mechanism, settings, samples, notify).run(model.name, sink, progress)
+    if samples:
+        result.scenario = tomli_w.dumps(model.scenario_table(settings))
+    return interpret(model, mechanism, result, checks)
+
+
+def prepare(
+    model: Runnable, mechanism: Layout, settings: RunSettings, samples: bool, notify: Callable[[str], None] | None
+) -> Simulation:
+    """The model's mechanism, assembled and ready to run."""
+    plan = model._blueprint(mechanism)
+    if isinstance(model, Layout):  # only now is it known which of a user's elements act on lengths, and which on angles
+        for name, side in sides_of(plan).items():
+            check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
+    return Simulation(plan, settings, model.per_cycle, samples, notify or (lambda _: None))
+
+
+def interpret(model: Runnable, mechanism: Layout, result: Result, checks: bool = True) -> Result:
+    """Give a finished run its metrics, checks and warnings."""
+    if result.status != "finished":
+        return result
+    for name, (value, unit) in (model.measure(result) | cam_metrics(mechanism)).items():
+        result.metrics[name] = value if isinstance(value, str) else float(value)
+        result.metric_units[name] = unit
+    result.warnings += general_warnings(mechanism, result)
+    result.checks += model.check(result) if checks else []
+    result.warnings += model.advise(result)
+    return result
+
+
+def finished(result: Result) -> Result:
+    """The result of a run that finished. Any other raises."""
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    if result.status == "failed":
+        raise SimulationError(result.message, result)
+    return result
+
+
+def sides_of(plan: Blueprint) -> dict[str, Any]:
+    """Whether each element acts on a length or on an angle."""
+    return statics_for(plan.structure).system.sides
+
+
+def to_stderr(notice: str) -> None:
+    """Where news of a run goes when it is started from Python."""
+    print(notice, file=sys.stderr)
