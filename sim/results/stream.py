@@ -14,7 +14,7 @@ from sim.files import Draft, PathName, writing
 from sim.interrupts import uninterrupted
 from sim.results import hdf5
 from sim.results.result import Floats, Result
-from sim.results.trace import FORMAT_VERSION, write_findings, write_samples
+from sim.results.trace_writing import FORMAT_VERSION, write_findings, write_samples
 
 BUFFER = 2_000_000
 """Values gathered before they are written: 16 MB."""
