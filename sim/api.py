@@ -33,8 +33,8 @@ from sim.studies.compare.comparison import Comparison, compare
 from sim.studies.fit.fitting import Fit, fit
 from sim.studies.optimize.optimum import Optimum, optimize
 from sim.studies.steady.cycle import SteadyCycle, steady
+from sim.studies.sweep.loading import Sweep, load_sweep
 from sim.studies.sweep.running import sweep
-from sim.studies.sweep.table import Sweep, load_sweep
 
 __all__ = [
     "Body",

@@ -12,7 +12,7 @@ from sim.cli.errors import EXIT_STATUS
 from sim.errors import InputError
 
 if TYPE_CHECKING:
-    from sim.studies.sweep.table import Sweep
+    from sim.studies.sweep.loading import Sweep
 
 Vary = Annotated[
     list[str],
@@ -57,9 +57,10 @@ def sweep(
     context.with_resource(head_start(1 if scheduler else workers))
 
     from sim.studies.sweep import summary
+    from sim.studies.sweep.loading import open_sweep
     from sim.studies.sweep.plan import Plan
     from sim.studies.sweep.running import run_sweep
-    from sim.studies.sweep.table import CSV_NAME, FILE_NAME, open_sweep
+    from sim.studies.sweep.table import CSV_NAME, FILE_NAME
 
     loaded = options.open_scenario(scenario, assignments)
     folder = options.output_folder(output, scenario, "-sweep")

@@ -23,7 +23,6 @@ Steps = tuple[str, ...]
 Changes = Mapping[Steps, Any]
 
 
-@functools.lru_cache(maxsize=4096)
 def split_key(key: str) -> Steps:
     steps = tuple(step.strip() for step in re.sub(r"\[(\d+)\]", r".\1", key).split("."))
     if not all(steps) or len(steps) > NESTING:

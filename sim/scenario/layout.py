@@ -9,8 +9,7 @@ from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.inputs.fields import Declared
 from sim.inputs.validation import unknown
-from sim.model import Model
-from sim.scenario.catalogue import MECHANISM
+from sim.model import Mechanism, Model
 from sim.scenario.keys import Steps, attributes_of, split_key
 
 FORMAT = 1
@@ -20,7 +19,7 @@ OWNER_TABLES = ("parts", "elements")
 
 def home_of(model: type[Model]) -> Steps:
     """The table that holds a model's fields. Those of a mechanism stand at the top level."""
-    return () if model.name == MECHANISM else ("parameters",)
+    return () if model.name == Mechanism.name else ("parameters",)
 
 
 def full_steps(key: str, model: type[Model], fields: Mapping[str, Any]) -> Steps:

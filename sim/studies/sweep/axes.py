@@ -49,19 +49,19 @@ class Axis:
         (a, b), (c, d) = self.low.as_integer_ratio(), self.high.as_integer_ratio()
         return self.kind((a * d * (self.count - 1 - index) + c * b * index) / (b * d * (self.count - 1)))
 
-    def sample(self, share: float) -> Value:
-        """The value at a share of the range, from 0 up to 1."""
+    def sample(self, fraction: float) -> Value:
+        """The value at a fraction of the range, from 0 up to 1."""
         if self.log:
-            return self._geometric(share)
+            return self._geometric(fraction)
         low, high = float(self.low), float(self.high)
         if self.kind is int:
-            return int(min(low, high)) + int(share * (abs(high - low) + 1))
-        return self.kind(low + share * (high - low))
+            return int(min(low, high)) + int(fraction * (abs(high - low) + 1))
+        return self.kind(low + fraction * (high - low))
 
-    def _geometric(self, share: float) -> Value:
+    def _geometric(self, fraction: float) -> Value:
         low, high = float(self.low), float(self.high)
-        between = float(f"{low * (high / low) ** share:.{_LOG_DIGITS}g}")
-        value = low if share == 0 else high if share == 1 else between
+        between = float(f"{low * (high / low) ** fraction:.{_LOG_DIGITS}g}")
+        value = low if fraction == 0 else high if fraction == 1 else between
         return round(value) if self.kind is int else self.kind(value)
 
 
@@ -94,7 +94,7 @@ def _split(text: str) -> list[str]:
 def _list(scenario: Scenario, key: str, items: list[Any]) -> Axis:
     if not items or not all(isinstance(item, str | numbers.Real) and item != "" for item in items):
         raise InputError(f"each value must be one number or word: {_FORMS}")
-    unit, kind = _nature(scenario, key, items)
+    unit, kind = _unit_and_type(scenario, key, items)
     if kind is str:
         values = [str(item).lower() if isinstance(item, bool) else str(item) for item in items]
     else:
@@ -107,7 +107,7 @@ def _range(scenario: Scenario, key: str, parts: list[str]) -> Axis:
     parts = parts[:-1] if log else parts
     if len(parts) not in (2, 3) or not all(parts):
         raise InputError(_FORMS)
-    unit, kind = _nature(scenario, key, parts[:2])
+    unit, kind = _unit_and_type(scenario, key, parts[:2])
     if kind is str:
         raise InputError('has no range; give its values as a list, as in "one, other"')
     low, high = (_exact(text, unit) for text in parts[:2])
@@ -130,7 +130,7 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _nature(scenario: Scenario, key: str, items: list[Any]) -> tuple[str, type[Any]]:
+def _unit_and_type(scenario: Scenario, key: str, items: list[Any]) -> tuple[str, type[Any]]:
     """The SI unit and the type of a key's values.
 
     They are read off a scenario that has taken one of them, because an option may not be in use yet, and a

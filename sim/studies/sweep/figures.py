@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from sim.figures.style import COLOURS, INK, SMALL, label_axis, new_figure
 from sim.results.readout import words
 from sim.studies.sweep.summary import chosen_results
-from sim.studies.sweep.table import Sweep
+from sim.studies.sweep.table import SweepTable
 from sim.studies.sweep.view import View, views
 
 _MOST_PANELS = 12
@@ -35,7 +35,7 @@ _NEUTRAL = {
 }
 
 
-def sweep_figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
+def sweep_figures(sweep: SweepTable) -> Iterator[tuple[str, Figure]]:
     """Each figure with the stem of its file name."""
     lines, plane = views(sweep)
     if not lines or not sweep.counts["finished"]:
@@ -59,8 +59,8 @@ def _stem(name: str) -> str:
     return re.sub(r"\W+", "-", name).strip("-")
 
 
-def _sheet(sweep: Sweep, view: View, count: int, height: float, columns: int = 2) -> tuple[Figure, list[Axes]]:
-    """So many panels, each of this height, with the horizontal axis still to be dressed."""
+def _panels(sweep: SweepTable, view: View, count: int, height: float, columns: int = 2) -> tuple[Figure, list[Axes]]:
+    """So many panels, each of this height, with the horizontal axis still to be formatted."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     title = "; ".join(filter(None, [sweep.title or sweep.model, view.held]))
@@ -74,9 +74,9 @@ def _dot_size(count: int) -> float:
     return float(np.clip(60 / math.sqrt(count), 0.8, 4))
 
 
-def _curves(sweep: Sweep, view: View, names: list[str]) -> Figure:
+def _curves(sweep: SweepTable, view: View, names: list[str]) -> Figure:
     """A view of two keys gives a line for each value of the second."""
-    figure, panels = _sheet(sweep, view, len(names), 1.55 if len(names) > 2 else 2.4)
+    figure, panels = _panels(sweep, view, len(names), 1.55 if len(names) > 2 else 2.4)
     x = view.x.places
     family = view.y.levels if view.keys[1:] else [None]
     joined = not view.sampled and not view.x.words
@@ -90,7 +90,7 @@ def _curves(sweep: Sweep, view: View, names: list[str]) -> Figure:
                 markersize=0.8 * _dot_size(len(x)), markeredgewidth=0, rasterized=len(x) > 2000,
                 label="" if level is None else view.y.text(level),
             )  # fmt: skip
-        view.x.dress(axes.xaxis)
+        view.x.format_axis(axes.xaxis)
         _name_panel(axes, axes, name, sweep.units[name])
     if view.keys[1:]:
         _legend(figure, panels[0].get_lines(), view.y.name)
@@ -112,7 +112,7 @@ def _legend(figure: Figure, handles: Any, title: str) -> None:
     )  # fmt: skip
 
 
-def _paint(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
+def _colour_map(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
     """Colour a cell for each case of a grid, or a dot for each sample. One key alone gives a strip."""
     x, y = view.x, view.y if view.keys[1:] else None
     painted: Any
@@ -124,25 +124,25 @@ def _paint(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
         cells[y.ranks if y else 0, x.ranks] = values
         painted = axes.pcolormesh(x.edges, y.edges if y else [0, 1], cells, rasterized=True, **colouring)
     axes.grid(visible=False)
-    x.dress(axes.xaxis)
+    x.format_axis(axes.xaxis)
     if y:
-        y.dress(axes.yaxis)
+        y.format_axis(axes.yaxis)
     else:
         axes.set_yticks([])
     return painted
 
 
-def _maps(sweep: Sweep, view: View, names: list[str]) -> Figure:
-    figure, panels = _sheet(sweep, view, len(names), 1.9 if len(names) > 1 else 3.4)
+def _maps(sweep: SweepTable, view: View, names: list[str]) -> Figure:
+    figure, panels = _panels(sweep, view, len(names), 1.9 if len(names) > 1 else 3.4)
     for axes, name in zip(panels, names, strict=True):
-        scale = figure.colorbar(_paint(axes, view, sweep[name][view.cases], cmap=colormaps["viridis"]), pad=0.02)
+        scale = figure.colorbar(_colour_map(axes, view, sweep[name][view.cases], cmap=colormaps["viridis"]), pad=0.02)
         scale.ax.yaxis.set_data_interval(*scale.ax.get_ylim(), ignore=True)
         _name_panel(axes, scale.ax, name, sweep.units[name])
         scale.ax.tick_params(labelsize=SMALL)
     return figure
 
 
-def _regimes(sweep: Sweep, view: View, name: str) -> Figure:
+def _regimes(sweep: SweepTable, view: View, name: str) -> Figure:
     """The commonest words have colours of their own. A case that did not finish shows its status."""
     statuses = sweep["status"][view.cases]
     found, places, counts = np.unique(
@@ -156,17 +156,17 @@ def _regimes(sweep: Sweep, view: View, name: str) -> Figure:
     colours |= {word: colour for word, colour in _NEUTRAL.items() if word in labels}
     codes = np.array([list(colours).index(label) for label in labels])[places]
 
-    figure, (axes,) = _sheet(sweep, view, 1, 3.8 if view.keys[1:] else 1.3)
-    _paint(axes, view, codes, cmap=ListedColormap(list(colours.values())), vmin=-0.5, vmax=len(colours) - 0.5)
+    figure, (axes,) = _panels(sweep, view, 1, 3.8 if view.keys[1:] else 1.3)
+    _colour_map(axes, view, codes, cmap=ListedColormap(list(colours.values())), vmin=-0.5, vmax=len(colours) - 0.5)
     patches = [Patch(facecolor=c, edgecolor=INK, linewidth=0.4, label=word or "none") for word, c in colours.items()]
     _legend(figure, patches, name)
     return figure
 
 
-def _bifurcation(sweep: Sweep, view: View) -> Figure:
+def _bifurcation(sweep: SweepTable, view: View) -> Figure:
     """A dot for each impact. Where all blows are alike they make one dot, and where none repeats a band."""
     names = list(sweep.impacts)[:_MOST_CONTACTS]
-    figure, panels = _sheet(sweep, view, len(names), 3.0 if len(names) == 1 else 1.9, columns=1)
+    figure, panels = _panels(sweep, view, len(names), 3.0 if len(names) == 1 else 1.9, columns=1)
     for axes, name in zip(panels, names, strict=True):
         cases, speeds, unit = sweep.impacts[name]
         shown = np.flatnonzero(np.isin(cases, view.cases))
@@ -176,7 +176,7 @@ def _bifurcation(sweep: Sweep, view: View) -> Figure:
         size = 0.8 * _dot_size(len(view.cases))
         axes.plot(x, speeds[shown], "o", markersize=max(size, 1), markeredgewidth=0, rasterized=True)
         axes.update_datalim([(view.x.levels[0], 0), (view.x.levels[-1], 0)])
-        view.x.dress(axes.xaxis)
+        view.x.format_axis(axes.xaxis)
         label_axis(axes.yaxis, "impact speed", unit)
         axes.set_title(f"{name}: every impact in the measured window", fontsize=9.5, color=INK, loc="left")
     return figure

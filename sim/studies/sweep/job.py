@@ -1,13 +1,11 @@
-"""Running cases: the same code in this process, in a helper and on a cluster."""
+"""Running cases: the same code in this process, in a worker process and on a cluster."""
 
 from __future__ import annotations
 
-import sys
 import time
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 from sim.errors import InputError
@@ -20,19 +18,10 @@ from sim.studies.sweep.axes import Value
 from sim.studies.sweep.block import Block, Row, by_column
 
 Values = Sequence[tuple[Value, ...]]
-Tick = Callable[[float], None] | None
+Progress = Callable[[float], None] | None
 
 _USUAL_STATISTICS = STATISTICS[:5]
-_SHIFT = 0.5  # seconds of work, after which what is done is handed in
-
-
-@dataclass
-class Notes:
-    """What cases tell beside their rows."""
-
-    units: dict[str, str] = field(default_factory=dict)
-    impact_units: dict[str, str] = field(default_factory=dict)
-    seconds: float = 0.0
+_TIME_SLICE = 0.5  # seconds, after which the finished cases of a chunk are returned
 
 
 @dataclass(frozen=True)
@@ -43,49 +32,60 @@ class Job:
     keys: tuple[str, ...]
     columns: tuple[str, ...]
 
-    def run(self, values: Values, tick: Tick = None) -> Block:
-        """Run the first of these cases, and as many more as a shift has time for. `tick` is called often."""
+    def run(self, values: Values, progress: Progress = None) -> Block:
+        """Run the first of these cases, and as many more as a time slice allows. `progress` is called often."""
         rows: list[Row] = []
-        notes, deadline = Notes(), time.perf_counter() + _SHIFT
+        runner, deadline = _Runner(self, progress), time.perf_counter() + _TIME_SLICE
         for each in values:
-            rows.append(self._case(each, notes, tick))
+            rows.append(runner.row(each))
             if time.perf_counter() > deadline:
                 break
         statuses, messages, results, impacts = zip(*rows, strict=True)
-        return Block(list(statuses), list(messages), by_column(results), by_column(impacts), **vars(notes))
+        cells = list(statuses), list(messages), by_column(results), by_column(impacts)
+        return Block(*cells, runner.units, runner.impact_units, runner.seconds)
+
+    def case(self, values: tuple[Value, ...]) -> Scenario:
+        return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
     def check_columns(self, values: Values, notify: Callable[[str], None]) -> None:
         """Refuse a column that none of these cases has. Only a run tells its metrics."""
         missing: dict[str, InputError | None] = dict.fromkeys(self.columns)
         for each in values:
             if missing and (result := self._trial(each, notify)):
-                missing = {name: error for name in missing if (error := _lack(result, name))}
+                missing = {name: error for name in missing if (error := _column_error(result, name))}
         for name, error in missing.items():
             if error:
                 raise InputError(error.problem, name, "column")
 
     def _trial(self, values: tuple[Value, ...], notify: Callable[[str], None]) -> Result | None:
         try:
-            result = self._scenario(values).simulate(samples=False, notify=notify)
+            result = self.case(values).simulate(samples=False, notify=notify)
         except Exception:  # the case's own row will say why
             return None
         return result if result.status == "finished" else None
 
-    def _scenario(self, values: tuple[Value, ...]) -> Scenario:
-        return self.scenario.with_values(dict(zip(self.keys, values, strict=True)))
 
-    def _case(self, values: tuple[Value, ...], notes: Notes, tick: Tick) -> Row:
+class _Runner:
+    """Turns the cases of one chunk into rows, and collects the units and the kernel's time on the way."""
+
+    def __init__(self, job: Job, progress: Progress) -> None:
+        self._job, self._progress = job, progress
+        self._statistic_columns: dict[str, list[tuple[str, str]]] = {}
+        self.units: dict[str, str] = {}
+        self.impact_units: dict[str, str] = {}
+        self.seconds = 0.0
+
+    def row(self, values: tuple[Value, ...]) -> Row:
         try:
-            scenario = self._scenario(values)
-            model = scenario.model
-            result = simulate(model, scenario.settings, samples=False, checks=False, progress=tick)
-            notes.seconds += result.solver.seconds
+            case = self._job.case(values)
+            result = simulate(case.model, case.settings, samples=False, checks=False, progress=self._progress)
+            self.seconds += result.solver.seconds
             if result.status != "finished":
                 return "failed", result.message, {}, {}
             impacts = {}
-            for name, (speeds, unit) in model.impacts(result).items():
-                impacts[name], notes.impact_units[name] = array("d", speeds).tobytes(), unit
-            return "finished", " ".join(result.warnings), self._results(result, notes.units), impacts
+            for name, (speeds, unit) in case.model.impacts(result).items():
+                impacts[name], self.impact_units[name] = array("d", speeds).tobytes(), unit
+            return "finished", " ".join(result.warnings), self._results(result), impacts
         except InputError as error:
             return "invalid", str(error), {}, {}
         except MemoryError:
@@ -93,26 +93,28 @@ class Job:
         except Exception as error:  # a fault in a model's own code must not cost the other cases
             return "failed", f"{type(error).__name__}: {error}", {}, {}
 
-    def _results(self, result: Result, units: dict[str, str]) -> dict[str, Any]:
+    def _results(self, result: Result) -> dict[str, Any]:
         results = dict(result.metrics)
-        units |= result.metric_units
-        everything = isinstance(self.scenario.model, Mechanism) or not results
-        for name in self.columns or (result.signals if everything else ()):
+        self.units |= result.metric_units
+        everything = isinstance(self._job.scenario.model, Mechanism) or not results
+        for name in self._job.columns or (result.signals if everything else ()):
             if name in result.signals and name not in result.metrics:
                 summary = result.signals[name]
-                for column, statistic in _statistics_of(name):
-                    results[column], units[column] = getattr(summary, statistic), summary.unit
-            elif not _lack(result, name):
-                results[name], units[name] = measure(result, name)
+                for column, statistic in self._columns_of(name, summary.unit):
+                    results[column] = getattr(summary, statistic)
+            elif not _column_error(result, name):
+                results[name], self.units[name] = measure(result, name)
         return results
 
+    def _columns_of(self, signal: str, unit: str) -> list[tuple[str, str]]:
+        """A mechanism has hundreds of columns, and naming them again for each case takes a tenth of its Python."""
+        if signal not in self._statistic_columns:
+            self._statistic_columns[signal] = [(f"{signal}.{each}", each) for each in _USUAL_STATISTICS]
+            self.units |= {column: unit for column, _ in self._statistic_columns[signal]}
+        return self._statistic_columns[signal]
 
-@lru_cache(maxsize=4096)
-def _statistics_of(signal: str) -> list[tuple[str, str]]:
-    return [(sys.intern(f"{signal}.{statistic}"), statistic) for statistic in _USUAL_STATISTICS]
 
-
-def _lack(result: Result, column: str) -> InputError | None:
+def _column_error(result: Result, column: str) -> InputError | None:
     """Why a result cannot fill a column, if it cannot."""
     try:
         if column not in result.signals:

@@ -14,10 +14,10 @@ from pathlib import Path
 
 from sim.errors import InputError, SimulationError
 from sim.files import writing
-from sim.model import Model
 from sim.studies.sweep.block import Block
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.plan import Plan
+from sim.studies.sweep.sources import source_code, source_files
 
 _SET_UP = """
     PRAGMA locking_mode = EXCLUSIVE;
@@ -34,7 +34,7 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.spent = False
+        self.obsolete = False
         """Set it once the rows are of no more use."""
         self._file = _connect(path)
         try:
@@ -70,9 +70,9 @@ class Journal:
             yield Block(*marshal.loads(data))
 
     def close(self) -> None:
-        """A journal that is `spent`, or holds nothing, is removed."""
+        """A journal that is `obsolete`, or holds nothing, is removed."""
         try:
-            keep = not self.spent and self._file.execute("SELECT 1 FROM blocks").fetchone()
+            keep = not self.obsolete and self._file.execute("SELECT 1 FROM blocks").fetchone()
         finally:
             self._file.close()
         if not keep:
@@ -114,18 +114,6 @@ def _fingerprint(job: Job, plan: Plan) -> str:
     """Changes with anything that could change a row, the program itself included."""
     sweep = (job.scenario.to_toml(), sorted(job.scenario.run_settings), job.columns, plan.axes)
     digest = hashlib.sha256(repr((sweep, plan.samples, plan.seed, sys.version_info[:2])).encode())
-    for source in _sources(type(job.scenario.model)):
-        digest.update(source)
+    for file in source_files(type(job.scenario.model)):
+        digest.update(source_code(file) if file.is_file() else os.urandom(16))  # code with no file matches nothing
     return digest.hexdigest()[:16]
-
-
-def _sources(model: type[Model]) -> Iterator[bytes]:
-    """The code of each package or script that defines the model. Code with no file matches nothing."""
-    for name in sorted({cls.__module__.partition(".")[0] for cls in model.__mro__ if issubclass(cls, Model)}):
-        file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
-        if not file.is_file():
-            yield os.urandom(16)
-        elif file.name == "__init__.py":
-            yield from map(Path.read_bytes, sorted(file.parent.rglob("*.py")))
-        else:
-            yield file.read_bytes()

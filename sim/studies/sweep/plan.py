@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from typing import Any
 
 from sim.errors import InputError
@@ -36,6 +35,7 @@ class Plan:
         self.samples = 0 if samples is None else whole_number(samples, 1, "samples")
         self.seed = whole_number(seed, 0, "seed")
         self._dimensions = len(sampled)
+        self._drawn: tuple[int, Floats] | None = None
         self.size = math.prod(axis.count or 1 for axis in self.axes) * (self.samples or 1)
         if self.size > SWEEP_CASES:
             raise InputError(f"this makes {self.size:,} cases, and the limit is {SWEEP_CASES:,}; take fewer values")
@@ -52,12 +52,14 @@ class Plan:
                 stride *= axis.count
             else:
                 sampled -= 1
-                columns.append([axis.sample(self._share(case // grid, sampled)) for case in cases])
+                columns.append([axis.sample(self._fraction(case // grid, sampled)) for case in cases])
         return list(zip(*reversed(columns), strict=True))
 
-    def _share(self, sample: int, dimension: int) -> float:
+    def _fraction(self, sample: int, dimension: int) -> float:
         page, row = divmod(sample, _PAGE)
-        return _sobol(self._dimensions, self.seed, page).item(row, dimension)
+        if self._drawn is None or self._drawn[0] != page:
+            self._drawn = page, _sobol(self._dimensions, self.seed, page)
+        return self._drawn[1].item(row, dimension)
 
 
 def whole_number(value: Any, least: int, key: str) -> int:
@@ -75,7 +77,6 @@ def _full_keys(scenario: Scenario, keys: Iterable[str]) -> list[str]:
     return list(meant)
 
 
-@lru_cache(maxsize=2)
 def _sobol(dimensions: int, seed: int, page: int) -> Floats:
     """One page of the scrambled Sobol sequence, which does not depend on how many samples are taken."""
     from scipy.stats.qmc import Sobol

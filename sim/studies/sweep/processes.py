@@ -1,6 +1,7 @@
-"""Starting and ending helper processes. This imports nothing heavy, so that a command can start one first.
+"""Starting and ending worker processes. This imports nothing heavy, so that a command can start one first.
 
-They are not started by `multiprocessing`, which on Windows would run a user's script again in each.
+They are not started by `multiprocessing`, which on Windows would run a user's script again in each. Nor by
+loky, whose workers outlive a killed sweep, and whose whole pool fails when one of them is lost.
 """
 
 from __future__ import annotations
@@ -12,11 +13,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-# A helper stands apart from the console, so that Ctrl-C reaches only this process.
+# A worker is detached from the console, so that Ctrl-C reaches only this process.
 if sys.platform == "win32":
-    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NO_WINDOW}
+    _DETACHED: dict[str, Any] = {"creationflags": subprocess.CREATE_NO_WINDOW}
 else:
-    _APART: dict[str, Any] = {"start_new_session": True}
+    _DETACHED: dict[str, Any] = {"start_new_session": True}
 
 _waiting: list[subprocess.Popen[bytes]] = []
 
@@ -25,15 +26,15 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def start_helper() -> subprocess.Popen[bytes]:
+def start_worker() -> subprocess.Popen[bytes]:
     with suppress(IndexError):
         return _waiting.pop()
-    command = [sys.executable, "-P", "-m", "sim.studies.sweep.helper"]
+    command = [sys.executable, "-P", "-m", "sim.studies.sweep.worker_main"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **_APART)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **_DETACHED)
 
 
-def end_helper(process: subprocess.Popen[bytes]) -> None:
+def end_worker(process: subprocess.Popen[bytes]) -> None:
     process.kill()
     with suppress(OSError), process:  # closes its pipes, and waits for it
         pass
@@ -41,12 +42,12 @@ def end_helper(process: subprocess.Popen[bytes]) -> None:
 
 @contextmanager
 def head_start(workers: int | None) -> Iterator[None]:
-    """Let the first helper load its modules while this process loads its own."""
+    """Let the first worker load its modules while this process loads its own."""
     if (workers or cores()) > 1:
         with suppress(OSError):  # the sweep will try again, and say what went wrong
-            _waiting.append(start_helper())
+            _waiting.append(start_worker())
     try:
         yield
     finally:
         while _waiting:
-            end_helper(_waiting.pop())
+            end_worker(_waiting.pop())

@@ -13,13 +13,13 @@ from sim.files import PathName
 from sim.model import to_stderr
 from sim.scenario.scenario import Scenario
 from sim.studies.subject import Subject, as_scenario
-from sim.studies.sweep.backlog import Backlog
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.journal import open_journal
+from sim.studies.sweep.loading import Sweep, load_sweep
 from sim.studies.sweep.plan import Plan, whole_number
 from sim.studies.sweep.processes import cores
 from sim.studies.sweep.storage import write_sweep
-from sim.studies.sweep.table import Sweep, load_sweep
+from sim.studies.sweep.work_queue import WorkQueue
 
 
 def sweep(
@@ -40,7 +40,7 @@ def sweep(
     From the ranges that have no count, so many `samples` are drawn. `columns` are signals or their
     statistics, to record beside the metrics. The cases run on so many `workers`, by default all cores, or
     on the Dask cluster at the address `scheduler`. With an `output` folder, sweep.h5 and sweep.csv are
-    written there, and a sweep that was stopped goes on from where it was. `progress` gets the share done.
+    written there, and a sweep that was stopped goes on from where it was. `progress` gets the fraction done.
     """
     scenario = as_scenario(scenario)
     plan = Plan(scenario, vary, samples, seed)
@@ -69,21 +69,21 @@ def run_sweep(
     job.check_columns(plan.values(sorted({0, plan.size // 2, plan.size - 1})), notify)
 
     with open_journal(folder, job, plan) as journal:
-        backlog = Backlog(plan, journal)
-        if done := plan.size - backlog.left:
+        queue = WorkQueue(plan, journal)
+        if done := plan.size - queue.remaining:
             notify(f"Going on with a stopped sweep: {done:,} of {plan.size:,} cases are done.")
 
-        def tick() -> None:
+        def report() -> None:
             if progress:
-                progress(1 - backlog.left / plan.size)
+                progress(1 - queue.remaining / plan.size)
 
         if scheduler:
-            from sim.studies.sweep.cluster import work_on_cluster
+            from sim.studies.sweep.cluster import run_on_cluster
 
-            work_on_cluster(job, backlog, scheduler, tick, notify)
+            run_on_cluster(job, queue, scheduler, report, notify)
         else:
-            from sim.studies.sweep.workers import work_here
+            from sim.studies.sweep.workers import run_locally
 
-            work_here(job, backlog, workers or cores(), tick, notify)
+            run_locally(job, queue, workers or cores(), report, notify)
         write_sweep(folder, scenario, plan, journal, decimal_comma)
-        journal.spent = True
+        journal.obsolete = True

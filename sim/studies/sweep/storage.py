@@ -18,30 +18,30 @@ from sim.results.spreadsheet import write_csv
 from sim.scenario.scenario import Scenario
 from sim.studies.sweep.axes import Axis
 from sim.studies.sweep.block import Block, unpacked
+from sim.studies.sweep.columns import ColumnSchema, encoded
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
-from sim.studies.sweep.survey import Survey, encoded
 from sim.studies.sweep.table import BOOKKEEPING, CSV_NAME, FILE_NAME, FORMAT_VERSION, STATUSES, read_cells
 
 _PAGE_CELLS = 100_000
 _NUMBER_WIDTH = 24  # characters, for a number in a column of words
-_STINT = 0.3  # seconds of writing, during which Ctrl-C is held back
+_WRITE_SECONDS = 0.3  # seconds of writing, during which Ctrl-C is held back
 
 
 def write_sweep(folder: Path, scenario: Scenario, plan: Plan, journal: Journal, decimal_comma: bool) -> None:
     """Neither file is replaced until the new sweep.h5 is whole. The CSV goes first, as Excel may hold it."""
-    survey = Survey(journal.blocks())
-    if survey.statuses["invalid"] == plan.size:
-        journal.spent = True
-        raise InputError(f"no case is valid. The first: {survey.first_message}")
-    writer = _Writer(plan, survey)
+    schema = ColumnSchema(journal.blocks())
+    if schema.statuses["invalid"] == plan.size:
+        journal.obsolete = True
+        raise InputError(f"no case is valid. The first: {schema.first_message}")
+    writer = _Writer(plan, schema)
     pages = _in_pages(journal.blocks(), writer.page)
     with replacing(folder / FILE_NAME) as draft:
         with hdf5.editing(draft) as file:
             writer.lay_out(file, scenario)
         while writer.written < plan.size:
             with hdf5.editing(draft) as file:
-                until, cases = time.monotonic() + _STINT, hdf5.members(file["cases"])
+                until, cases = time.monotonic() + _WRITE_SECONDS, hdf5.members(file["cases"])
                 for page in pages:
                     writer.append(cases, file["impacts"], page)
                     if time.monotonic() > until:
@@ -67,26 +67,26 @@ def _in_pages(blocks: Iterable[Block], rows: int) -> Iterator[list[Block]]:
 
 
 class _Writer:
-    def __init__(self, plan: Plan, survey: Survey) -> None:
-        self._plan, self._survey = plan, survey
+    def __init__(self, plan: Plan, schema: ColumnSchema) -> None:
+        self._plan, self._schema = plan, schema
         self._axes = {  # a key that shares its name with a result goes by its full name
-            full if axis.key in survey.units or axis.key in BOOKKEEPING else axis.key: axis
+            full if axis.key in schema.units or axis.key in BOOKKEEPING else axis.key: axis
             for axis, full in zip(plan.axes, plan.full_keys, strict=True)
         }
-        self._impacts_written = dict.fromkeys(+survey.impact_counts, 0)
-        self.page = min(_PAGE_CELLS // (len(survey.units) + 20) + 1, plan.size)
+        self._impacts_written = dict.fromkeys(+schema.impact_counts, 0)
+        self.page = min(_PAGE_CELLS // (len(schema.units) + 20) + 1, plan.size)
         self.written = 0
 
     def lay_out(self, file: h5py.File, scenario: Scenario) -> None:
-        plan, survey = self._plan, self._survey
+        plan, schema = self._plan, self._schema
         hdf5.stamp(file, "sweep", FORMAT_VERSION)
         file.attrs.update(model=scenario.model.name, title=scenario.title, scenario=scenario.to_toml())
-        file.attrs.update({status: survey.statuses[status] for status in STATUSES})
-        file.attrs.update(samples=plan.samples, seed=str(plan.seed), kernel_seconds=survey.seconds)
+        file.attrs.update({status: schema.statuses[status] for status in STATUSES})
+        file.attrs.update(samples=plan.samples, seed=str(plan.seed), kernel_seconds=schema.seconds)
 
         kinds = {name: (_kind_of(axis), axis.unit) for name, axis in self._axes.items()}
-        for name, unit in {"status": "", **survey.units, "message": ""}.items():
-            kinds[name] = _text(survey.words[name]) if name in survey.words else float, unit
+        for name, unit in {"status": "", **schema.units, "message": ""}.items():
+            kinds[name] = _text(schema.words[name]) if name in schema.words else float, unit
         cases = _blank_table(file, "cases", "case", plan.size, self.page, kinds)
         for name, axis in self._axes.items():
             way = "list" if axis.listed else "grid" if axis.count else "sobol"
@@ -94,8 +94,8 @@ class _Writer:
 
         impacts = file.create_group("impacts", track_order=True)
         for name in self._impacts_written:
-            count, kinds = survey.impact_counts[name], {"case": (np.int64, "")}
-            kinds["speed"] = float, survey.impact_units[name]
+            count, kinds = schema.impact_counts[name], {"case": (np.int64, "")}
+            kinds["speed"] = float, schema.impact_units[name]
             _blank_table(impacts, name, "impact", count, min(count, hdf5.CHUNK), kinds)
 
     def append(self, cases: dict[str, h5py.Dataset], impacts: h5py.Group, blocks: list[Block]) -> None:
@@ -106,7 +106,7 @@ class _Writer:
             "message": chain(*(block.messages for block in blocks)),
         }
         cells |= zip(self._axes, zip(*self._plan.values(numbers), strict=True), strict=True)
-        for name in self._survey.units:
+        for name in self._schema.units:
             cells[name] = chain(*(block.results.get(name) or [None] * block.size for block in blocks))
         for name, values in cells.items():
             _put(cases[name], self.written, values)

@@ -11,7 +11,7 @@ from sim.display import show
 from sim.results.readout import Readout, show_value, words
 from sim.scenario.catalogue import MECHANISM
 from sim.scenario.references import STATISTICS
-from sim.studies.sweep.table import CSV_NAME, Sweep
+from sim.studies.sweep.table import CSV_NAME, SweepTable
 
 _LISTED_FAILURES = 100
 _PRINTED_FAILURES = 5
@@ -21,7 +21,7 @@ _RANKS = ("peak", "max", "min", "rms", "mean", "final")
 _QUANTITIES = ("torque", "force", "position", "angle", "velocity", "speed")
 
 
-def sweep_document(sweep: Sweep) -> dict[str, Any]:
+def sweep_document(sweep: SweepTable) -> dict[str, Any]:
     statuses, messages = sweep["status"], sweep["message"]
     unfinished = np.flatnonzero(statuses != "finished")
     warned = np.count_nonzero(messages != "") - len(unfinished)
@@ -34,8 +34,8 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
         "message": " ".join([*notes, f"See the last column of {CSV_NAME}."]) if notes else "",
         "cases": len(sweep),
         **sweep.counts,
-        "varied": {name: _digest(sweep, name) for name in sweep.varied},
-        "results": {name: _digest(sweep, name) for name in sweep.results},
+        "varied": {name: _column_summary(sweep, name) for name in sweep.varied},
+        "results": {name: _column_summary(sweep, name) for name in sweep.results},
         "failures": [
             {"case": case, "status": statuses[case], "message": messages[case]}
             for case in unfinished[:_LISTED_FAILURES].tolist()
@@ -44,7 +44,7 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
     }
 
 
-def _digest(sweep: Sweep, name: str) -> dict[str, Any]:
+def _column_summary(sweep: SweepTable, name: str) -> dict[str, Any]:
     """How often each word comes, or a number's extremes with the first cases that have them."""
     values, unit = sweep[name], sweep.units[name]
     if values.dtype == object:
@@ -55,7 +55,7 @@ def _digest(sweep: Sweep, name: str) -> dict[str, Any]:
     return {"unit": unit, "min": values[low], "max": values[high], "case_of_min": low, "case_of_max": high}
 
 
-def chosen_results(sweep: Sweep, most: int) -> list[str]:
+def chosen_results(sweep: SweepTable, most: int) -> list[str]:
     """The columns of numbers that tell most, where there is room for so many.
 
     Rounding noise is left out. First come those that change and repeat no other, and of these the
@@ -74,7 +74,7 @@ def chosen_results(sweep: Sweep, most: int) -> list[str]:
         peak = max(sizes.get(f"{signal}.{each}", 0.0) for each in STATISTICS)
         return statistic in STATISTICS and 0 < sizes[name] < 1e-9 * peak + 1e-12
 
-    def dullness(name: str) -> tuple[int, ...]:
+    def rank(name: str) -> tuple[int, ...]:
         repeats = originals.get(changes[name] or 0) != name
         *owner, quantity, statistic = f".{name}".split(".")
         if statistic not in _RANKS:
@@ -82,16 +82,16 @@ def chosen_results(sweep: Sweep, most: int) -> list[str]:
         kind = _QUANTITIES.index(quantity) if quantity in _QUANTITIES else len(_QUANTITIES)
         return repeats, False, len(owner) > 2, kind == len(_QUANTITIES), _RANKS.index(statistic), kind
 
-    chosen = sorted((name for name in sizes if not is_noise(name)), key=dullness)[:most]
+    chosen = sorted((name for name in sizes if not is_noise(name)), key=rank)[:most]
     return [name for name in sizes if name in chosen]
 
 
-def count_line(sweep: Sweep) -> str:
+def count_line(sweep: SweepTable) -> str:
     counts = ", ".join(f"{count:,} {status}" for status, count in sweep.counts.items() if count)
     return f"{len(sweep):,} case{'s' * (len(sweep) > 1)} over {', '.join(sweep.varied)}: {counts}"
 
 
-def sweep_readouts(sweep: Sweep, document: dict[str, Any]) -> list[Readout]:
+def sweep_readouts(sweep: SweepTable, document: dict[str, Any]) -> list[Readout]:
     varied = {name: sweep[name] for name in sweep.varied}
 
     def where(case: int) -> str:
@@ -105,11 +105,11 @@ def sweep_readouts(sweep: Sweep, document: dict[str, Any]) -> list[Readout]:
         return words(name), low, where(digest["case_of_min"]), high, where(digest["case_of_max"])
 
     numbers = list(map(extremes, chosen_results(sweep, _PRINTED_RESULTS)))
-    tallies = {name: each["counts"] for name, each in document["results"].items() if "counts" in each}
+    counted = {name: each["counts"] for name, each in document["results"].items() if "counts" in each}
     title = f"Results, with the {', '.join(map(words, varied))} at which they occur"
     headings = ("Result", "Least", "At", "Greatest", "At")
-    readouts = [_part(Readout(title, headings, "<><><", numbers), len(sweep.results) - len(tallies))]
-    for name, counts in tallies.items():
+    readouts = [_part(Readout(title, headings, "<><><", numbers), len(sweep.results) - len(counted))]
+    for name, counts in counted.items():
         rows = [(word, f"{count:,}") for word, count in counts.items()][:_PRINTED_WORDS]
         readouts.append(_part(Readout(words(name).capitalize(), ("Kind", "Cases"), "<>", rows), len(counts)))
     first = document["failures"][:_PRINTED_FAILURES]

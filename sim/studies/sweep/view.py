@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sim.figures.style import label_axis
 from sim.results.readout import show_value, words
 from sim.results.result import Floats
-from sim.studies.sweep.table import Sweep
+from sim.studies.sweep.table import SweepTable
 
 _MOST_CASES = 250_000  # in one figure; more would be finer than its pixels
 _MOST_KEYS = 8
@@ -21,7 +21,7 @@ _MOST_KEYS = 8
 class Key:
     """A varied key over some cases. Words are placed at 0, 1, 2 and so on."""
 
-    def __init__(self, sweep: Sweep, name: str, cases: Any = slice(None)) -> None:
+    def __init__(self, sweep: SweepTable, name: str, cases: Any = slice(None)) -> None:
         self.name, self._unit = name, sweep.units[name]
         self.sampled, self._log = sweep.varied[name].startswith("sobol"), sweep.varied[name].endswith("log")
         values = sweep[name][cases]
@@ -45,7 +45,7 @@ class Key:
     def text(self, level: Any) -> str:
         return self.words[level] if self.words else show_value(float(level), self._unit)
 
-    def dress(self, axis: Axis) -> None:
+    def format_axis(self, axis: Axis) -> None:
         """Give an axis this key's scale, name and ticks, once all is plotted."""
         if self._log and self.levels[0] > 0:
             axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
@@ -79,7 +79,7 @@ class View(NamedTuple):
         return self.keys[1]
 
 
-def views(sweep: Sweep) -> tuple[list[View], View | None]:
+def views(sweep: SweepTable) -> tuple[list[View], View | None]:
     """A view along each key that changes, those with the most values first; and one over the first two."""
     keys = [key for name in sweep.varied if len((key := Key(sweep, name)).levels) > 1]
     keys.sort(key=lambda key: (bool(key.words), -len(key.levels)))
@@ -87,7 +87,7 @@ def views(sweep: Sweep) -> tuple[list[View], View | None]:
     return lines, _view(sweep, keys, keys[:2]) if len(keys) > 1 else None
 
 
-def _view(sweep: Sweep, keys: list[Key], along: list[Key]) -> View:
+def _view(sweep: SweepTable, keys: list[Key], along: list[Key]) -> View:
     chosen, held = np.ones(len(sweep), bool), []
     for key in keys:
         if key not in along and not key.sampled:

@@ -222,7 +222,7 @@ def test_pages_join_up_in_both_files(tmp_path, monkeypatch):
     vary = {"gap": "-6 mm:14 mm:23"}
     whole = sim.sweep(DRILL, vary, output=tmp_path / "whole")
     monkeypatch.setattr("sim.studies.sweep.storage._PAGE_CELLS", 150)
-    monkeypatch.setattr("sim.studies.sweep.storage._STINT", 0)
+    monkeypatch.setattr("sim.studies.sweep.storage._WRITE_SECONDS", 0)
     paged = sim.sweep(DRILL, vary, output=tmp_path / "paged")
     assert (tmp_path / "whole/sweep.csv").read_bytes() == (tmp_path / "paged/sweep.csv").read_bytes()
     np.testing.assert_equal(paged.impacts, whole.impacts)

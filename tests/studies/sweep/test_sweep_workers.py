@@ -1,8 +1,10 @@
 """However a sweep is shared out, stopped or killed, its CSV comes out the same."""
 
+import asyncio
 import contextlib
 import errno
 import os
+import re
 import subprocess
 import sys
 import time
@@ -25,7 +27,7 @@ from models import SpringDrill
 
 class Slow(SpringDrill):
     def advise(self, result):
-        print("a word that must not get among a helper's answers")
+        print("a word that must not get among a worker's answers")
         with open(f"{{os.getpid()}}.pid", "a") as file:
             file.write(".")
         time.sleep(0 if os.path.exists("hurry") else 0.1)
@@ -44,7 +46,7 @@ def expected(tmp_path_factory):
 
 @pytest.fixture
 def cases_run(monkeypatch):
-    """How many cases this process has run, lot by lot."""
+    """How many cases this process has run, chunk by chunk."""
     counts, run = [], Job.run
 
     def counted(job, *arguments):
@@ -64,8 +66,8 @@ def wait_for(condition):
 
 
 def stop_halfway(folder, scenario=DRILL, vary=VARY):
-    def interrupt(share):
-        if share >= 0.5:
+    def interrupt(fraction):
+        if fraction >= 0.5:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -76,12 +78,12 @@ def test_two_workers_of_which_one_is_lost(expected, tmp_path, monkeypatch, capfd
     answered, ask = [], workers._ask
 
     def ask_then_kill(process, message):
-        if len(answered) == 4:  # the job, the kernel, and two lots
+        if len(answered) == 4:  # the job, the kernel, and two chunks
             process.kill()
         answered.append(ask(process, message))
         return answered[-1]
 
-    def wait_for_the_loss(share):
+    def wait_for_the_loss(fraction):
         wait_for(lambda: len(answered) == 4)
 
     monkeypatch.setattr(workers, "_SURELY_LONG", 0)
@@ -91,7 +93,7 @@ def test_two_workers_of_which_one_is_lost(expected, tmp_path, monkeypatch, capfd
     assert "A worker was lost" in capfd.readouterr().err
 
 
-def test_a_killed_script_leaves_no_helper_and_resumes(expected, tmp_path):
+def test_a_killed_script_leaves_no_worker_and_resumes(expected, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT.format(settings=DRILL.run_settings, vary=VARY))
     command = {"args": [sys.executable, "script.py"], "cwd": tmp_path, "stdout": subprocess.DEVNULL}
     with subprocess.Popen(**command) as script:
@@ -114,22 +116,60 @@ def test_a_killed_script_leaves_no_helper_and_resumes(expected, tmp_path):
     assert sorted(os.listdir(tmp_path / "out")) == ["sweep.csv", "sweep.h5"]  # noqa: PTH208
 
 
-def test_dask_with_a_worker_lost(expected, tmp_path, cases_run):
+@contextlib.contextmanager
+def local_cluster(**options):
     distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50, "threads_per_worker": 1}
+    with distributed.LocalCluster(**local, **options) as cluster, distributed.Client(cluster) as client:
+        yield cluster, client
+
+
+def test_dask_with_a_worker_lost(expected, tmp_path, cases_run):
+    with local_cluster(n_workers=2) as (cluster, client):
         doomed = [psutil.Process(min(client.run(os.getpid).values()))]
 
-        def kill_one(share):
+        def kill_one(fraction):
             if doomed:
                 doomed.pop().kill()
 
         sim.sweep(DRILL, VARY, scheduler=cluster.scheduler_address, output=tmp_path, progress=kill_one)
     assert (tmp_path / "sweep.csv").read_bytes() == expected
     assert not doomed and not cases_run
+
+
+def test_dask_waits_for_a_slow_transfer():
+    transfers = []
+    with local_cluster(n_workers=1, processes=False, protocol="tcp") as (cluster, _):
+        gather = cluster.scheduler.handlers["gather"]
+
+        async def slow_gather(keys, serializers=None):
+            transfers.append(keys)
+            await asyncio.sleep(1.3 if len(transfers) < 3 else 0)  # so that a sweep which gives up fails, not hangs
+            return await gather(keys=keys, serializers=serializers)
+
+        cluster.scheduler.handlers["gather"] = slow_gather
+        table = sim.sweep(DRILL, {"gap": [0.007]}, scheduler=cluster.scheduler_address)
+    assert table["stroke"][0] == DRILL.run().metrics["stroke"]
+    assert len(transfers) == 1
+
+
+def test_dask_refuses_a_worker_with_other_code(tmp_path, monkeypatch):
+    from sim.studies.sweep.cluster import _release
+
+    def release_with(code):
+        (tmp_path / "drill.py").write_bytes(code)
+        with monkeypatch.context() as patch:
+            patch.setattr("models.__file__", str(tmp_path / "__init__.py"))
+            return _release(type(DRILL.model))
+
+    ours, theirs = _release(type(DRILL.model)), release_with(b"a = 1\n")
+    assert release_with(b"a = 1\r\n") == theirs != release_with(b"a = 2\n")
+    monkeypatch.setattr("sim.studies.sweep.cluster._worker_release", lambda _: theirs)
+    with (
+        local_cluster(n_workers=1, processes=False, protocol="tcp") as (cluster, _),
+        pytest.raises(sim.SimulationError, match=re.escape(f"a worker has cyclodyn {theirs}, and this machine {ours}")),
+    ):
+        sim.sweep(DRILL, {"gap": [0.007]}, scheduler=cluster.scheduler_address)
 
 
 def test_a_stopped_sweep_keeps_apart_from_others_and_harms_no_result(expected, tmp_path, cases_run):

@@ -1,4 +1,4 @@
-"""A helper process. It answers each message on its standard input, and ends when the sweep's process does."""
+"""A worker process. It answers each message on its standard input, and ends when the sweep's process does."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from typing import IO, Any
 from sim.engine.integration import load_kernel
 from sim.studies.sweep.job import Job
 
-_PULSE = 0.5  # seconds between signs of life
+_HEARTBEAT = 0.5  # seconds; a heartbeat that cannot be sent tells the worker that the sweep was killed
 
 
-def packed(job: Job) -> bytes:
+def pickled(job: Job) -> bytes:
     """A job for another process, with its model's class if that is defined in a script or a notebook."""
     import cloudpickle
 
@@ -28,19 +28,19 @@ def send(pipe: IO[bytes], message: Any) -> None:
 
 
 def _serve(inbox: IO[bytes], outbox: IO[bytes]) -> None:
-    """The first message is the job, the second leave to load the kernel, and each further one a lot."""
+    """The first message is the job, the second permission to load the kernel, and each further one a chunk."""
     due = 0.0
 
     def answer(message: Any) -> None:
         try:
             send(outbox, message)
-        except OSError:  # the sweep was killed
+        except OSError:
             os._exit(0)
 
-    def pulse(_: float) -> None:
+    def heartbeat(_: float) -> None:
         nonlocal due
         if time.monotonic() > due:
-            due = time.monotonic() + _PULSE
+            due = time.monotonic() + _HEARTBEAT
             answer(None)
 
     job = pickle.loads(pickle.load(inbox))
@@ -49,7 +49,7 @@ def _serve(inbox: IO[bytes], outbox: IO[bytes]) -> None:
     load_kernel(lambda _: None)
     answer("ready")
     while True:
-        answer(job.run(pickle.load(inbox), pulse))
+        answer(job.run(pickle.load(inbox), heartbeat))
 
 
 if __name__ == "__main__":

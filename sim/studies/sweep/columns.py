@@ -1,4 +1,4 @@
-"""What a full journal holds. The files' columns must be known before the first row is written."""
+"""The column schema of a full journal: the files need it before their first row is written."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from sim.studies.sweep.block import Block, unpacked
 
 
-class Survey:
-    """The columns come in the order in which the cases first give them, however these were shared out."""
+class ColumnSchema:
+    """The columns come in the order in which the cases first give them, whichever workers ran them."""
 
     def __init__(self, blocks: Iterable[Block]) -> None:
         self.units: dict[str, str] = {}

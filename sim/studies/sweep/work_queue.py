@@ -1,4 +1,4 @@
-"""Handing out the cases that are still to be run, and taking in their rows."""
+"""The work queue: it hands out the remaining cases in chunks, and records their rows in the journal."""
 
 from __future__ import annotations
 
@@ -11,46 +11,46 @@ from sim.studies.sweep.job import Values
 from sim.studies.sweep.journal import Journal
 from sim.studies.sweep.plan import Plan
 
-_LARGEST_LOT = 512
+_LARGEST_CHUNK = 512
 
 
-class Lot(NamedTuple):
+class Chunk(NamedTuple):
     """Consecutive cases that one worker has taken on."""
 
     cases: range
     values: Values
 
 
-class Backlog:
+class WorkQueue:
     """Any thread may use it."""
 
     def __init__(self, plan: Plan, journal: Journal) -> None:
         self._plan, self._journal = plan, journal
         self._waiting = deque(journal.missing(plan.size))
         self._lock = threading.Lock()
-        self.left = self.untaken = sum(map(len, self._waiting))
+        self.remaining = self.unassigned = sum(map(len, self._waiting))
         """The cases that are not done, and those of them that no worker has taken on."""
 
-    def take(self, workers: int) -> Lot | None:
-        """Lots shrink towards the end, so that all the workers finish together."""
+    def take(self, workers: int) -> Chunk | None:
+        """Guided self-scheduling: chunks shrink towards the end, so that all the workers finish together."""
         with self._lock:
             if not self._waiting:
                 return None
-            size = min(self.untaken // (2 * workers) + 1, _LARGEST_LOT)
+            size = min(self.unassigned // (2 * workers) + 1, _LARGEST_CHUNK)
             first = self._waiting.popleft()
             cases = first[:size]
             self._waiting.extendleft(filter(None, [first[size:]]))
-            self.untaken -= len(cases)
-            return Lot(cases, self._plan.values(cases))
+            self.unassigned -= len(cases)
+            return Chunk(cases, self._plan.values(cases))
 
-    def give_back(self, cases: range) -> None:
+    def put_back(self, cases: range) -> None:
         with self._lock:
             self._waiting.extendleft(filter(None, [cases]))
-            self.untaken += len(cases)
+            self.unassigned += len(cases)
 
-    def hand_in(self, lot: Lot, block: Block) -> None:
-        """Record the cases that were run. The rest of the lot waits for the next worker."""
+    def complete(self, chunk: Chunk, block: Block) -> None:
+        """Record the cases that were run. The rest of the chunk waits for the next worker."""
         with self._lock:
-            self._journal.add(lot.cases.start, block)
-            self.left -= block.size
-        self.give_back(lot.cases[block.size :])
+            self._journal.add(chunk.cases.start, block)
+            self.remaining -= block.size
+        self.put_back(chunk.cases[block.size :])
