@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import comb, cos, perm, sin
 from typing import Any, NamedTuple
@@ -58,6 +59,7 @@ class Curve:
     waves: Array  # (n, 3), (A, B, w) of A sin(w u) + B cos(w u)
     periodic: bool = False
     gain: float = 0.0
+    datum: float = 0.0  # the value from which heights are measured, such as a cam's lowest lift
 
     @classmethod
     def of(cls, pieces: Sequence[Piece], start: float = 0.0, periodic: bool = False, gain: float = 0.0) -> Curve:
@@ -140,6 +142,17 @@ class Curve:
         beyond = after[0] + (0.0 if order else self.gain) if self.periodic else before[-1]
         steps = np.append(after[1:], beyond) - before
         return np.where(abs(steps) > _ROUNDING * np.abs([before, middle, after]).max(), steps, 0.0)
+
+    @cached_property
+    def kinks(self) -> Array:
+        """The jump of the slope at each break. Beyond the ends of a curve that does not repeat, the slope is 0."""
+        steps = self.jumps(1)
+        if self.periodic:
+            return np.append(steps[-1], steps)
+        slopes = self.on_piece(np.arange(len(steps)), np.outer([0.0, 0.5, 1.0], np.diff(self.breaks)), 1)
+        ends = np.array([slopes[0, 0], -slopes[-1, -1]])
+        first, last = np.where(abs(ends) > _ROUNDING * abs(slopes).max(), ends, 0.0)
+        return np.concatenate([[first], steps[:-1], [last]])
 
 
 def polyline(xs: ArrayLike, ys: ArrayLike, periodic: bool = False) -> Curve:

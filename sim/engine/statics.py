@@ -5,16 +5,17 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from graphlib import TopologicalSorter
 
 import numpy as np
 
 from sim.engine.matrices import Matrix, SparseRows
 from sim.mechanics.blueprint import Structure
+from sim.mechanics.curve_tables import table_operations
 from sim.mechanics.equations import complete
-from sim.mechanics.piecewise import table_operations
 from sim.mechanics.system import Constraint
 from sim.results.result import Floats
-from sim.symbolic.calculus import Substitution
+from sim.symbolic.calculus import Substitution, symbols_in
 from sim.symbolic.evaluator import Evaluator
 from sim.symbolic.expr import ARITHMETIC, Expr, Value
 
@@ -31,8 +32,11 @@ class Statics:
         self.lock = threading.RLock()
         """To be held while adding to the graph."""
         fresh = Substitution({system.time: 0.0})
-        for mode, start in system.modes.items():
-            fresh.values[mode] = fresh(reduction.known(start))
+        starts = {mode: reduction.known(start) for mode, start in system.modes.items()}
+        # Through a prescribed position, a mode may need one declared later, such as the row of a motor's table.
+        needs = {mode: [each for each in symbols_in(start) if each in starts] for mode, start in starts.items()}
+        for mode in TopologicalSorter(needs).static_order():
+            fresh.values[mode] = fresh(starts[mode])
         self._fresh = fresh
         self.guesses = Evaluator(own.start for own in self.free)
         self.masses = Evaluator(own.mass for own in self.free)

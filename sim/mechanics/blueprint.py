@@ -9,8 +9,9 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from sim.inputs.fields import Declared, remembered
+from sim.mechanics.curve_tables import Form, tabulate
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
-from sim.mechanics.piecewise import Form, Piecewise, tabulate
+from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
 from sim.symbolic.expr import Value
 

@@ -88,6 +88,15 @@ class EquationBuilder:
         coordinates = self.system.coordinates
         return total(entry * coordinates[i].jump for i, entry in self.system.jacobian(rate).items())
 
+    def before_impact(self, rate: Value) -> Value:
+        """`rate` just before an impact. A prescribed velocity has already jumped as the impact is solved."""
+        coordinates = self.system.coordinates
+        entries = self.system.jacobian(rate)
+        return rate + total(entry * (coordinates[i].before - coordinates[i].velocity) for i, entry in entries.items())
+
+    def after_impact(self, rate: Value) -> Value:
+        return self.before_impact(rate) + self.jump(rate)
+
     def mean_in_impact(self, rate: Value) -> Value:
         """The mean of `rate` before and after an impact. Times an impulse, it is that impulse's work."""
         coordinates = self.system.coordinates

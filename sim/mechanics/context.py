@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from sim.errors import InputError
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.geometry import GROUND, Measure, Point, Vector
-from sim.mechanics.parts import Placed
+from sim.mechanics.parts import Ground, Part, Placed
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import Constraint, Switch, System
 from sim.symbolic.expr import Value
@@ -37,6 +37,17 @@ class JointInterface(NamedTuple):
     contact: NormalContact | None = None
 
 
+class Declarations(Protocol):
+    """The mechanism as the user wrote it, for an element that depends on how others are arranged."""
+
+    @property
+    def ground(self) -> Ground: ...
+    @property
+    def parts(self) -> Mapping[str, Part]: ...
+    @property
+    def elements(self) -> Mapping[str, Any]: ...
+
+
 class ElementContext(EquationBuilder):
     """An element's equation builder, which also knows the parts, the joint interfaces and the element's own curves."""
 
@@ -47,11 +58,13 @@ class ElementContext(EquationBuilder):
         parts: Mapping[str, Placed],
         interfaces: dict[str, JointInterface],
         curves: Mapping[str, Piecewise],
+        layout: Declarations,
     ) -> None:
         super().__init__(system, owner)
         self.parts = parts
         self.interfaces = interfaces
         self.curves = curves
+        self.layout = layout
 
     def acts_on(self, measure: Measure) -> Measure:
         """Record whether the element's two-sided quantities are to be those of a length or of an angle."""

@@ -73,11 +73,11 @@ def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Pi
     interfaces: dict[str, JointInterface] = {}
     for name, element in sorted(layout.elements.items(), key=lambda item: item[1].order):
         try:
-            element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {})))
+            element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {}), layout))
         except InputError as error:
             raise error.within(f"elements.{name}") from None
     if layout.cycle is not None:
-        turn = ElementContext(system, "", placed, interfaces, {}).own_measure(layout.cycle, "cycle")
+        turn = ElementContext(system, "", placed, interfaces, {}, layout).own_measure(layout.cycle, "cycle")
         if not turn.angular:
             raise InputError("must name something that turns: a rotor, a body or a pin", "cycle")
         system.cycles.insert(0, turn.value - system.at_start(turn.value))

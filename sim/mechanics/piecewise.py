@@ -1,58 +1,22 @@
-"""Following a `Curve`: its pieces are rows of a table, and a mode says which row applies.
-
-The tables of all curves lie end to end just below address 0 of the memory, so their addresses are negative.
-A table starts with (period, gain, address of its last row); a row is (lower, upper, A, B, w, powers...).
-"""
+"""Following a `Curve`: a mode says which of its pieces applies, and each change of piece is a switch."""
 
 from __future__ import annotations
 
-import bisect
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from sim.curves.curve import Array, Curve
 from sim.mechanics.builder import EquationBuilder
+from sim.mechanics.curve_tables import CurveTable, Form
 from sim.symbolic.expr import Value, cos, less, maximum, node, select, sin
 
-_HEADER = 3
-_POWERS = 5
 _ROUNDING = 1e-14
-_FAR = 1e20  # the outer end of the pieces that hold a curve's first and last value
 
 
-class Form(NamedTuple):
-    """What the equations of a curve depend on. Curves of one form differ only in their tables."""
+class Guided(NamedTuple):
+    """A motion that a curve prescribes."""
 
-    powers: int
-    waves: bool
-    periodic: bool
-    smooth: bool
-    """Whether its value and slope never jump."""
-
-
-def tabulate(curve: Curve, end: int) -> tuple[Form, Array]:
-    """The curve's form and its table, which is to end just below the address `end`."""
-    rows = np.column_stack([curve.breaks[:-1], curve.breaks[1:], curve.waves, curve.powers])
-    smooth = curve.periodic and not (curve.jumps().any() or curve.jumps(1).any())
-    if not curve.periodic:
-        first, last = np.zeros((2, rows.shape[1]))
-        first[[0, 1, _POWERS]] = -_FAR, curve.breaks[0], curve(curve.breaks[0])
-        last[[0, 1, _POWERS]] = curve.breaks[-1], _FAR, curve(curve.breaks[-1])
-        rows = np.vstack([first, rows, last])
-    form = Form(curve.powers.shape[1], bool(curve.waves.any()), curve.periodic, smooth)
-    return form, np.concatenate([[curve.period, curve.gain, end - rows.shape[1]], rows.ravel()])
-
-
-def table_operations(tables: Sequence[float]) -> dict[str, Callable[..., float]]:
-    """The operations that read the tables, for an `Evaluator`."""
-
-    def locate(base: float, width: float, x: float) -> float:
-        rows = range(int(base) + _HEADER, int(tables[int(base) + 2]) + 1, int(width))
-        return rows[max(bisect.bisect_right(rows, x, key=lambda row: tables[row]) - 1, 0)]
-
-    return {"lookup": lambda address: tables[int(address)], "locate": locate}
+    value: Value
+    jump: Value
+    """In an impact that a kink of the curve causes, the jump of the value's rate; otherwise 0."""
 
 
 class Piecewise(NamedTuple):
@@ -61,33 +25,57 @@ class Piecewise(NamedTuple):
     form: Form
     base: Value
 
-    def follow(self, builder: EquationBuilder, x: Value, constrains: bool = False) -> Value:
-        """The curve's value at `x`. If it `constrains` a motion, a kink in it is an impact."""
-        form, base = self
-        width = _POWERS + form.powers
-        first, (period, gain, last) = base + _HEADER, (node("lookup", base + k) for k in range(_HEADER))
-        turns: Value = 0.0
+    @property
+    def datum(self) -> Value:
+        return CurveTable(*self).datum
+
+    def follow(self, builder: EquationBuilder, x: Value) -> Value:
+        """The curve's value at `x`, for a force."""
+        return self._follow(builder, x, impacts=False, from_rest=False).value
+
+    def guide(self, builder: EquationBuilder, x: Value, from_rest: bool = False) -> Guided:
+        """The motion that the curve prescribes at `x`; a kink in it is an impact.
+
+        `from_rest` is for a curve over time that does not repeat: a speed at its start is then a kink too.
+        """
+        kinked = not self.form.smooth
+        return self._follow(builder, x, kinked, from_rest and kinked and not self.form.periodic)
+
+    def _follow(self, builder: EquationBuilder, x: Value, impacts: bool, from_rest: bool) -> Guided:
+        table, periodic = CurveTable(*self), self.form.periodic
+        speed = abs(builder.rate(x)) if impacts else 0.0
         overlap, came = _ROUNDING * abs(x), builder.mode(0.0)  # so that rounding cannot carry x straight back
-        if form.periodic:
-            turns = builder.mode(node("floor", (x - node("lookup", first)) / period))
-            x = x - turns * period
-        row = builder.mode(node("locate", base, width, x))
-        lower, upper, a, b, w, *powers = (node("lookup", row + k) for k in range(width))
+        turns: Value = 0.0
+        if periodic:
+            turns = builder.mode(node("floor", (x - table.row(table.first).lower) / table.period))
+            x = x - turns * table.period
+        address = builder.mode(table.first if from_rest else table.locate(x))
+        row = table.row(address)
+        jump: Value = 0.0
+        if impacts:
+            jump = builder.mode(0.0)
+            builder.system.impact_ends.sets[jump] = 0.0
 
+        at_first, at_last = 1 - less(table.first, address), 1 - less(address, table.last)
+        ahead = select(at_first, -1.0, row.upper - x) if from_rest else row.upper - x  # rest ends at once
         for sense, room, wraps, other_end in (
-            (1, upper - x, 1 - less(row, last), first),
-            (-1, x - lower, 1 - less(first, row), last),
+            (1, ahead, at_last, table.first),
+            (-1, x - row.lower, at_first, table.last),
         ):
-            sets = {row: select(wraps, other_end, row + sense * width), came: sense * overlap}
-            if form.periodic:
+            onward = select(wraps, other_end, address + sense * table.width)
+            sets = {address: onward, came: sense * overlap}
+            if periodic:
                 sets[turns] = turns + sense * wraps
-            when = 1.0 if form.periodic else 1 - wraps
-            builder.switch(room + maximum(-sense * came, 0.0), sets, when=when, impacts=constrains and not form.smooth)
+            if impacts:
+                sets[jump] = (table.row(onward) if sense > 0 else row).kink * speed
+            when = 1.0 if periodic else 1 - wraps
+            builder.switch(room + maximum(-sense * came, 0.0), sets, when=when, impacts=impacts)
 
-        u = x - lower
+        u = x - row.lower
         value: Value = 0.0
-        for power in reversed(powers):
+        for power in reversed(row.powers):
             value = value * u + power
-        if form.waves:
+        if self.form.waves:
+            a, b, w = row.wave
             value += a * sin(w * u) + b * cos(w * u)
-        return value + turns * gain
+        return Guided(value + turns * table.gain, jump)

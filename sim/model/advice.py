@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
+from sim.mechanics.elements.base import Review
+from sim.mechanics.geometry import ANGULAR, LINEAR
 from sim.mechanics.layout import Layout
-from sim.model.cams import cam_shapes
 from sim.results.result import Result
 
 
-def _cam_faults(mechanism: Layout, result: Result) -> Iterator[str]:
-    for name, shape in cam_shapes(mechanism).items():
-        yield from (f"{name}: {warning}" for warning in shape.warnings())
+def _from_elements(mechanism: Layout, result: Result) -> Iterator[str]:
+    """What each element says about itself."""
+    for name, element in mechanism.elements.items():
+        units = LINEAR if f"{name}.force" in result.signals else ANGULAR
+        review = Review(mechanism, units, partial(result.events_of, name))
+        yield from (f"{name}: {warning}" for warning in element.warnings(review))
 
 
 def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
@@ -20,7 +25,7 @@ def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
         yield 'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
 
 
-_RULES = (_cam_faults, _gravity_on_nothing)
+_RULES = (_from_elements, _gravity_on_nothing)
 
 
 def general_warnings(mechanism: Layout, result: Result) -> list[str]:

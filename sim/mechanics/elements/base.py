@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, ClassVar, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import AfterValidator, model_validator
 
 from sim.curves.curve import Curve
 from sim.errors import InputError
 from sim.inputs.fields import Declared, Number, field
-from sim.mechanics.context import ElementContext
-from sim.mechanics.geometry import Measure
+from sim.mechanics.context import Declarations, ElementContext
+from sim.mechanics.geometry import Measure, Units
 
 
 def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
@@ -21,6 +22,16 @@ def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
 
 
 Direction = Annotated[tuple[Number, Number], AfterValidator(_has_length)]
+
+
+class Review(NamedTuple):
+    """What an element may look at to warn about itself, after a run."""
+
+    layout: Declarations
+    units: Units
+    """Of the measure that it acts on."""
+    events: Callable[[str], Mapping[str, Any]]
+    """Its own events of one kind, as columns."""
 
 
 class Element(Declared):
@@ -40,6 +51,10 @@ class Element(Declared):
         -1 stay as they are, so a test such as `if self.damping` works, and `if self.damping > 5` does not.
         """
         raise NotImplementedError
+
+    def warnings(self, review: Review) -> Iterable[str]:
+        """What the user should know about this element. Every run asks, and puts the element's name in front."""
+        return ()
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -9,10 +10,13 @@ from pydantic import model_validator
 from sim.curves.curve import Curve
 from sim.curves.geometry import CamShape, Follower
 from sim.curves.spans import Span, programme
+from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Number, Travel, field, remembered, side_of
 from sim.mechanics.context import ElementContext
+from sim.mechanics.elements.base import Review
 from sim.mechanics.elements.couplings import Coupling
+from sim.mechanics.elements.jumps import impact_warnings, record_impacts
 from sim.mechanics.laws.rigid import rigid_contact
 
 
@@ -51,12 +55,30 @@ class Cam(Coupling):
 
     def declare(self, context: ElementContext) -> None:
         shaft, follower = self._ends(context, self.between, self.follower.swings if self.follower else None)
-        lift = context.curves["lift"].follow(context, shaft.value - self.phase, constrains=True)
+        motion = context.curves["lift"].guide(context, shaft.value - self.phase)
+        lift = motion.value
         gap = follower.value - self.offset - lift
         pushed = None if self.holds else rigid_contact(context, gap, self.restitution).constraint
         constraint = pushed or context.constrain(gap, kinks=not context.curves["lift"].form.smooth)
         speed = context.rate(shaft.value)
         self._transmit(context, constraint, follower, speed, context.gain(context.rate(lift), speed))
         context.signal("lift", lift, follower.units.position)
-        if not self.holds:
+        if self.holds:
+            record_impacts(context, motion, constraint)
+        else:  # its impacts are the touches of a contact
             context.signal("gap", gap, follower.units.position)
+
+    def warnings(self, review: Review) -> Iterator[str]:
+        remedy = "Join the spans at equal speeds, as the halves of a law can."
+        yield from impact_warnings(review, remedy)
+        curve = self.curves()["lift"]
+        strikes = () if self.holds else curve.breaks[1:][(curve.kinks[1:] > 0) & (curve.jumps() == 0)]
+        if len(strikes):
+            units, angle = review.units, show(strikes[0] % curve.period, "rad")
+            yield (
+                f"The {units.velocity_name} jumps at the cam angle {angle}. A follower that is on the cam there "
+                f"meets an impact, which is listed as a touch with its impulse. Its peak {units.force_name} has no "
+                f"bound, and the extremes and RMS of all loads leave it out. {remedy}"
+            )
+        if shape := self.shape():
+            yield from shape.warnings()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from math import tau
 from typing import Annotated, Literal, Self
 
@@ -11,10 +12,12 @@ from sim.curves.curve import Curve, polyline, spline
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Declared, Frequency, Load, Number, Rate, Time, Travel, Unit, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Directed
+from sim.mechanics.elements.base import Directed, Review
 from sim.mechanics.elements.force import columns
+from sim.mechanics.elements.jumps import impact_warnings, record_impacts
 from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.geometry import Measure
+from sim.mechanics.piecewise import Guided
 from sim.symbolic.expr import Value, select, sin
 
 
@@ -30,7 +33,7 @@ class Course(Declared):
     """Travel from the start through rows of [time, travel]. After the last row the motor stands."""
 
     over_time: tuple[tuple[Time, Travel], ...] = field(help="Rows, the first of them [0, 0]")
-    smooth: bool = field(True, "A spline that starts and ends at rest; false gives straight lines, with jolts")
+    smooth: bool = field(True, "A spline that starts and ends at rest; false gives straight lines, with impacts")
     repeat: bool = field(False, "Go on from the last row as from the first")
 
     @model_validator(mode="after")
@@ -88,7 +91,9 @@ class Motor(Directed):
         start, rate, units = context.at_start(measure.value), context.rate(measure.value), measure.units
         impulse: Value = 0.0
         if self._given("speed", "motion"):
-            constraint = context.constrain(measure.value - start - self._travel(context), drives=True)
+            travel = self._travel(context, rate)
+            constraint = context.constrain(measure.value - start - travel.value, drives=True)
+            record_impacts(context, travel, constraint)
             torque, impulse = constraint.reaction, constraint.impulse
         else:
             torque = self.ratio * self._torque(context, measure, self.ratio * rate)
@@ -104,11 +109,21 @@ class Motor(Directed):
         context.signal(units.velocity_name, rate, units.velocity)
         context.signal("power", torque * rate, "W", impulse * context.mean_in_impact(rate))
 
-    def _travel(self, context: ElementContext) -> Value:
+    def warnings(self, review: Review) -> Iterator[str]:
+        if isinstance(self.motion, Course):
+            yield from impact_warnings(review, "For finite forces, leave out `smooth = false`.")
+
+    def _travel(self, context: ElementContext, rate: Value) -> Guided:
+        if not isinstance(self.motion, Course):
+            return Guided(self._formula(context), jump=0.0)
+        system = context.system
+        driven = {system.coordinates[index].velocity for index in system.jacobian(rate)}
+        under_way = any(given.wanted and given.actual in driven for given in system.givens)
+        return context.curves["travel"].guide(context, context.time, from_rest=not under_way)
+
+    def _formula(self, context: ElementContext) -> Value:
         time, motion = context.time, self.motion
-        if isinstance(motion, Course):
-            return context.curves["travel"].follow(context, time, constrains=True)
-        if motion is not None:
+        if isinstance(motion, Oscillation):
             angle = tau * motion.frequency * time
             context.system.cycles.append(angle)
             return motion.amplitude * (sin(angle + motion.phase) - sin(motion.phase))

@@ -68,7 +68,7 @@ def coulomb_friction(
     def as_it_moves(speed: Value) -> dict[Expr, Value]:
         return {sense: sign(speed, SLOW), sliding: abs(sign(speed, SLOW))}
 
-    builder.system.impact_ends.sets |= as_it_moves(rate + builder.jump(rate))
+    builder.system.impact_ends.sets |= as_it_moves(builder.after_impact(rate))
     if contact and contact.constraint:  # it could neither stay stuck nor leave, so it is about to slide
         contact.engages[0].sets[sense] = select(sense, sense, sign(builder.rate(rate)))
     elif contact:
@@ -90,7 +90,7 @@ def _friction_in_impact(
         return 0.0
     system, sense, untried = builder.system, builder.mode(0.0), builder.mode(0.0)
     constraint.in_impact = normal.in_impact * (1 - abs(sense))
-    limit, after = coefficient * normal.impulse, constraint.rate + builder.jump(constraint.rate)
+    limit, after = coefficient * normal.impulse, builder.after_impact(constraint.rate)
     system.impact_begins.sets |= {sense: sign(constraint.rate, SLOW) * less(normal.rate, -100 * SLOW), untried: 1.0}
     wedged = SLOW + 1e-6 * normal.target - abs(after)
     system.impact_switches += [

@@ -38,7 +38,7 @@ def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value) -> N
     # A touch is located late only after a flight too low to resolve. A bounce that could hardly climb out of
     # that depth is the last of an endless run of them, and the contact comes to rest. Nor does that
     # tremor lift any other contact.
-    approach = maximum(-rate, 0.0)
+    approach = maximum(-builder.before_impact(rate), 0.0)
     bounces = less(8 * maximum(-acceleration, 0.0) * maximum(-clearance, 0.0), approach * approach)
     touching = maximum(hit, less(clearance, NEAR))
     system.impact_begins.sets |= {
@@ -52,7 +52,7 @@ def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value) -> N
     fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
     system.impact_begins.records.append(EventRecord(builder.owner, "jam", less(clearance, -_BURIED), fault=fault))
 
-    after = rate + builder.jump(rate)
+    after = builder.after_impact(rate)
     system.impact_switches += [
         Switch(builder.owner, constraint.impulse, in_impact, {in_impact: 0.0}, priority=Priority.FORCE),
         Switch(
