@@ -2,49 +2,27 @@
 
 from __future__ import annotations
 
-import math
-from functools import lru_cache
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.display import show
 from sim.engine import closing
-from sim.engine.statics import Instant, Statics, listed
+from sim.engine.statics import Instant, listed
 from sim.errors import InputError
-from sim.mechanics.blueprint import Blueprint
-from sim.results.result import Floats
-
-_LONGEST_KEY = 5_000  # numbers
 
 
 class Start(NamedTuple):
     """Runs share it, so it is not to be changed."""
 
-    positions: Floats
-    velocities: Floats
+    state: list[float]
     modes: list[float]
     masses: list[float]
     redundant: bool
     warnings: list[str]
 
 
-def assemble(statics: Statics, blueprint: Blueprint, in_equilibrium: bool) -> Start:
-    """The cases of a study that differ only in their forces, as most do, are assembled once."""
-    if in_equilibrium or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
-        return _assemble(Instant(statics, blueprint.numbers, blueprint.tables), in_equilibrium)
-    return _assemble_as_given(statics, tuple(compress(blueprint.numbers, statics.shaping)), tuple(blueprint.tables))
-
-
-@lru_cache(maxsize=256)
-def _assemble_as_given(statics: Statics, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start:
-    known = iter(shaping)
-    numbers = [next(known) if shapes else math.nan for shapes in statics.shaping]
-    return _assemble(Instant(statics, numbers, tables), in_equilibrium=False)
-
-
-def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
+def assemble(instant: Instant, in_equilibrium: bool) -> Start:
     statics = instant.statics
     system, masses = statics.system, instant(statics.masses)
     asked = dict(zip([given.actual for given in system.givens], instant(statics.wanted), strict=True))
@@ -80,7 +58,8 @@ def _assemble(instant: Instant, in_equilibrium: bool) -> Start:
                 f"parts.{given.key} starts at {show(actual, given.unit)} and not at the "
                 f"{show(wanted, given.unit)} given, as {why}."
             )
-    return Start(instant.positions, instant.velocities, modes, masses, bool(repeating), warnings)
+    state = [*instant.positions.tolist(), *instant.velocities.tolist(), *instant(statics.first_order_starts)]
+    return Start(state, modes, masses, bool(repeating), warnings)
 
 
 def _check_determined(instant: Instant, masses: list[float]) -> None:

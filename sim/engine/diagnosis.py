@@ -21,9 +21,11 @@ _NEARLY_SINGULAR = 1e-2
 
 
 def instant_of(statics: Statics, blueprint: Blueprint, run: Integration, time: float, state: Floats) -> Instant:
-    """The mechanism in the run's present modes, with no reactions. `state` has positions and velocities as rows."""
+    """The mechanism in the run's present modes, with no reactions."""
     system, instant = statics.system, Instant(statics, blueprint.numbers, blueprint.tables)
-    instant.move(*state)
+    positions, velocities, first_order = run.program.layout.split(state)
+    instant.move(positions, velocities)
+    instant.values |= {each.value: value for each, value in zip(system.states, first_order.tolist(), strict=True)}
     instant.values |= dict(zip(system.modes, run.workspace.first_lanes("modes"), strict=True))
     instant.values |= {system.time: time} | {row.reaction: 0.0 for row in system.constraints}
     return instant
@@ -40,8 +42,8 @@ class Diagnosis:
     def of_stop(self, status: int) -> str:
         run = self._run
         if status == data.FAULT:
-            note = run.program.notes[int(np.concatenate(run.event_rows)[-1, 1])]
-            return f"{self._when} {note.element!r} jams: {note.fault}."
+            record = run.program.records[int(np.concatenate(run.event_rows)[-1, 1])]
+            return f"{self._when} {record.element!r} jams: {record.fault}."
         if status == data.UNDECIDED:
             return self._locking() or (
                 f"{self._when} no state of {self._busiest()} agrees with the forces: friction may have wedged "

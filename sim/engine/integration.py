@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _ROWS_PER_CALL = 20_000_000  # of tape: under a tenth of a second between chances to report and to be stopped
 _BUFFER = 1 << 19  # doubles of samples, and of the peaks within slices
 _MOST_SLICES = 500
-_INTERPRETED = np.zeros(data.IMPACT + 1, dtype=np.int64)
+_INTERPRETED = np.zeros(data.TAPES, dtype=np.int64)
 
 _kernel: Kernel | None = None
 _loading = threading.Lock()
@@ -46,6 +46,17 @@ def sample_count(settings: RunSettings) -> int:
     return max(math.ceil(settings.duration * settings.samples_per_second - 1e-6), 1) + 1
 
 
+class Moment(NamedTuple):
+    """All that a run knows at one time, but for its past events."""
+
+    time: float
+    state: Floats
+    memory: Floats
+    header: bytes
+    open_cycle: Floats
+    cycle_rows: list[Floats]
+
+
 class Integration:
     def __init__(
         self,
@@ -53,19 +64,20 @@ class Integration:
         blueprint: Blueprint,
         start: Start,
         settings: RunSettings,
-        sampled: bool,
         notify: Callable[[str], None],
     ) -> None:
         self.program = program
         self.settings = settings
+        self.steps = self.evaluations = 0
+        """These and `seconds` go on counting when the run is taken back to an earlier moment."""
         self.seconds = 0.0
         self.event_rows: list[Floats] = []
         self.cycle_rows: list[Floats] = []
         self._kernel = load_kernel(notify)
         if settings.specialise:
-            program.specialise(self._kernel.processor)
+            program.specialisation.compile(self._kernel.processor)
 
-        numbers = [*blueprint.numbers, *start.modes, *start.positions.tolist(), *start.velocities.tolist()]
+        numbers = [*blueprint.numbers, *start.modes, *start.state]
         self.workspace = program.memory.fresh(numbers, blueprint.tables)
         self.header = header = self.workspace.header
         header.t_window, header.t_stop = settings.measure_from, settings.duration
@@ -73,18 +85,18 @@ class Integration:
         if settings.specialise is False:
             header.specialised = address_of(_INTERPRETED)
         self.peaks: Floats | None = None
-        if sampled:
-            self._start_sampling()
+        self.last_sampled = -math.inf
 
-    def _start_sampling(self) -> None:
+    def start_sampling(self, rate: float, first: int, end: int, sliced: bool) -> None:
+        """Store the samples from tick `first` up to `end`; if `sliced`, also the peaks within slices of the run."""
         header = self.header
-        header.sample_rate, header.sample_count = self.settings.samples_per_second, sample_count(self.settings)
+        header.sample_rate, header.next_sample, header.sample_count = rate, first, end
         header.sample_room = max(_BUFFER // (header.signals + 1), LANES)
-        header.slices = min(_MOST_SLICES, max(_BUFFER // (4 * header.signals), 1))
+        header.slices = sliced * min(_MOST_SLICES, max(_BUFFER // (4 * header.signals), 1))
         self._samples = np.empty((header.signals + 1, header.sample_room))
         self.peaks = np.empty((header.slices, header.signals, 4))
         self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
-        header.samples, header.peaks = address_of(self._samples), address_of(self.peaks)
+        header.samples, header.peaks = address_of(self._samples), address_of(self.peaks) if sliced else 0
 
     @property
     def time(self) -> float:
@@ -92,8 +104,18 @@ class Integration:
 
     @property
     def state(self) -> Floats:
-        """The positions and the velocities of the free coordinates, as two rows of the kernel's own array."""
-        return self.workspace["y"].reshape(3, -1)[:2]
+        """The kernel's own array."""
+        return self.workspace["y"][: self.header.size]
+
+    @property
+    def scales(self) -> tuple[Floats, Floats, Floats]:
+        """The size of the motion so far: of the positions, the velocities and the first-order states."""
+        return self.program.layout.split(self.workspace["scale"].copy())
+
+    @property
+    def switching(self) -> bool:
+        """Whether the last step ended on a switch, which has yet to fire."""
+        return bool(self.header.pending >= 0)
 
     @property
     def open_cycle(self) -> Floats:
@@ -101,24 +123,26 @@ class Integration:
         return self.workspace.cycles[0]
 
     def window(self) -> Floats:
-        """A copy of the kernel's tally of each distinct signal."""
+        """A copy of the kernel's statistics of each distinct signal."""
         return self.workspace["window"].reshape(-1, data.WINDOW_COLUMNS).copy()
 
     def set_tolerance(self, tolerance: float) -> None:
         self.header.tolerance = tolerance
-        self.header.detail = 30 * tolerance ** (7 / 8)  # the watch's measure is one order too cautious
+        self.header.detail = 30 * tolerance ** (7 / 8)  # the fit error is one order too cautious
 
     def advance(self, steps: int | None = None) -> int:
         """Let the kernel run until it returns, after at most this many steps, and return its status."""
         header, program, space = self.header, self.program, self.workspace
         steps = steps or _ROWS_PER_CALL // (8 * program.size + 400) + 1
         header.step_stop = min(header.steps + steps, self.settings.max_steps)
-        began = time.perf_counter()
+        steps, evaluations, began = header.steps, header.evaluations, time.perf_counter()
         status = self._kernel.advance(space.address)
         seconds = time.perf_counter() - began
         self.seconds += seconds
+        self.steps += header.steps - steps
+        self.evaluations += header.evaluations - evaluations
         if self.settings.specialise is None:
-            program.specialise_if_it_pays(seconds, self._kernel.processor)
+            program.specialisation.compile_if_it_pays(seconds, self._kernel.processor)
 
         events, cycles = header.event_count, header.cycle_count
         self.event_rows.append(space.events[:events].copy())
@@ -132,12 +156,25 @@ class Integration:
         self.header.closing = 1
         self.advance()
 
-    def release(self) -> None:
-        """Hand the memory on to a later run, once all has been read from it."""
-        self.workspace.release()
-        del self.workspace, self.header
-
-    def take_samples(self) -> Floats:
-        """The samples since the last call: a row for each distinct signal, and last the times."""
+    def take_samples(self) -> tuple[Floats, Floats]:
+        """The times since the last call, and a row of samples for each signal."""
         count, self.header.sample_fill = self.header.sample_fill, 0
-        return self._samples[:, :count]
+        self.last_sampled = self._samples[-1, count - 1]
+        return self._samples[-1, :count].copy(), self._samples[list(self.program.signal_rows.values()), :count]
+
+    def last_sample(self) -> tuple[Floats, Floats]:
+        """The same for the instant at which the run has stopped."""
+        return np.array([self.time]), self.window()[list(self.program.signal_rows.values()), data.FINAL, None]
+
+    def event_times(self) -> Floats:
+        return np.concatenate([[], *(rows[:, 0] for rows in self.event_rows)])
+
+    def save(self) -> Moment:
+        self.cycle_rows = self.cycle_rows[:1] + [rows for rows in self.cycle_rows[1:] if len(rows)]
+        memory, cycle = self.workspace.memory.copy(), self.open_cycle.copy()
+        return Moment(self.time, self.state.copy(), memory, bytes(self.header), cycle, list(self.cycle_rows))
+
+    def restore(self, moment: Moment) -> None:
+        self.workspace.memory[:], self.open_cycle[:] = moment.memory, moment.open_cycle
+        self.workspace.fields[: len(data.FIELDS)] = np.frombuffer(moment.header, np.int64)
+        self.event_rows, self.cycle_rows = [], list(moment.cycle_rows)

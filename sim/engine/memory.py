@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,40 +16,39 @@ NEVER = 2**62
 """A count of cycles that no run reaches."""
 _AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
 _CYCLE_ROOM = 256
-_SPARE: deque[Workspace] = deque(maxlen=128)
 _NO_BYTES = ctypes.c_char * 0
 
 
 class Memory:
     """Addresses count doubles, and every array starts at a whole register."""
 
-    def __init__(self, **counts: int) -> None:
-        """`counts` are those that head `Data`."""
+    def __init__(self, layout: data.StateLayout, **counts: int) -> None:
+        """`counts` are those that follow the layout in `Data`."""
         self.size = 0
         self.banks = banks = -(-counts["signals"] // LANES)
-        self.counts = counts
+        self._layout = layout
         self._arrays: dict[str, slice] = {}
         self._constants: dict[int, float] = {}
         self._tables: list[NDArray[Any]] = []  # the kernel holds their addresses, so they must be kept alive
         self._header = data.Header()
-        for name, count in (counts | {"banks": banks} | _AT_THE_START).items():
+        for name, count in (layout._asdict() | counts | {"banks": banks} | _AT_THE_START).items():
             setattr(self._header, name, count)
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
-        state = 2 * counts["coordinates"]
+        state, full = layout.size, layout.size + layout.derivatives
         registers = {
             "now": 1, "state": state,
             "signal_values": LANES * banks, "guard_values": guards, "power_values": powers,
-            "projected": state + 1, "impact_guard_values": counts["impact_guards"], "energy": 1,
+            "projected": layout.first_order + 1, "impact_guard_values": counts["impact_guards"], "energy": 1,
             "totals": powers, "impulses": signals,
-            "blends": 3 * state, "dense": state,
+            "stage_sums": 3 * state, "dense": state,
             "unperturbed": LANES * banks + guards, "shapes": guards, "columns": LANES * (banks + 2),
-            "signal_sizes": banks, "signal_floors": banks, "signal_blur": banks, "kinked": banks,
+            "signal_sizes": banks, "signal_floors": banks, "signal_noise": banks, "kinked": banks,
             "sums": banks, "squares": banks, "extremes": 4 * banks,
         }  # fmt: skip
         numbers = {
-            "stage": 3 * state // 2, "y": 3 * state // 2, "y_new": 3 * state // 2, "origin": state, "reach": state,
-            "guard_sizes": guards, "guard_blur": guards, "slack": guards, "due": guards, "firings": guards,
+            "stage": full, "y": full, "y_new": full, "origin": state, "scale": state,
+            "guard_sizes": guards, "guard_noise": guards, "hysteresis": guards, "due": guards, "firings": guards,
             "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
         }  # fmt: skip
         for name, count in registers.items():
@@ -112,21 +110,15 @@ class Memory:
             np.arange(self._arrays[name].start, self._arrays[name].stop)
             for name in ("parameters", "modes", "y", "origin")
         )
-        registers, count = (len(parameters) + len(modes)) // LANES, self.counts["coordinates"]
-        state = registers + np.arange(2 * count)
-        self._places = np.concatenate([parameters, modes, y[: 2 * count], origin[:count]])
+        registers, count = (len(parameters) + len(modes)) // LANES, self._layout.velocities
+        state = registers + np.arange(self._layout.size)
+        self._places = np.concatenate([parameters, modes, y[: len(state)], origin[:count]])
         self._sources = np.concatenate([np.arange(registers).repeat(LANES), state, state[:count]])
 
     def fresh(self, numbers: Sequence[float], tables: Sequence[float]) -> Workspace:
         """A new copy. `numbers` are the parameters, the modes and the state; `tables` go below its address 0."""
-        try:
-            space = _SPARE.pop()
-        except IndexError:
-            space = None
-        if space is None or space.arrays is not self._arrays or len(space.tables) != len(tables):
-            space = Workspace(self._end, len(tables), self.size, self._arrays)
-        if tables:
-            space.tables[:] = tables
+        space = Workspace(self._end, len(tables), self.size, self._arrays)
+        space.tables[:] = tables
         block = space.block
         block[: len(self._image)] = self._image
         block[self._places] = np.array(numbers)[self._sources]
@@ -154,10 +146,6 @@ class Workspace:
 
     def first_lanes(self, name: str) -> list[float]:
         return self[name][::LANES].tolist()
-
-    def release(self) -> None:
-        """For a later run to use. Fetching new memory from the system shows in a sweep of short cases."""
-        _SPARE.append(self)
 
 
 def address_of(array: NDArray[Any]) -> int:

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.engine.integration import Integration
-from sim.engine.program import Program
-from sim.results.result import Effort, Energy, Floats, Summary
+from sim.engine.sinks import Sink
+from sim.results.result import Effort, Energy, Floats, Result, Summary
 
 Entry = TypeVar("Entry")
 
@@ -60,51 +59,11 @@ class Peaks(_OnDemand[Floats]):
         return np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
 
 
-class Notes(NamedTuple):
-    elements: NDArray[np.str_]
-    kinds: NDArray[np.str_]
-    running: dict[int, NDArray[np.bool_]]
-    """For each integral of a contact's force, the notes that record how far it has come."""
-
-
-@lru_cache(maxsize=32)
-def notes_of(program: Program) -> Notes:
-    notes = program.notes
-    masks = {
-        k: np.array([n.impulse is symbol for n in notes], bool) for k, symbol in enumerate(program.system.integrals)
-    }
-    return Notes(
-        np.array([note.element for note in notes], dtype=str),
-        np.array([note.kind for note in notes], dtype=str),
-        {k: mask for k, mask in masks.items() if mask.any()},
-    )
-
-
-def joined(chunks: list[Floats]) -> Floats:
-    return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-
-
-def events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:
-    time, codes, speed, impulse = joined(run.event_rows).T.copy()
-    notes, codes = notes_of(run.program), codes.astype(np.intp)
-    for k, mask in notes.running.items():  # a touch's impulse is all that its contact gives until the next
-        touches = mask[codes]
-        marks = impulse[touches]
-        impulse[touches] = np.concatenate([marks[1:], [totals[k]]])[: len(marks)] - marks
-    return {
-        "time": time,
-        "element": notes.elements.take(codes),
-        "kind": notes.kinds.take(codes),
-        "speed": speed,
-        "impulse": impulse,
-    }
-
-
 class Cycles(_OnDemand[Floats]):
     """The columns of the table of cycles."""
 
-    def __init__(self, program: Program, table: Floats) -> None:
-        self._table, self._rows = table, _cycle_columns(program)
+    def __init__(self, run: Integration) -> None:
+        self._table, self._rows = np.concatenate(run.cycle_rows), run.program.legend.cycle_columns
 
     def __getitem__(self, name: str) -> Floats:
         table = self._table
@@ -112,31 +71,31 @@ class Cycles(_OnDemand[Floats]):
         return column / (table[:, 1] - table[:, 0]) if name.endswith(".mean") else column
 
 
-@lru_cache(maxsize=32)
-def _cycle_columns(program: Program) -> dict[str, int]:
-    return {"start": 0, "end": 1} | {
-        f"{name}.{statistic}": 2 + 3 * program.signal_rows[name] + place
-        for name in program.per_cycle
-        for place, statistic in enumerate(("min", "max", "mean"))
-    }
-
-
-def energy(run: Integration, totals: list[float]) -> Energy:
-    inputs, losses = accounts(run.program)
-    return Energy(
-        {owner: totals[k] for owner, k in inputs},
-        run.header.energy_end - run.header.energy_start,
-        {owner: totals[k] for owner, k in losses},
+def read(run: Integration, model: str, window: tuple[float, float], sink: Sink | None) -> Result:
+    time, samples = sink.close() if sink else (np.empty(0), {})
+    legend, statistics, totals = run.program.legend, run.window(), run.workspace.first_lanes("totals")
+    inputs, losses = ({owner: totals[k] for owner, k in side.items()} for side in (legend.inputs, legend.losses))
+    return Result(
+        model=model,
+        status="finished",
+        window=window,
+        time=time,
+        samples=samples,
+        signals=Summaries(run, statistics, window[1] - window[0]),
+        peaks=Peaks(run, statistics),
+        events=_events(run, totals),
+        cycles=Cycles(run),
+        energy=Energy(inputs, run.header.energy_end - run.header.energy_start, losses),
+        solver=Effort(run.steps, run.evaluations, sum(map(len, run.event_rows)), run.seconds),
     )
 
 
-@lru_cache(maxsize=32)
-def accounts(program: Program) -> list[list[tuple[str, int]]]:
-    """The owner of each input, and of each loss, with the number of its integral."""
-    system = program.system
-    numbers = {symbol: k for k, symbol in enumerate(system.integrals)}
-    return [[(owner, numbers[entry]) for owner, entry in side.items()] for side in (system.inputs, system.losses)]
-
-
-def effort(run: Integration) -> Effort:
-    return Effort(run.header.steps, run.header.evaluations, sum(map(len, run.event_rows)), run.seconds)
+def _events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:
+    time, codes, speed, impulse = np.concatenate(run.event_rows).T.copy()
+    legend, codes = run.program.legend, codes.astype(np.intp)
+    for k, marked in legend.impulse_marks.items():  # a touch's impulse is all that its contact gives until the next
+        touches = marked[codes]
+        marks = impulse[touches]
+        impulse[touches] = np.concatenate([marks[1:], [totals[k]]])[: len(marks)] - marks
+    elements, kinds = legend.elements.take(codes), legend.kinds.take(codes)
+    return {"time": time, "element": elements, "kind": kinds, "speed": speed, "impulse": impulse}

@@ -1,36 +1,37 @@
-"""Running a mechanism from its start to its result."""
+"""The driver: it runs a mechanism to its result, and can stop anywhere, go back, and restart from another state."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-
-import numpy as np
+import math
+from collections.abc import Callable, Sequence
 
 from sim.display import show
 from sim.engine import outcome
-from sim.engine.assembly import assemble
-from sim.engine.diagnosis import Diagnosis
-from sim.engine.integration import Integration, sample_count
-from sim.engine.program import program_for
+from sim.engine.derivation import Derivation
+from sim.engine.diagnosis import Diagnosis, instant_of
+from sim.engine.integration import Integration, Moment, sample_count
+from sim.engine.memory import NEVER
 from sim.engine.settings import RunSettings
 from sim.engine.sinks import MemorySink, Sink
-from sim.engine.statics import statics_for
-from sim.errors import InputError
+from sim.engine.statics import Instant
+from sim.engine.trust import doubts
+from sim.errors import InputError, SimulationError
 from sim.inputs import limits
 from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
-from sim.results.result import Energy, Result, Status, Summary
-
-BALANCED = 1e-4
-"""The share of the energy in play by which a ledger may be out."""
+from sim.results.result import Floats, Result, Status
 
 _FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
 _CRAWL = 5_000  # steps in a cycle
 
 
+class OutOfStepsError(Exception):
+    """The run has used up its allowance of steps, which is no fault of the mechanism."""
+
+
 class Simulation:
-    """A mechanism, assembled and ready to run."""
+    """A mechanism, assembled and ready to run. `integration` is the run as it stands."""
 
     def __init__(
         self,
@@ -41,73 +42,120 @@ class Simulation:
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.blueprint, self.settings, self._notify, self._sampled = blueprint, settings, notify, sampled
-        self.statics = statics_for(blueprint.structure)
-        self.start = assemble(self.statics, blueprint, settings.start == "equilibrium")
-        program = program_for(blueprint.structure, self.start.redundant, per_cycle and tuple(per_cycle))
-        self.integration = Integration(program, blueprint, self.start, settings, sampled, notify)
+        derivation = Derivation.of(blueprint.structure)
+        self.statics, self.start = derivation.statics, derivation.start(blueprint, settings.start == "equilibrium")
+        self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle))
+        self.integration = Integration(self.program, blueprint, self.start, settings, notify)
         self.warnings = list(self.start.warnings)
+        self.allowance = math.inf
+        """The count of the integration's `steps` at which to give up."""
+        self.tolerance = settings.tolerance
+        """It applies from the next `restore` on."""
         self._crawl = ""
         self._last_look = (0, 0.0)
 
     def run(self, model: str, sink: Sink | None = None, progress: Callable[[float], None] | None = None) -> Result:
         """Run to the end, or as far as it goes. While samples are being stored, Ctrl-C ends the run tidily."""
-        sink = self._open(sink) if self._sampled else None
-        if sink is None:
-            return self.result(model, *self.integrate(progress))
+        end, opens = self.settings.duration, self.settings.measure_from
+        if not self._sampled:
+            return self._result(model, opens, *self._advance(end, progress=progress))
+        sink = self._open(sink, sample_count(self.settings))
+        self.integration.start_sampling(self.settings.samples_per_second, 0, sample_count(self.settings), sliced=True)
         with uninterrupted() as interrupts:
-            result = self.result(model, *self.integrate(progress, sink, interrupts), sink)
-            if result.status == "interrupted":
+            status, message = self._advance(end, sink=sink, progress=progress, interrupts=interrupts)
+            result = self._result(model, opens, status, message, sink)
+            if status == "interrupted":
                 interrupts.clear()
         return result
 
-    def integrate(
+    def go(self, until: float, turns: int | None = None, steps: int | None = None, sink: Sink | None = None) -> bool:
+        """Run until that time, or for so many turns or steps. Returns whether the turns ended; raises if it fails."""
+        status, message = self._advance(until, turns, steps, sink)
+        if status == "failed":
+            raise SimulationError(message)
+        return bool(self.integration.header.cycles_done >= self.integration.header.cycle_stop)
+
+    def record(self, model: str, until: float, turns: int | None, rate: float) -> Result:
+        """As `go`, with samples. The result's window and energy ledger cover this stretch alone."""
+        run, start = self.integration, self.time
+        self.place(self.state)
+        run.workspace["totals"][:] = 0.0
+        first, last = math.floor(start * rate) + 1, math.ceil(until * rate)
+        sink = self._open(None, last - first + 3)
+        sink.append(*run.last_sample())
+        run.start_sampling(rate, first, last + 1, sliced=False)
+        self.go(until, turns, sink=sink)
+        if max(run.last_sampled, start) < self.time:
+            sink.append(*run.last_sample())
+        return self._result(model, start, sink=sink)
+
+    @property
+    def time(self) -> float:
+        return self.integration.time
+
+    @property
+    def state(self) -> Floats:
+        return self.integration.state.copy()
+
+    def instant(self, time: float, state: Floats) -> Instant:
+        """For evaluating expressions in the present modes."""
+        return instant_of(self.statics, self.blueprint, self.integration, time, state)
+
+    def save(self) -> Moment:
+        return self.integration.save()
+
+    def restore(self, moment: Moment) -> None:
+        """Go back, or forward, to a saved moment. The events so far are forgotten."""
+        self.integration.restore(moment)
+        self.integration.set_tolerance(self.tolerance)
+
+    def place(self, state: Floats) -> None:
+        """Go on from the nearest state that meets the constraints, and open the window anew."""
+        run, cycle = self.integration, self.integration.open_cycle.copy()
+        run.state[:] = state
+        run.header.pending = data.START
+        self.go(self.time)
+        run.open_cycle[:] = cycle
+
+    def _advance(
         self,
-        progress: Callable[[float], None] | None = None,
+        until: float,
+        turns: int | None = None,
+        steps: int | None = None,
         sink: Sink | None = None,
+        progress: Callable[[float], None] | None = None,
         interrupts: Sequence[int] = (),
     ) -> tuple[Status, str]:
-        """The part of `run` that keeps the kernel going. Returns how the run ended, and why."""
-        run = self.integration
-        while True:
-            code = run.advance()
-            if sink and (samples := run.take_samples()).size:
-                sink.append(samples[-1].copy(), samples[list(run.program.signal_rows.values())])
+        """Keep the kernel going. Returns how that ended, and why."""
+        run, header = self.integration, self.integration.header
+        header.t_stop, header.cycle_stop = until, NEVER if turns is None else header.cycles_done + turns
+        while run.steps < self.allowance:
+            code = run.advance(steps)
+            if sink and header.sample_fill:
+                sink.append(*run.take_samples())
             if progress:
-                progress(run.time / self.settings.duration)
-            if code == data.DONE:
+                progress(run.time / until)
+            if code == data.DONE or (steps and code == data.PAUSED):
                 return "finished", ""
             if code != data.PAUSED:
                 return "failed", self._diagnosis().of_stop(code)
-            message = f"Interrupted at {show(run.time, 's', 6)}." if interrupts else self._hopeless()
+            message = f"Interrupted at {show(run.time, 's', 6)}." if interrupts else self._hopeless(until)
             if message:
                 run.close()
                 return "interrupted" if interrupts else "failed", message
+        raise OutOfStepsError
 
-    def result(self, model: str, status: Status = "finished", message: str = "", sink: Sink | None = None) -> Result:
-        run, opens = self.integration, self.settings.measure_from
-        window = (opens if run.time >= opens else 0.0, run.time)
-        time, samples = sink.close() if sink else (np.empty(0), {})
-        tally, totals = run.window(), run.workspace.first_lanes("totals")
-        signals, energy = outcome.Summaries(run, tally, window[1] - window[0]), outcome.energy(run, totals)
-        unbalanced = self._unbalanced(energy, signals) if status == "finished" else []
-        return Result(
-            model=model,
-            status=status,
-            message=message,
-            window=window,
-            time=time,
-            samples=samples,
-            signals=signals,
-            peaks=outcome.Peaks(run, tally),
-            events=outcome.events(run, totals),
-            cycles=outcome.Cycles(run.program, outcome.joined(run.cycle_rows)),
-            energy=energy,
-            solver=outcome.effort(run),
-            warnings=self.warnings + self._poles() + unbalanced,
-        )
+    def _result(
+        self, model: str, opens: float, status: Status = "finished", message: str = "", sink: Sink | None = None
+    ) -> Result:
+        window = (opens if self.time >= opens else 0.0, self.time)
+        result = outcome.read(self.integration, model, window, sink)
+        result.status, result.message = status, message
+        result.warnings = self.warnings + doubts(result, self.integration, self.start.masses)
+        return result
 
-    def _open(self, sink: Sink | None) -> Sink:
-        units, count = self.integration.program.units, sample_count(self.settings)
+    def _open(self, sink: Sink | None, count: int) -> Sink:
+        units = self.program.units
         limit = limits.STORED_VALUES_ON_DISK if sink else limits.STORED_VALUES_IN_MEMORY
         if count * len(units) > limit:
             raise InputError(
@@ -122,53 +170,25 @@ class Simulation:
     def _diagnosis(self) -> Diagnosis:
         return Diagnosis(self.statics, self.blueprint, self.integration)
 
-    def _hopeless(self) -> str:
+    def _hopeless(self, until: float) -> str:
         """Warn of a run that crawls. Returns why it must be given up, if it must."""
-        run, settings = self.integration, self.settings
-        steps, now = run.header.steps, run.time
-        if steps < min(_FAIR_TRIAL, settings.max_steps):
+        header, most = self.integration.header, self.settings.max_steps
+        steps, now = header.steps, self.time
+        if steps < min(_FAIR_TRIAL, most):
             return ""
-        if not self._crawl and steps > _CRAWL * (run.header.cycles_done + 1):
+        if not self._crawl and steps > _CRAWL * (header.cycles_done + 1):
             self._crawl = self._diagnosis().of_crawl()
-            if self._crawl and now < settings.duration / 10:
+            if self._crawl and now < until / 10:
                 self.warnings.append(f"This run is slow: {self._crawl}")
                 self._notify(self.warnings[-1])
         (steps_then, then), self._last_look = self._last_look, (steps, now)
         pace = max(now / steps, (now - then) / max(steps - steps_then, 1))
-        if steps >= settings.max_steps or settings.duration - now > pace * settings.max_steps:
+        if steps >= most or until - now > pace * most:
             return (
                 f"At {show(now, 's', 6)} the run was stopped, because it needs more than run.max_steps "
-                f"({settings.max_steps:,}) steps. {self._crawl or 'Shorten the run, or raise that limit.'}"
+                f"({most:,}) steps. {self._crawl or 'Shorten the run, or raise that limit.'}"
             )
-        if run.header.switchings > limits.EVENTS:
+        if header.switchings > limits.EVENTS:
             reason = self._crawl or "Shorten the run."
             return f"At {show(now, 's', 6)} the run reached the limit of {limits.EVENTS:,} events. {reason}"
         return ""
-
-    def _poles(self) -> list[str]:
-        header = self.integration.header
-        if not header.poles:
-            return []
-        return [
-            f"The mechanism passes a singular position, first just after {show(header.first_pole, 's')}. Its "
-            "motion goes straight through. The reactions of rigid joints have no bound there, so their extremes "
-            "and means, and any force sampled at that very instant, mean nothing."
-        ]
-
-    def _unbalanced(self, energy: Energy, signals: Mapping[str, Summary]) -> list[str]:
-        """A warning if the ledger does not close, beside the energy that has moved in the run."""
-        if abs(energy.residual) <= BALANCED * abs(energy.input):
-            return []
-        run = self.integration
-        speeds = run.workspace["reach"].reshape(2, -1)[1].tolist() if self.start.masses else []
-        moved = sum(0.5 * mass * speed * speed for mass, speed in zip(self.start.masses, speeds, strict=False))
-        moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
-        powers = [each.rms for each in signals.values() if each.unit == "W"]
-        moved += max(powers, default=0.0) * run.time  # work may also have gone in, and all come out again
-        noise = 1e-12 * abs(run.header.energy_start) + 1e-9
-        if abs(energy.residual) <= BALANCED * moved + noise:
-            return []
-        return [
-            f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "
-            "the energy in play. Do not trust the results more closely than that; lower run.tolerance."
-        ]

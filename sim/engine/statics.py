@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -32,7 +32,8 @@ class Statics:
         self.lock = threading.RLock()
         """To be held while adding to the graph."""
         fresh = Substitution({system.time: 0.0})
-        starts = {mode: reduction.known(start) for mode, start in system.modes.items()}
+        starts = system.modes | {state.value: state.start for state in system.states}
+        starts = {symbol: reduction.known(start) for symbol, start in starts.items()}
         # Through a prescribed position, a mode may need one declared later, such as the row of a motor's table.
         needs = {mode: [each for each in symbols_in(start) if each in starts] for mode, start in starts.items()}
         for mode in TopologicalSorter(needs).static_order():
@@ -40,6 +41,7 @@ class Statics:
         self._fresh = fresh
         self.guesses = Evaluator(own.start for own in self.free)
         self.masses = Evaluator(own.mass for own in self.free)
+        self.first_order_starts = Evaluator(fresh(state.value) for state in system.states)
         self.wanted = Evaluator(given.wanted for given in system.givens)
         self.starting = Evaluator(map(self.at_start, [*system.modes, *(given.actual for given in system.givens)]))
 
@@ -63,13 +65,10 @@ class Statics:
     @cached_property
     def shaping(self) -> list[bool]:
         """For each parameter, whether a start as given depends on it."""
-        evaluators = [self.guesses, self.masses, self.wanted, self.starting]
+        evaluators = [self.guesses, self.masses, self.first_order_starts, self.wanted, self.starting]
         evaluators += [self.constraints.evaluator] if self.reduction.constraints or self.system.pinned else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
         return [parameter in read for parameter in self.system.parameters]
-
-
-statics_for = lru_cache(maxsize=32)(Statics)
 
 
 class ConstraintSet:
@@ -91,7 +90,7 @@ class ConstraintSet:
         return values[:count], values[count : 2 * count], self._jacobian.matrix(values[2 * count :])
 
     def prominent(self, weights: Floats) -> list[Constraint]:
-        """The rows that have a fair share of these weights."""
+        """The rows that have a fair part of these weights."""
         least = 1e-3 * abs(weights).max()
         return [row for row, weight in zip(self.rows, weights, strict=True) if abs(weight) >= least]
 

@@ -1,33 +1,58 @@
 """All that the kernel reads and writes. Python fills it in; the kernel gets only its address.
 
-Shapes use n coordinates, G guards, S signals in K banks of eight, and P powers. A state is the n positions and
-then the n velocities. A *register* is one `Lanes` in the memory that the tapes address.
+Shapes use n coordinates, N entries of the state, D derivatives, G guards, S signals in K banks of eight, and P powers.
+A *register* is one `Lanes` in the memory that the tapes address.
 """
 
 from __future__ import annotations
 
 import ctypes
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Floats: TypeAlias = Any
 Ints: TypeAlias = Any
 Rows: TypeAlias = Any
 Wide: TypeAlias = Any
 
+ROUNDING = 2.0**-52
+
+
+class StateLayout(NamedTuple):
+    """The state is [positions, velocities, first-order states]. These are its offsets, which head `Data` too.
+
+    Where derivatives come with a state they follow it: the accelerations, then the first-order states' rates. So an
+    entry finds its derivative `velocities` places on if it is a position, and else `derivatives` places on.
+    """
+
+    velocities: int
+    first_order: int
+    size: int
+    derivatives: int
+
+    @classmethod
+    def of(cls, coordinates: int, states: int) -> StateLayout:
+        return cls(coordinates, 2 * coordinates, 2 * coordinates + states, coordinates + states)
+
+    def split(self, state: Any) -> tuple[Any, Any, Any]:
+        """The three parts of a state."""
+        return state[: self.velocities], state[self.velocities : self.first_order], state[self.first_order : self.size]
+
+
 # The tapes
 PREPARE = 0  # what depends on parameters and modes alone
-CLOCK = 1  # what the accelerations need that depends on time alone
-SLOPE = 2  # the accelerations; the only narrow tape
-WATCH = 3  # guards, signals and powers
+CLOCK = 1  # what the right-hand side needs that depends on time alone
+RHS = 2  # the right-hand side, which gives the derivatives; the only narrow tape
+OBSERVE = 3  # guards, signals and powers
 PROJECT = 4  # one step of Newton's method back to the constraints
-ACT = 5  # the values that switches assign, and the stored energy
+ASSIGN = 5  # the values that switches assign, and the stored energy
 IMPACT = 6  # impulses, the guards that choose which contacts carry them, and the velocities that result
+TAPES = 7
 
 # Why the kernel returned
 RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
 
 # What a switch does beyond its assignments
-PLAIN, JOLT, NEW_CYCLE = range(3)
+PLAIN, STARTS_IMPACT, NEW_CYCLE = range(3)
 
 # `pending`, where it is not a switch
 NOTHING, START = -1, -2
@@ -41,7 +66,10 @@ LOW, LOW_AT, HIGH, HIGH_AT, SUM, SQUARES, FINAL, WINDOW_COLUMNS = range(8)
 
 class Data:
     # Constant: the program
-    coordinates: int
+    velocities: int  # these four are the `StateLayout`
+    first_order: int
+    size: int
+    derivatives: int
     guards: int
     impact_guards: int  # their switches follow the G others; then come those that begin and end an impact
     signals: int
@@ -52,20 +80,20 @@ class Data:
     rows: Rows  # all tapes, end to end
     tapes: Ints  # where each starts in `rows`
     specialised: Ints  # the address of each tape's own machine code, or 0
-    effects: Ints  # per switch: PLAIN, JOLT or NEW_CYCLE
+    effects: Ints  # per switch: PLAIN, STARTS_IMPACT or NEW_CYCLE
     first_move: Ints  # per switch: where its assignments start in `moves`
     moves: Ints  # pairs of registers: to, from
-    first_note: Ints  # per switch: where its notes start in `notes`
-    notes: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
-    softness: Floats  # (G,) the share of the tolerance by which a guard may be overrun
+    first_record: Ints  # per switch: where its event records start in `records`
+    records: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
+    softness: Floats  # (G,) the fraction of the tolerance by which a guard may be overrun
     units: Ints  # (S,) for each signal, the first one that has its unit
     components: Ints  # (S, 2) the two signals of which each is the magnitude, or -1
     magnitudes: Wide  # (K,) flags for the signals that have components
-    jitter: Wide  # (2n + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
+    jitter: Wide  # (N + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
 
     # Constant: the run
     tolerance: float
-    detail: float  # how finely signals are resolved, as a share of their size
+    detail: float  # how finely signals are resolved, as a fraction of their size
     t_window: float
     t_stop: float
     cycle_stop: int  # also stop once this many cycles are complete
@@ -80,14 +108,14 @@ class Data:
     memory: Floats
     registers: Wide  # the same memory
     now: Wide  # (1,) the times that the wide tapes see
-    state: Wide  # (2n,) the states that they see
-    stage: Floats  # (3n,) the state that SLOPE sees, and the accelerations that it finds
-    signal_values: Wide  # (8K,) from WATCH; the next two follow it in memory
+    state: Wide  # (N,) the states that they see
+    stage: Floats  # (N + D,) the state that RHS sees, and the derivatives that it finds
+    signal_values: Wide  # (8K,) from OBSERVE; the next two follow it in memory
     guard_values: Wide  # (G,)
     power_values: Wide  # (P,)
-    projected: Wide  # (2n + 1,) from PROJECT: the state, and last the greatest misfit before it
+    projected: Wide  # (2n + 1,) from PROJECT: positions, velocities, and the greatest residual before it
     impact_guard_values: Wide  # (impact_guards,) from IMPACT
-    energy: Wide  # (1,) from ACT
+    energy: Wide  # (1,) from ASSIGN
     totals: Wide  # (P,) the integral of each power; impacts add their work
     impulses: Wide  # (S,) what impacts have added to the integral of each signal since the last fold
 
@@ -97,36 +125,36 @@ class Data:
     t_old: float  # where the last step began
     h_old: float  # its length before any switch cut it short
     error_old: float  # of the last step, or 0 after a switch
-    stale: int  # whether the first slope must be evaluated anew
-    y: Floats  # (3n,) the state at `t`, and unless `stale` its accelerations
-    y_new: Floats  # (3n,)
-    origin: Floats  # (2n,) the starting positions, and zeros
-    reach: Floats  # (2n,) the size of each coordinate's motion so far, which errors are measured against
+    stale: int  # whether the derivatives in `y` must be evaluated anew
+    y: Floats  # (N + D,) the state at `t`, and unless `stale` its derivatives
+    y_new: Floats  # (N + D,)
+    origin: Floats  # (N,) the starting positions, and zeros
+    scale: Floats  # (N,) the error scales: the size of each entry's motion so far
     most_travel: float  # the greatest of those
     most_speed: float
-    blends: Wide  # (2n, 3) weighted sums of the slopes so far
-    dense: Wide  # (2n,) the last step's polynomial
+    stage_sums: Wide  # (N, 3) weighted sums of the slopes so far
+    dense: Wide  # (N,) the dense output of the last step
 
     # Written on the way through singular positions
-    leaping: int  # whether this step is an attempt to pass one
-    sway: float  # at `y`: by how much projection magnifies an error of position into one of velocity; 0 is unknown
-    sway_old: float  # the same a step earlier
-    sway_new: float  # and at `y_new`
-    sway_usual: float
+    stepping_over: int  # whether this step is an attempt to pass one
+    condition: float  # at `y`: by how much projection magnifies an error of position into one of velocity; 0 is unknown
+    condition_old: float  # the same a step earlier
+    condition_new: float  # and at `y_new`
+    condition_usual: float
     poles: int  # how many were passed at which a reaction had no bound
     first_pole: float  # when
 
-    # Written by the watch
-    observed: float  # the share of the last step that the values cover
+    # Written by event detection
+    observed: float  # the fraction of the last step that the values cover
     unperturbed: Wide  # (8K + G,)
     shapes: Wide  # (G,) each guard over the step, as a polynomial on -1..1
     guard_sizes: Floats  # (G,) the greatest magnitude so far
-    guard_blur: Floats  # (G,) how far the tolerance on the state leaves each uncertain
+    guard_noise: Floats  # (G,) noise floors: how far the tolerance on the state leaves each uncertain
 
     # Written while signals are measured; a signal is one lane
     columns: Wide  # (K + 2, 8) the values at each point; then room for a magnitude's pieces, and for powers of x
     signal_sizes: Wide  # (K,) as for guards
-    signal_blur: Wide  # (K,)
+    signal_noise: Wide  # (K,)
     signal_floors: Wide  # (K,) the least size against which each is measured
     kinked: Wide  # (K,) flags for the magnitudes that the step does not resolve
     sums: Wide  # (K,) integrals since the last fold
@@ -135,17 +163,17 @@ class Data:
 
     # Written by the switches
     pending: int  # the switch that ended the last step, and has not fired yet
-    slack: Floats  # (G,) how far below zero a guard is still taken for zero
+    hysteresis: Floats  # (G,) how far below zero a guard is still taken for zero
     due: Ints  # (G,) whether a guard was falling as the last step ended
     firings: Ints  # (G,)
     steps_after: Floats  # (G, 2) the step that suited after a switch's last even and odd firing
     learning: int  # the entry of `steps_after` that the next step fills in, or -1
     last_fired: int
     burst_start: float  # when the count of switches last passed a round number
-    events: Floats  # (event_room, 4) time, note, speed, impulse
+    events: Floats  # (event_room, 4) time, record, speed, impulse
     event_count: int
 
-    # Written by the tally
+    # Written by the statistics
     window: Floats  # (S, WINDOW_COLUMNS)
     peaks: Floats  # (slices, S, 4) extremes within equal slices of the run
     slice: int

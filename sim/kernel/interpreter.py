@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from sim.kernel.data import SLOPE, Data
+from sim.kernel.data import RHS, Data
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.operations import DOUBLE, INDEX, TAPE_FUNCTION, WIDE, Emitter
 from sim.kernel.tape import OPERATIONS
@@ -88,9 +88,9 @@ def run(d: Data, tape: int) -> None:
 
 
 @inlined
-def run_slope(d: Data, lane: int) -> None:
-    """Find the accelerations at `d.stage`, at the time that stood in `lane` when the clock last ran."""
-    if d.specialised[SLOPE]:
-        _call(d.specialised[SLOPE], d.memory, lane)
+def run_rhs(d: Data, lane: int) -> None:
+    """Find the derivatives at `d.stage`, at the time that stood in `lane` when the clock last ran."""
+    if d.specialised[RHS]:
+        _call(d.specialised[RHS], d.memory, lane)
     else:
-        _narrow(d.memory, d.rows, d.tapes[SLOPE], d.tapes[SLOPE + 1], lane)
+        _narrow(d.memory, d.rows, d.tapes[RHS], d.tapes[RHS + 1], lane)

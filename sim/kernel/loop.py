@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from sim.kernel import signals, singular, stepper, tally, watch
+from sim.kernel import accuracy, detection, signals, singular, statistics, stepper
 from sim.kernel.data import (
-    ACT,
+    ASSIGN,
     CHATTERING,
     DIVERGED,
     DONE,
@@ -14,6 +14,7 @@ from sim.kernel.data import (
     OFF,
     PAUSED,
     PREPARE,
+    ROUNDING,
     RUNNING,
     STALLED,
     START,
@@ -22,13 +23,15 @@ from sim.kernel.data import (
 from sim.kernel.interpreter import run
 from sim.kernel.jit import inlined
 from sim.kernel.pointers import data_at
-from sim.kernel.switches import probe, settle
+from sim.kernel.state import broadcast
+from sim.kernel.stepper import step_factor
+from sim.kernel.switches import measure_hysteresis, settle
 
 _RUNAWAY_SPEED = 1e12
 _BURST = 4096  # so many switches...
 _BURST_SECONDS = 1e-4  # ...in so little time are chatter, and not the end of a run of bounces
 _FINEST_DETAIL = 1e-12  # of the time so far
-_PROBE_EVERY = 16  # steps, after which the noise of the guards may have changed
+_NOISE_EVERY = 16  # steps, after which the noise of the guards may have changed
 
 
 def advance(address: int) -> int:
@@ -38,7 +41,7 @@ def advance(address: int) -> int:
     if d.pending == START:
         status = _start(d)
     while status == RUNNING:
-        if d.sample_count and d.steps and not tally.store_samples(d):
+        if d.sample_count and d.steps and not statistics.store_samples(d):
             status = PAUSED
         elif d.t >= d.t_stop or d.cycles_done >= d.cycle_stop:
             status = DONE
@@ -49,25 +52,25 @@ def advance(address: int) -> int:
         else:
             status = _step(d)
     if status != PAUSED:
-        tally.fold(d)
-        tally.note_finals(d)
+        statistics.fold(d)
+        statistics.store_finals(d)
         d.energy_end = _energy(d)
     return status
 
 
 @inlined
 def _energy(d: Data) -> float:
-    stepper.hold(d, d.y, d.t)
-    run(d, ACT)
+    broadcast(d, d.y, d.t)
+    run(d, ASSIGN)
     return d.energy[0][0]
 
 
 @inlined
 def _start(d: Data) -> int:
     run(d, PREPARE)
-    stepper.widen_reach(d)
-    tally.open_cycle(d)
-    tally.open_window(d)
+    accuracy.update_scales(d)
+    statistics.open_cycle(d)
+    statistics.open_window(d)
     d.energy_start = _energy(d)
     d.pending = NOTHING
     return settle(d, NOTHING)
@@ -88,16 +91,10 @@ def _switch(d: Data) -> int:
 
 
 @inlined
-def _factor(error: float) -> float:
-    """By how much to change a step whose error was this multiple of what is allowed."""
-    return min(0.9 / math.sqrt(math.sqrt(math.sqrt(error))), 10.0) if error < 1e6 else 0.15
-
-
-@inlined
-def _trend(d: Data, h: float, h_before: float, error: float) -> float:
-    """Gustafsson's foresight: if the steps have been getting harder, the next will be harder still."""
+def _prediction(d: Data, h: float, h_before: float, error: float) -> float:
+    """Gustafsson's predictive step control: if the steps have been getting harder, the next will be harder still."""
     before, d.error_old = d.error_old, max(error, 1e-2)
-    return max(min(h / h_before * _factor(d.error_old / before) / 0.9, 1.0), 0.3) if before else 1.0
+    return max(min(h / h_before * step_factor(d.error_old / before) / 0.9, 1.0), 0.3) if before else 1.0
 
 
 @inlined
@@ -108,77 +105,77 @@ def _try(d: Data, end: float) -> float:
         return error
     if d.constrained and not singular.close_step(d, end):
         return math.inf
-    stepper.fit_dense(d, end - d.t)
-    watch.observe(d, 1.0)
-    return max(error, watch.roughness(d, of_guards=True))
+    stepper.dense_output(d, end - d.t)
+    detection.observe(d, 1.0)
+    return max(error, detection.fit_error(d, of_guards=True))
 
 
 @inlined
 def _signal_error(d: Data, h: float) -> float:
-    """The roughness of the signals, but for a pole or a jump, which no step resolves."""
-    rough = watch.roughness(d, of_guards=False)
-    if rough <= 1:
-        return rough
-    if d.leaping:
+    """The fit error of the signals, but for a pole or a jump, which no step resolves."""
+    unresolved = detection.fit_error(d, of_guards=False)
+    if unresolved <= 1:
+        return unresolved
+    if d.stepping_over:
         d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
-    return 0.0 if d.leaping or (h < _FINEST_DETAIL * (d.t + 1e-3) and rough < OFF) else rough
+    return 0.0 if d.stepping_over or (h < _FINEST_DETAIL * (d.t + 1e-3) and unresolved < OFF) else unresolved
 
 
 @inlined
 def _step(d: Data) -> int:
     """Take one step, up to the first switch if there is one in it."""
-    if d.steps % _PROBE_EVERY == _PROBE_EVERY - 1:
-        probe(d)
+    if d.steps % _NOISE_EVERY == _NOISE_EVERY - 1:
+        measure_hysteresis(d)
         signals.raise_floors(d)
     limit = d.t_window if d.t < d.t_window else d.t_stop
-    leap, most_growth, h_before = singular.leap_length(d), 10.0, d.h_old
-    while d.h > 16 * stepper.ROUNDING * d.t + 1e-18:
-        d.leaping, h, leap = leap > 0, leap or d.h, 0.0
+    across, most_growth, h_before = singular.step_across(d), 10.0, d.h_old
+    while d.h > 16 * ROUNDING * d.t + 1e-18:
+        d.stepping_over, h, across = across > 0, across or d.h, 0.0
         end = limit if d.t + 1.01 * h >= limit else d.t + h
         h = end - d.t
 
         error = _try(d, end)
         if not error <= 1:
-            d.h, most_growth = d.h if d.leaping else h * _factor(error), 1.0
+            d.h, most_growth = d.h if d.stepping_over else h * step_factor(error), 1.0
             continue
-        crossing = watch.find_crossing(d)
+        crossing = detection.find_crossing(d)
         if crossing.retry:
             d.h, most_growth = crossing.retry * h, 1.0
             continue
-        rough = _signal_error(d, h)
-        if rough > 1:
-            d.h, most_growth = d.observed * h * _factor(rough), 1.0
+        unresolved = _signal_error(d, h)
+        if unresolved > 1:
+            d.h, most_growth = d.observed * h * step_factor(unresolved), 1.0
             continue
 
-        if (end < limit or h > d.h) and not d.leaping:
-            error = max(error, rough)
-            d.h = h * min(_factor(error), most_growth) * _trend(d, h, h_before, error)
+        if (end < limit or h > d.h) and not d.stepping_over:
+            error = max(error, unresolved)
+            d.h = h * min(step_factor(error), most_growth) * _prediction(d, h, h_before, error)
         signals.add_step(d)
-        watch.remember_guards(d)
+        detection.remember_guards(d)
         _move_on(d, end, crossing)
         return RUNNING if d.most_speed < _RUNAWAY_SPEED else DIVERGED
-    d.leaping = 0
+    d.stepping_over = 0
     return STALLED
 
 
 @inlined
-def _move_on(d: Data, end: float, crossing: watch.Crossing) -> None:
+def _move_on(d: Data, end: float, crossing: detection.Crossing) -> None:
     if crossing.guard == NOTHING:
-        for i in range(3 * d.coordinates):
+        for i in range(d.size + d.derivatives):
             d.y[i] = d.y_new[i]
         d.t = end
     else:
-        watch.land(d, crossing)
+        detection.land(d, crossing)
         d.t, d.stale, d.error_old = min(d.t, end), 1, 0.0
     d.pending = crossing.guard if crossing.real else NOTHING
     d.steps += 1
-    stepper.widen_reach(d)
+    accuracy.update_scales(d)
     singular.move_on(d, crossing.guard == NOTHING)
     if d.learning >= 0:
         d.steps_after[d.learning], d.learning = d.h, -1
     if d.t_old < d.t_window <= d.t:
-        tally.fold(d)
-        tally.open_window(d)
+        statistics.fold(d)
+        statistics.open_window(d)
     if d.slices and d.t * d.slices >= (d.slice + 1) * d.t_stop:
-        tally.fold_extremes(d)
+        statistics.fold_extremes(d)
         d.slice = min(int(d.t * d.slices / d.t_stop), d.slices - 1)

@@ -11,7 +11,7 @@ from llvmlite import binding
 
 from sim.interrupts import uninterrupted
 
-C_FUNCTIONS = ("pow", "sqrt", "floor", "memset", "memcpy", "memmove")
+C_FUNCTIONS = ("pow", "sqrt", "floor", "exp", "log", "tanh", "atan2", "memset", "memcpy", "memmove")
 """All that the code may call outside itself."""
 
 

@@ -59,8 +59,10 @@ class Emitter:
                 return self._call("fmuladd", builder.fneg(a), b, c)
             case "abs":
                 return self._call("fabs", a)
-            case "sqrt" | "pow":
+            case "sqrt" | "pow" | "floor":
                 return self._call(op, *args)
+            case "exp" | "log" | "tanh" | "atan2":
+                return self._call_c(op, *args)
             case "sin" | "cos":
                 return self._sine(a, shift=0.5 if op == "cos" else 0.0)
             case "max":
@@ -112,6 +114,18 @@ class Emitter:
         name = f"llvm.{name}.{'f64' if self.kind is DOUBLE else f'v{LANES}f64'}"
         signature = ir.FunctionType(self.kind, [self.kind] * len(args))
         return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), args)
+
+    def _call_c(self, name: str, *args: Any) -> Any:
+        """A function of the C library, on one lane after another."""
+        builder, module = self.builder, self.builder.module
+        function = module.globals.get(name) or ir.Function(module, ir.FunctionType(DOUBLE, [DOUBLE] * len(args)), name)
+        if self.kind is DOUBLE:
+            return builder.call(function, args)
+        result = WIDE(ir.Undefined)
+        for lane in map(LANE, range(LANES)):
+            value = builder.call(function, [builder.extract_element(arg, lane) for arg in args])
+            result = builder.insert_element(result, value, lane)
+        return result
 
 
 TAPE_FUNCTION = ir.FunctionType(ir.VoidType(), [DOUBLE.as_pointer(), INDEX])

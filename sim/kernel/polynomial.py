@@ -11,27 +11,27 @@ from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, lowest, muladd, spread
 from sim.kernel.pointers import lanes_of
 
-# Lobatto's eight points are the ends and the turning points of Legendre's polynomial of degree 7. His rule
-# on them is exact to degree 13.
+# The eight Gauss-Lobatto points are the ends, and the turning points of the Legendre polynomial of degree 7.
+# Gauss-Lobatto quadrature on them is exact to degree 13.
 _INNER = np.array([0.20929921790247887, 0.5917001814331423, 0.8717401485096066, 1.0])
 _INNER_WEIGHTS = np.array([0.4124587946587039, 0.34112269248350436, 0.21070422714350603, 1 / 28])
 POINTS = np.concatenate([-_INNER[::-1], _INNER])
-SHARES = (POINTS + 1) / 2
-"""The points, as shares of a step."""
+FRACTIONS = (POINTS + 1) / 2
+"""The points, as fractions of a step."""
 WEIGHTS = np.concatenate([_INNER_WEIGHTS[::-1], _INNER_WEIGHTS]) / 2
-_RULE = np.array([SHARES, WEIGHTS])
+_RULE = np.array([FRACTIONS, WEIGHTS])
 
 # Each table turns the values at the points into something else; row j is what the value at point j adds.
 _K = np.arange(8)
 TO_POWERS = np.linalg.inv(POINTS[:, None] ** _K).T.copy()
 END_SLOPES = TO_POWERS @ np.column_stack([-_K * (-1.0) ** _K, _K])
-_TO_BERNSTEIN = np.linalg.inv([comb(7, k) * SHARES**k * (1 - SHARES) ** (7 - k) for k in range(8)])
+_TO_BERNSTEIN = np.linalg.inv([comb(7, k) * FRACTIONS**k * (1 - FRACTIONS) ** (7 - k) for k in range(8)])
 
 NO_ROOT = 2.0
 
 
 @inlined
-def shares() -> Lanes:
+def fractions() -> Lanes:
     return lanes_of(_RULE, 0)
 
 
@@ -66,7 +66,7 @@ def hull(values: Lanes) -> Lanes:
 def tails(last: Any, before: Any) -> Any:
     """Chebyshev's last term, from the sizes of the last two powers: a cautious measure of the fit's error.
 
-    A share of the term before it is added, because the last one vanishes for a symmetric bump.
+    A fraction of the term before it is added, because the last one vanishes for a symmetric bump.
     """
     return last * (1 / 64) + before * (0.03 / 32)
 
@@ -96,7 +96,7 @@ def first_below(p: Lanes, level: float, start: float, end: float) -> float:
     width = end - start
     while start < end:
         stop = min(start + width, end)
-        bounds = hull(at(p, muladd(shares(), stop - start, start))) - level
+        bounds = hull(at(p, muladd(fractions(), stop - start, start))) - level
         if bounds[0] < 0:
             return start
         falling = True

@@ -28,9 +28,9 @@ from sim.kernel.lanes import (
     where,
 )
 from sim.kernel.pointers import flat, lanes_of
-from sim.kernel.polynomial import END_SLOPES, POINTS, SHARES, TO_POWERS, WEIGHTS
+from sim.kernel.polynomial import END_SLOPES, FRACTIONS, POINTS, TO_POWERS, WEIGHTS
 
-_LEAST_SHARE = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
+_LEAST_FRACTION = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
 _FLAT = 1e-10  # of a signal's size: one that varies less in a step has only noise for turning points
 
 
@@ -55,7 +55,7 @@ def _size(d: Data, bank: int) -> Lanes:
 
 
 @compiled
-def roughness(d: Data) -> float:
+def fit_error(d: Data) -> float:
     """How far the signals are from being resolved, as a multiple of what is allowed.
 
     A magnitude does not count: its components do, and it is measured from them where it has a kink.
@@ -64,7 +64,7 @@ def roughness(d: Data) -> float:
     for bank in range(d.banks):
         transpose(d.signal_values, d.columns, 8 * bank)
         allowed = muladd(higher_of(_size(d, bank), d.signal_floors[bank]), d.detail, 1e-13)
-        ratio = (_tail(d, 8 * bank) - d.signal_blur[bank]) / allowed
+        ratio = (_tail(d, 8 * bank) - d.signal_noise[bank]) / allowed
         d.kinked[bank] = where(d.magnitudes[bank], below(1.0, ratio), 0.0)
         worst, check = higher_of(worst, where(d.magnitudes[bank], 0.0, ratio)), check + ratio
     return highest(worst) if math.isfinite(summed(check)) else OFF
@@ -75,7 +75,7 @@ def raise_floors(d: Data) -> None:
     """A signal that is tiny beside others of its unit, such as the motion of a pinned point, is mostly noise."""
     floors, sizes = flat(d.signal_floors), flat(d.signal_sizes)
     for k in range(d.signals):
-        floors[d.units[k]] = max(floors[d.units[k]], _LEAST_SHARE * sizes[k])
+        floors[d.units[k]] = max(floors[d.units[k]], _LEAST_FRACTION * sizes[k])
     for k in range(d.signals):
         floors[k] = floors[d.units[k]]
 
@@ -185,8 +185,8 @@ def add_step(d: Data) -> None:
         noise = _FLAT * higher_of(size, d.signal_floors[bank])
         low, high = _extremes(d, 8 * bank, spread(d.t_old), span, noise)
         _record(d, bank, 1.0 - d.kinked[bank], _integrals(d, 8 * bank, span), low, high)
-        if not d.leaping:
-            d.signal_sizes[bank], d.signal_blur[bank] = size, d.signal_blur[bank] * 0.8
+        if not d.stepping_over:
+            d.signal_sizes[bank], d.signal_noise[bank] = size, d.signal_noise[bank] * 0.8
         for lane in range(8 if highest(d.kinked[bank]) else 0):
             if flat(d.kinked)[8 * bank + lane]:
                 _add_kinked(d, 8 * bank + lane, span)
@@ -205,7 +205,7 @@ def _add_kinked(d: Data, k: int, span: float) -> None:
     while done < 1 - 1e-12:
         starts = muladd(counting(), width, done)
         for j in range(8):
-            at = 2.0 * (starts + SHARES[j] * width) - 1.0
+            at = 2.0 * (starts + FRACTIONS[j] * width) - 1.0
             x, y = polynomial.at(x_shape, at) + xs[0], polynomial.at(y_shape, at) + ys[0]
             d.columns[first + j] = root(x * x + y * y)
         count = lowest(where(below(allowed, _tail(d, first)), counting(), 8.0)) if width > 1e-7 else 8.0
@@ -222,17 +222,17 @@ def _add_kinked(d: Data, k: int, span: float) -> None:
 
 
 @compiled
-def vet_samples(d: Data, share: Lanes) -> None:
+def replace_outliers(d: Data, fraction: Lanes) -> None:
     """Put the step's polynomial in the place of any sample that is far off it.
 
     That is a sample which fell on a singular position, where the equations give only magnified rounding.
     """
-    basis, columns, x = 8 * d.banks, flat(d.columns), 2.0 * share - 1.0
+    basis, columns, x = 8 * d.banks, flat(d.columns), 2.0 * fraction - 1.0
     for j in range(8):
         d.columns[basis + j] = polynomial.at(lanes_of(TO_POWERS, j), x)
     for bank in range(d.banks):
         size = higher_of(_size(d, bank), d.signal_floors[bank])
-        leeway = 100.0 * muladd(size, d.detail, _tail(d, 8 * bank) + d.signal_blur[bank])
+        leeway = 100.0 * muladd(size, d.detail, _tail(d, 8 * bank) + d.signal_noise[bank])
         for lane in range(min(8, d.signals - 8 * bank)):
             smooth, sample = spread(0.0), d.signal_values[8 * bank + lane]
             for j in range(8):

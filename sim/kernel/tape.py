@@ -22,6 +22,7 @@ OPERATIONS = {
     "mulsub": 3,  # a b - c
     "submul": 3,  # c - a b
     "div": 2, "abs": 1, "sin": 1, "cos": 1, "sqrt": 1, "pow": 2, "max": 2, "less": 2, "select": 3,
+    "floor": 1, "exp": 1, "log": 1, "tanh": 1, "atan2": 2,
     "lookup": 1,  # the entry of the memory whose address is the operand's value
     "gather": 1,  # one lane of a wide register
 }  # fmt: skip

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sim.mechanics.system import Constraint, EventRecord, Load, Priority, Signal, Switch, System
+from sim.mechanics.system import Constraint, EventRecord, FirstOrderState, Load, Priority, Signal, Switch, System
 from sim.symbolic.expr import Expr, Level, Value, hypot, less, total
 
 
@@ -66,6 +66,14 @@ class EquationBuilder:
         mode = self.system.graph.symbol(Level.SETTING)
         self.system.modes[mode] = start
         return mode
+
+    def state(self, start: Value) -> FirstOrderState:
+        """A first-order state. Equations use its `value`, and its owner sets its `rate`."""
+        system = self.system
+        new = FirstOrderState(self.owner, system.unknown(), system.unknown(), start)
+        system.states.append(new)
+        system.rate.rates[new.value] = new.derivative
+        return new
 
     def record(self, kind: str, when: Value = 1.0, speed: Value = 0.0, impulse: Value = 0.0) -> EventRecord:
         return EventRecord(self.owner, kind, when, speed, impulse)

@@ -30,6 +30,8 @@ class Reduction:
             self.constraints = left
         self.free = [i for i in range(len(system.coordinates)) if i not in self.prescribed]
         self._hold_massless_nodes()
+        for state in system.states:
+            self.known.values[state.derivative] = self.known(state.rate)
 
     def entries(self, row: Constraint) -> dict[int, Value]:
         """The constraint's Jacobian over the free coordinates."""

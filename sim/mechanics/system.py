@@ -28,10 +28,22 @@ class Coordinate:
 
 
 @dataclass(eq=False)
-class Constraint:
-    """A constraint: `rate` is held at zero while `active`, and so is `gap` if there is one.
+class FirstOrderState:
+    """A state that is given by its rate, such as a motor's current or a chamber's temperature."""
 
-    In an impact it `in_impact` an impulse, which brings `rate` to `target`.
+    owner: str
+    value: Expr
+    derivative: Expr
+    """Stands for `rate`, which may be stated after other equations have used it."""
+    start: Value
+    rate: Value = 0.0
+
+
+@dataclass(eq=False)
+class Constraint:
+    """`rate` is held at zero while `active`, and so is `gap` if there is one. `reaction` is the Lagrange multiplier.
+
+    While it is `in_impact`, it carries an impulse that brings `rate` to `target`.
     """
 
     owner: str
@@ -130,6 +142,7 @@ class System:
         self.time = self.graph.symbol(Level.CLOCK)
         self.parameters: list[Expr] = []
         self.coordinates: list[Coordinate] = []
+        self.states: list[FirstOrderState] = []
         self.givens: list[Given] = []
         self.pinned: list[Constraint] = []  # held only while the mechanism is assembled
         self.modes: dict[Expr, Value] = {}  # with the value of each at the start, from the state

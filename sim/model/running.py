@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Protocol
 
 import tomli_w
 
+from sim.engine.derivation import Derivation
 from sim.engine.settings import RunSettings
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
-from sim.engine.statics import statics_for
 from sim.errors import SimulationError
 from sim.inputs.fields import check_sides
 from sim.mechanics.blueprint import Blueprint
@@ -88,7 +88,7 @@ def finished(result: Result) -> Result:
 
 def sides_of(plan: Blueprint) -> dict[str, Any]:
     """Whether each element acts on a length or on an angle."""
-    return statics_for(plan.structure).system.sides
+    return Derivation.of(plan.structure).statics.system.sides
 
 
 def to_stderr(notice: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
 
-from sim.symbolic.expr import Expr, Value, apply, cos, less, power, select, sign, sin
+from sim.symbolic.expr import Expr, Value, apply, cos, less, log, power, select, sign, sin
 
 
 def walk(roots: Iterable[Value], known: Container[Expr] = ()) -> list[Expr]:
@@ -56,13 +56,23 @@ def _chain_rule(expr: Expr, rates: list[Value]) -> Value:
         case "sqrt":
             return select(expr, 0.5 * da / expr, 0.0)
         case "pow":
-            return select(a, b * power(a, b - 1) * da, 0.0)
+            by_base = select(a, b * power(a, b - 1) * da, 0.0)
+            return by_base + select(a, expr * log(a) * db, 0.0) if db else by_base
+        case "exp":
+            return expr * da
+        case "log":
+            return da / a
+        case "tanh":
+            return (1 - expr * expr) * da
+        case "atan2":
+            return (b * da - a * db) / (a * a + b * b)
         case "max":
             return select(less(a, b), db, da)
         case "select":
             return select(a, db, rates[2])
-        case _:  # comparisons and table entries are constant between switches
+        case "less" | "floor" | "lookup" | "locate":  # constant between switches
             return 0.0
+    raise NotImplementedError(f"the derivative of {expr.op!r}")
 
 
 def gradient(value: Value, variables: Mapping[Expr, int]) -> dict[int, Value]:

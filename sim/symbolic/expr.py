@@ -21,11 +21,25 @@ class Level(IntEnum):
 
     SETTING = 0  # parameters, and modes that change only at a switch
     CLOCK = 1  # functions of time
-    STATE = 2  # functions of positions and velocities
+    STATE = 2  # functions of the state
 
 
 def _quotient(a: float, b: float) -> float:
     return a / b if b else math.nan
+
+
+def _as_in_c(function: Callable[..., float]) -> Callable[..., float]:
+    """Python raises where the kernel gets NaN or infinity."""
+
+    def evaluate(*args: float) -> float:
+        try:
+            return function(*args)
+        except ValueError:
+            return math.nan
+        except OverflowError:
+            return math.inf
+
+    return evaluate
 
 
 ARITHMETIC: dict[str, Callable[..., float]] = {
@@ -35,11 +49,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "div": _quotient,
     "neg": operator.neg,
     "abs": abs,
-    "sin": math.sin,
-    "cos": math.cos,
-    "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
-    "pow": lambda a, b: math.pow(a, b) if a > 0 or (a == 0 and b >= 0) else math.nan,
-    "floor": math.floor,
+    **{op: _as_in_c(getattr(math, op)) for op in ("sin", "cos", "sqrt", "pow", "floor", "exp", "log", "tanh", "atan2")},
     "max": max,
     "less": lambda a, b: float(a < b),
     "select": lambda flag, a, b: a if flag else b,
@@ -104,6 +114,9 @@ class Expr:
 
     def __pow__(self, exponent: Value) -> Value:
         return power(self, exponent)
+
+    def __rpow__(self, base: Value) -> Value:
+        return power(base, self)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -214,6 +227,22 @@ def cos(a: Value) -> Value:
 
 def sqrt(a: Value) -> Value:
     return node("sqrt", a)
+
+
+def exp(a: Value) -> Value:
+    return node("exp", a)
+
+
+def log(a: Value) -> Value:
+    return node("log", a)
+
+
+def tanh(a: Value) -> Value:
+    return node("tanh", a)
+
+
+def atan2(y: Value, x: Value) -> Value:
+    return node("atan2", y, x)
 
 
 def hypot(a: Value, b: Value) -> Value:

@@ -39,7 +39,7 @@ def test_the_tableau_is_dop853():
 
 
 def test_the_quadrature_is_exact_to_degree_13():
-    shares, weights = polynomial.SHARES, polynomial.WEIGHTS
+    shares, weights = polynomial.FRACTIONS, polynomial.WEIGHTS
     assert [weights @ shares**k for k in range(14)] == approx([1 / (k + 1) for k in range(14)], rel=1e-14)
 
 

@@ -4,7 +4,6 @@ import copy
 import pickle
 from typing import ClassVar
 
-import numpy as np
 import pytest
 from engine.linkages import double_four_bar, four_bar
 from engine.random_mechanisms import lumped, planar, written
@@ -13,17 +12,17 @@ from pytest import approx
 import sim
 from sim import Body, Mass, Mechanism, Spring
 from sim.engine import assembly, matrices
-from sim.engine.statics import Instant, statics_for
+from sim.engine.derivation import Derivation
+from sim.engine.statics import Instant
 from sim.fields import Declared
 from sim.mechanics.blueprint import blueprint
 
 
 def start_of(assemble):
     try:
-        start = assemble()
+        return assemble()
     except sim.InputError as error:
         return str(error)
-    return [start.positions.tolist(), start.velocities.tolist(), *start[2:]]
 
 
 @pytest.mark.parametrize(
@@ -35,11 +34,11 @@ def start_of(assemble):
 )
 def test_a_shared_start_follows_every_number_that_it_depends_on(mechanism):
     plan = blueprint(mechanism)
-    statics = statics_for(plan.structure)
+    statics = Derivation.of(plan.structure).statics
     for changed in range(len(plan.numbers) - len(plan.structure.curves)):  # the last are addresses of tables
         numbers = [number * (1.001 if k == changed else 1) for k, number in enumerate(plan.numbers)]
-        shared = start_of(lambda n=numbers: assembly.assemble(statics, plan._replace(numbers=n), False))
-        assert shared == start_of(lambda n=numbers: assembly._assemble(Instant(statics, n, plan.tables), False))
+        shared = start_of(lambda n=numbers: Derivation.of(plan.structure).start(plan._replace(numbers=n), False))
+        assert shared == start_of(lambda n=numbers: assembly.assemble(Instant(statics, n, plan.tables), False))
 
 
 def test_cases_with_tables_of_several_lengths_take_turns_in_the_same_memory():
@@ -98,9 +97,9 @@ def test_a_list_that_is_changed_in_place_is_seen():
 @pytest.mark.parametrize("mechanism", [four_bar(0.3, 1.2), double_four_bar()])
 def test_sparse_matrices_assemble_what_dense_ones_do(mechanism, monkeypatch):
     plan = blueprint(mechanism)
-    instant = lambda: Instant(statics_for(plan.structure), plan.numbers, plan.tables)  # noqa: E731
-    dense = assembly._assemble(instant(), False)
+    instant = lambda: Instant(Derivation.of(plan.structure).statics, plan.numbers, plan.tables)  # noqa: E731
+    dense = assembly.assemble(instant(), False)
     monkeypatch.setattr(matrices, "_SMALL", 0)
-    sparse = assembly._assemble(instant(), False)
-    assert np.r_[sparse.positions, sparse.velocities] == approx(np.r_[dense.positions, dense.velocities], abs=1e-9)
+    sparse = assembly.assemble(instant(), False)
+    assert sparse.state == approx(dense.state, abs=1e-9)
     assert sparse.warnings == dense.warnings

@@ -27,7 +27,8 @@ from sim import (
     Slider,
     Spring,
 )
-from sim.engine.statics import Instant, statics_for
+from sim.engine.derivation import Derivation
+from sim.engine.statics import Instant
 from sim.mechanics.blueprint import blueprint
 from sim.mechanics.elements import AnyElement
 
@@ -110,7 +111,7 @@ def test_no_kind_is_left_out():
 @every_case
 def test_the_jacobian_is_the_slope_of_the_gaps(mechanism):
     plan = blueprint(mechanism)
-    instant = Instant(statics_for(plan.structure), plan.numbers, plan.tables)
+    instant = Instant(Derivation.of(plan.structure).statics, plan.numbers, plan.tables)
     constraints, random = instant.statics.constraints, np.random.default_rng(1)
     middle, nudge = (
         instant.positions + random.uniform(0.1, 0.3, len(instant.positions)),

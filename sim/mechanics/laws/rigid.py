@@ -1,4 +1,13 @@
-"""Rigid contact: Newton's restitution in an impact, and a true reaction at rest."""
+"""Rigid contact: Newton's restitution in an impact, and Signorini's condition between impacts.
+
+state     until                             then
+open      the gap falls to zero             an impact
+closed    the reaction falls to zero        leaving
+leaving   the gap would accelerate inward   closed, at the same instant
+          all forces agree                  open, with a `release` event
+(impact)  the gap's rate afterwards is 0    closed
+          it is positive                    open
+"""
 
 from __future__ import annotations
 

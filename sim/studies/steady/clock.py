@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sim.engine.restart import Moment, Restartable
+from sim.engine.integration import Moment
+from sim.engine.simulation import Simulation
 from sim.mechanics.elements import Force, Motor
 from sim.mechanics.elements.force import Harmonic, Table
 from sim.mechanics.elements.motor import Course, Oscillation
@@ -66,7 +67,7 @@ def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
     return Drive(turn, max(ends), {name: period for name, period in periods.items() if name not in idle})
 
 
-def mark_turns(run: Restartable, turn: float | None, count: int, span: float) -> tuple[Pace, list[Moment]]:
+def mark_turns(run: Simulation, turn: float | None, count: int, span: float) -> tuple[Pace, list[Moment]]:
     """Run on, and mark up to `count` turns. Without a driven `turn`, look no further ahead than `span`."""
     start = run.save()
     if turn:
@@ -80,16 +81,16 @@ def mark_turns(run: Restartable, turn: float | None, count: int, span: float) ->
     return "free", mark_swings(run, count, span)
 
 
-def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
+def mark_swings(run: Simulation, count: int, span: float) -> list[Moment]:
     """Mark where the speed that varies most passes the middle of its range: rising, unless it does so by a jump."""
     start, states = run.save(), []
     times: list[float] = []
     while len(times) < _STEPS_WATCHED and run.time < start.time + span:
         # One step may span a whole flight, so the far side of each impact is looked at too.
-        run.step(run.time + _INSTANT * span if run.switching else start.time + span)
+        run.go(run.time + _INSTANT * span if run.integration.switching else start.time + span, steps=1)
         times.append(run.time)
         states.append(run.state)
-    speeds = np.hsplit(np.array(states), 2)[1] / run.reach[1]
+    speeds = run.program.layout.split(np.array(states).T)[1].T / run.integration.scales[1]
     ranges = np.ptp(speeds, axis=0)
     if ranges.max(initial=0.0) < STILL:
         return []
@@ -106,7 +107,7 @@ def mark_swings(run: Restartable, count: int, span: float) -> list[Moment]:
     return list(_at_times(run, crossings))
 
 
-def _at_times(run: Restartable, times: list[float]) -> Iterator[Moment]:
+def _at_times(run: Simulation, times: list[float]) -> Iterator[Moment]:
     for time in times:
         run.go(time)
         yield run.save()

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.display import show, show_number
-from sim.engine.restart import Restartable
+from sim.engine.simulation import Simulation
 from sim.errors import InputError
 from sim.mechanics.elements import Contact
 from sim.model import Mechanism, to_stderr
@@ -121,7 +121,8 @@ def steady(
     model, given = scenario.model, scenario.settings
     mechanism = model.build()
     settings = given.replace(measure_from=0.0)
-    run = Restartable(prepare(model, mechanism, settings, True, notify))
+    run = prepare(model, mechanism, settings, False, notify)
+    run.go(0.0)
     drive = drive_of(mechanism, run.program.system.sides)
     search = Search(run, drive, given.duration, [turns] if turns else range(1, max_turns + 1))
     found = search.find()
@@ -139,7 +140,7 @@ def steady(
     return SteadyCycle(result, orbit.period, counted, found.floquet.multipliers, idle, found.reached)
 
 
-def _record(run: Restartable, scenario: Scenario, found: Found) -> Result:
+def _record(run: Simulation, scenario: Scenario, found: Found) -> Result:
     """One period from the start of a turn. Its events include earlier laps, for models to read patterns."""
     orbit = found.orbit
     run.restore(orbit.start)

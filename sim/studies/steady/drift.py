@@ -7,7 +7,7 @@ from math import nan
 
 import numpy as np
 
-from sim.engine.restart import Restartable
+from sim.engine.simulation import Simulation
 from sim.engine.statics import Statics
 from sim.results.result import Floats
 from sim.studies.steady.laps import laps
@@ -30,7 +30,7 @@ def _gauges(statics: Statics) -> tuple[Evaluator, list[str], int]:
     return evaluator, [one.owner for one in switches] + [load.owner for load in system.loads], len(switches)
 
 
-def drifting(run: Restartable, orbit: Orbit) -> str | None:
+def drifting(run: Simulation, orbit: Orbit) -> str | None:
     """An element whose force changes from lap to lap, or whose next touch or corner draws nearer.
 
     Time and the positions that advance carry these along, as when a part creeps towards a stop, a weak spring
@@ -46,7 +46,7 @@ def drifting(run: Restartable, orbit: Orbit) -> str | None:
     def shifted(shift: Floats) -> Floats:
         return np.array(run.instant(time + shift[0], state + shift[1:])(evaluator))
 
-    shifts = _BLUR * np.diag([orbit.period, *orbit.scale])[: 1 + len(state) // 2]  # of time, and of each position
+    shifts = _BLUR * np.diag([orbit.period, *orbit.scale])[: 1 + run.program.layout.velocities]  # time, positions
     blur = sum(np.abs(shifted(way * shift) - readings[-1]) for shift in shifts for way in (1, -1))
     changes = np.diff(readings, axis=0)
     changes[:, :guards] = np.minimum(changes[:, :guards], 0)

@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from sim.engine.restart import Restartable
+from sim.engine.simulation import Simulation
 from sim.errors import SimulationError
 from sim.kernel import data
 from sim.results.result import Floats
@@ -22,7 +22,7 @@ _RETURNS = 1e-5  # of the motion's size
 _ALIKE = 1e-4
 
 
-def laps(run: Restartable, orbit: Orbit, count: int) -> Iterator[float]:
+def laps(run: Simulation, orbit: Orbit, count: int) -> Iterator[float]:
     """Go round, and give by how much each lap misses its start.
 
     Each lap is put back on the orbit, so an unstable one can be followed too. Time and the modes go on, so a
@@ -38,23 +38,23 @@ def laps(run: Restartable, orbit: Orbit, count: int) -> Iterator[float]:
         yield float(np.abs((run.state - begins) / orbit.scale).max(initial=0.0))
 
 
-def repeats(run: Restartable, orbit: Orbit) -> bool:
+def repeats(run: Simulation, orbit: Orbit) -> bool:
     """Whether lap after lap ends where it began, under the same motion of the drive."""
-    enough, first = run.steps + _HELD_STEPS, None
+    enough, first = run.integration.steps + _HELD_STEPS, None
     try:
         for lap, miss in enumerate(laps(run, orbit, max(LEAST_LAPS, ceil(_HELD_TURNS / orbit.turns))), 1):
             figures, sizes = _signature(run, orbit.period)
             first = figures if first is None else first
             if miss > _RETURNS or np.any(np.abs(figures - first) > _ALIKE * sizes):
                 return False
-            if lap >= LEAST_LAPS and run.steps > enough:
+            if lap >= LEAST_LAPS and run.integration.steps > enough:
                 break
     except SimulationError:
         return False
     return True
 
 
-def _signature(run: Restartable, period: float) -> tuple[Floats, Floats]:
+def _signature(run: Simulation, period: float) -> tuple[Floats, Floats]:
     """The mean and RMS of each signal that time alone decides, and the size against which to judge them.
 
     Positions are left out, as they may advance.
@@ -66,7 +66,7 @@ def _signature(run: Restartable, period: float) -> tuple[Floats, Floats]:
         if unit not in ("m", "rad") and getattr(program.equations(value), "level", None) != Level.STATE
     ]
     units = np.array([program.units[name] for name in names])
-    window = run.window[[program.signal_rows[name] for name in names]]
+    window = run.integration.window()[[program.signal_rows[name] for name in names]]
     figures = np.array([window[:, data.SUM] / period, np.sqrt(window[:, data.SQUARES] / period)])
     sizes = np.abs(np.vstack([figures, window[:, data.LOW], window[:, data.HIGH]])).max(axis=0)
     for unit in set(units):

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.display import show
-from sim.engine.restart import Moment, OutOfStepsError, Restartable
+from sim.engine.integration import Moment
+from sim.engine.simulation import OutOfStepsError, Simulation
 from sim.errors import SimulationError
 from sim.results.result import Floats
 from sim.studies.steady.clock import STILL, Drive, Pace, mark_swings, mark_turns
@@ -51,7 +52,7 @@ class _Return(NamedTuple):
 
 
 class Search:
-    def __init__(self, run: Restartable, drive: Drive, duration: float, periods: Sequence[int]) -> None:
+    def __init__(self, run: Simulation, drive: Drive, duration: float, periods: Sequence[int]) -> None:
         """`periods` are the numbers of turns to try, in rising order."""
         self._run, self._drive, self._asked = run, drive, periods
         self._periods = _in_step(drive, periods)
@@ -78,16 +79,16 @@ class Search:
         return found
 
     def _allow(self, steps: float, tolerance: float) -> None:
-        self._run.allowance, self._run.tolerance = self._run.steps + steps, tolerance
+        self._run.allowance, self._run.tolerance = self._run.integration.steps + steps, tolerance
 
     def _follow_the_run(self) -> Found | None:
-        run, enough = self._run, self._run.steps + self._steps
+        run, enough = self._run, self._run.integration.steps + self._steps
         with suppress(OutOfStepsError):
             for spans in _STAGES:
                 self._look(spans)
                 if found := self._settling_in(*self._looks[-1]):
                     return found
-                if run.steps > enough:
+                if run.integration.steps > enough:
                     break
             if self._drive.turn and len(self._asked) > 1 and not self._drive.periods:
                 # A drum at a set speed may keep up a swing whose period has nothing to do with its turns.
@@ -198,10 +199,10 @@ class Search:
     def _why_none(self) -> str:
         run, watched = self._run, show(self.watched, "s", 3)
         if not self._looks:
-            return f"No steady cycle was found: the search was given up after {run.steps:,} steps."
+            return f"No steady cycle was found: the search was given up after {run.integration.steps:,} steps."
         if not self._looks[-1][1]:
             run.restore(self._latest)
-            speeds = np.abs(np.split(run.state, 2)[1]) / run.reach[1]
+            speeds = np.abs(run.program.layout.split(run.state)[1]) / run.integration.scales[1]
             if speeds.max(initial=0.0) < 1e-4:
                 return f"There is no steady cycle: the mechanism comes to rest, within {watched}."
             return (

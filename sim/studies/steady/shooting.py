@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.engine.restart import Moment, Restartable
+from sim.engine.integration import Moment
+from sim.engine.simulation import Simulation
 from sim.errors import SimulationError
 from sim.results.result import Floats
 from sim.studies.steady.clock import Pace
@@ -52,14 +53,14 @@ class _Lap(NamedTuple):
     misfit: Floats
 
 
-def scale_of(run: Restartable, period: float) -> Floats:
+def scale_of(run: Simulation, period: float) -> Floats:
     """A part that hardly moves is measured by the others, and one that travels on by one cycle's travel."""
-    travels, speeds = run.reach
+    travels, speeds, first_order = run.integration.scales
     sizes = np.array([np.minimum(travels, speeds * period / tau), speeds])
-    return np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True, initial=0.1)).ravel()
+    return np.append(np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True, initial=0.1)), first_order)
 
 
-def shoot(run: Restartable, orbit: Orbit) -> Orbit | None:
+def shoot(run: Simulation, orbit: Orbit) -> Orbit | None:
     """The cycle near a guess, if there is one. The second round starts clear of the events that moved."""
     try:
         for _ in range(2):
@@ -74,12 +75,12 @@ def shoot(run: Restartable, orbit: Orbit) -> Orbit | None:
     return orbit
 
 
-def _from_quiet_moment(run: Restartable, orbit: Orbit) -> Orbit:
+def _from_quiet_moment(run: Simulation, orbit: Orbit) -> Orbit:
     """The same orbit, cut as far from its events as can be, where a small change of state changes no mode."""
     start, period = orbit.start.time, orbit.period
     run.restore(orbit.start)
     run.go(start + period)
-    times = run.event_times()
+    times = run.integration.event_times()
     times = times if len(times) else np.array([start])
     gaps = np.diff(times, append=times[0] + period)
     phase = (times[gaps.argmax()] + _SECTION * gaps.max() - start) % period
@@ -88,7 +89,7 @@ def _from_quiet_moment(run: Restartable, orbit: Orbit) -> Orbit:
     return replace(orbit, start=run.save())
 
 
-def _lap(run: Restartable, orbit: Orbit, change: Floats) -> _Lap:
+def _lap(run: Simulation, orbit: Orbit, change: Floats) -> _Lap:
     """Go round from a changed start. The last entry of `change` lengthens the period by that share.
 
     A position that advances has no known place to return to, but must gain as much in a second lap.
@@ -107,7 +108,7 @@ def _lap(run: Restartable, orbit: Orbit, change: Floats) -> _Lap:
     return _Lap(states[1] / orbit.scale, misfit)
 
 
-def _time_of_turns(run: Restartable, orbit: Orbit) -> float:
+def _time_of_turns(run: Simulation, orbit: Orbit) -> float:
     limit = run.time + 4 * orbit.period
     run.go(limit, turns=1)
     first = run.time
@@ -115,13 +116,13 @@ def _time_of_turns(run: Restartable, orbit: Orbit) -> float:
     return run.time - first
 
 
-def _placed(run: Restartable, orbit: Orbit, change: Floats) -> Floats:
+def _placed(run: Simulation, orbit: Orbit, change: Floats) -> Floats:
     run.restore(orbit.start)
     run.place(orbit.start.state + change * orbit.scale)
     return run.state
 
 
-def _freedoms(run: Restartable, orbit: Orbit) -> Floats:
+def _freedoms(run: Simulation, orbit: Orbit) -> Floats:
     """Orthonormal columns for the changes of state that joints, closed contacts and stuck friction allow."""
     size = len(orbit.scale)
     if not (size and run.program.equations.reduction.constraints):
@@ -132,7 +133,7 @@ def _freedoms(run: Restartable, orbit: Orbit) -> Floats:
     return directions[:, gains > 0.5]  # those of a projection are 0, or at least 1
 
 
-def _nudged(run: Restartable, orbit: Orbit, directions: Floats) -> tuple[_Lap, _Lap]:
+def _nudged(run: Simulation, orbit: Orbit, directions: Floats) -> tuple[_Lap, _Lap]:
     """The laps after a nudge along each column, and after one against it, as columns."""
 
     def laps(nudge: float) -> _Lap:
@@ -142,7 +143,7 @@ def _nudged(run: Restartable, orbit: Orbit, directions: Floats) -> tuple[_Lap, _
     return laps(_NUDGE), laps(-_NUDGE)
 
 
-def _flow(run: Restartable, orbit: Orbit) -> Floats:
+def _flow(run: Simulation, orbit: Orbit) -> Floats:
     """The direction in which the state moves on from the start, as one column."""
     states = []
     run.restore(orbit.start)
@@ -158,7 +159,7 @@ def _null_space(matrix: Floats, noise: float) -> Floats:
     return directions[np.sum(gains > noise) :].T
 
 
-def _unknowns(run: Restartable, orbit: Orbit, period_only: bool) -> Floats:
+def _unknowns(run: Simulation, orbit: Orbit, period_only: bool) -> Floats:
     """The changes that may be made. Where no clock drives, the period replaces a shift along the orbit."""
     longer = np.eye(len(orbit.scale) + 1)[:, -1:]
     if period_only:
@@ -170,7 +171,7 @@ def _unknowns(run: Restartable, orbit: Orbit, period_only: bool) -> Floats:
     return np.hstack([np.pad(across, ((0, 1), (0, 0))), longer])
 
 
-def _newton(run: Restartable, orbit: Orbit, period_only: bool = False) -> tuple[Orbit, float]:
+def _newton(run: Simulation, orbit: Orbit, period_only: bool = False) -> tuple[Orbit, float]:
     """The best orbit that damped steps reach, and its misfit."""
     misfit = _lap(run, orbit, np.zeros(len(orbit.scale) + 1)).misfit
     for _ in range(_ITERATIONS):
@@ -190,7 +191,7 @@ def _newton(run: Restartable, orbit: Orbit, period_only: bool = False) -> tuple[
     return orbit, float(np.linalg.norm(misfit))
 
 
-def _descend(run: Restartable, orbit: Orbit, step: Floats, size: float) -> tuple[Orbit, Floats] | None:
+def _descend(run: Simulation, orbit: Orbit, step: Floats, size: float) -> tuple[Orbit, Floats] | None:
     """The longest part of a step that lowers the misfit. One that buries a part in a stop does not."""
     for halvings in range(1 if size < _CLOSED else 7):
         change = step / 2**halvings
@@ -204,14 +205,14 @@ def _descend(run: Restartable, orbit: Orbit, step: Floats, size: float) -> tuple
     return None
 
 
-def advance_of(run: Restartable, orbit: Orbit) -> Floats:
+def advance_of(run: Simulation, orbit: Orbit) -> Floats:
     """What a cycle adds to the state: zero, but for the positions that advance."""
     run.restore(orbit.start)
     run.go(orbit.start.time + orbit.period)
     return (run.state - orbit.start.state) * orbit.advancing
 
 
-def floquet(run: Restartable, orbit: Orbit) -> Floquet:
+def floquet(run: Simulation, orbit: Orbit) -> Floquet:
     """The multipliers of the motions that the mechanism is free to make.
 
     Left out are those that are 1 whatever the design: a shift along an orbit that no clock drives, and a

@@ -1,10 +1,10 @@
-"""Keeping what has been measured: for the window, for each cycle and slice, and the samples that are stored."""
+"""Statistics of the signals for the window, for each cycle and slice, and the samples that are stored."""
 
 from __future__ import annotations
 
 import math
 
-from sim.kernel.data import FINAL, HIGH, HIGH_AT, LOW, LOW_AT, SQUARES, SUM, WATCH, WINDOW_COLUMNS, Data, Floats
+from sim.kernel.data import FINAL, HIGH, HIGH_AT, LOW, LOW_AT, OBSERVE, SQUARES, SUM, WINDOW_COLUMNS, Data, Floats
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import (
@@ -15,16 +15,17 @@ from sim.kernel.lanes import (
     where,
 )
 from sim.kernel.pointers import flat
-from sim.kernel.signals import vet_samples
-from sim.kernel.stepper import SWAYING, hold, place, project
+from sim.kernel.projection import ILL_CONDITIONED, project
+from sim.kernel.signals import replace_outliers
+from sim.kernel.state import broadcast, interpolate
 
 
 @inlined
-def _merge(record: Floats, row: int, low: float, low_at: float, high: float, high_at: float) -> None:
-    if low < record[row + LOW]:
-        record[row + LOW], record[row + LOW_AT] = low, low_at
-    if high > record[row + HIGH]:
-        record[row + HIGH], record[row + HIGH_AT] = high, high_at
+def _merge(table: Floats, row: int, low: float, low_at: float, high: float, high_at: float) -> None:
+    if low < table[row + LOW]:
+        table[row + LOW], table[row + LOW_AT] = low, low_at
+    if high > table[row + HIGH]:
+        table[row + HIGH], table[row + HIGH_AT] = high, high_at
 
 
 @inlined
@@ -93,9 +94,9 @@ def close_cycle(d: Data) -> None:
 
 
 @compiled
-def note_finals(d: Data) -> None:
-    hold(d, d.y, d.t)
-    run(d, WATCH)
+def store_finals(d: Data) -> None:
+    broadcast(d, d.y, d.t)
+    run(d, OBSERVE)
     for k in range(d.signals):
         d.window[WINDOW_COLUMNS * k + FINAL] = d.signal_values[k][0]
 
@@ -112,13 +113,13 @@ def store_samples(d: Data) -> bool:
         times = lower_of(lower_of(times, (last - 1) / d.sample_rate), d.t_stop)
         if last == d.sample_count and d.next_sample + count == last:
             times = where(below(counting(), count - 1.0), times, d.t_stop)
-        share = (times - d.t_old) / d.h_old
-        place(d, share)
+        fraction = (times - d.t_old) / d.h_old
+        interpolate(d, fraction)
         d.now[0] = times
-        project(d, 1 if d.sway < SWAYING else 2)
-        run(d, WATCH)
+        project(d, 1 if d.condition < ILL_CONDITIONED else 2)
+        run(d, OBSERVE)
         if d.constrained and d.observed:
-            vet_samples(d, share / d.observed)
+            replace_outliers(d, fraction / d.observed)
         for k in range(d.signals + 1):
             source = flat(d.now) if k == d.signals else flat(d.signal_values)
             first = 0 if k == d.signals else 8 * k

@@ -1,0 +1,39 @@
+"""All that is derived once for a structure, and shared by the runs that differ only in their numbers."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache, partial
+from itertools import compress
+
+from sim.engine.assembly import Start, assemble
+from sim.engine.program import Program
+from sim.engine.statics import Instant, Statics
+from sim.mechanics.blueprint import Blueprint, Structure
+
+_LONGEST_KEY = 5_000  # numbers
+
+
+class Derivation:
+    """Deriving the equations costs as much as tens of short runs, and assembling a linkage as much as two."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.statics = Statics(structure)
+        self.program = lru_cache(maxsize=4)(partial(Program, structure))
+        self._assembled = lru_cache(maxsize=64)(self._assemble_as_given)
+
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def of(structure: Structure) -> Derivation:
+        return Derivation(structure)
+
+    def start(self, blueprint: Blueprint, in_equilibrium: bool) -> Start:
+        """The cases of a study that differ only in their forces, as most do, are assembled once."""
+        if in_equilibrium or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
+            return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), in_equilibrium)
+        return self._assembled(tuple(compress(blueprint.numbers, self.statics.shaping)), tuple(blueprint.tables))
+
+    def _assemble_as_given(self, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start:
+        known = iter(shaping)
+        numbers = [next(known) if shapes else math.nan for shapes in self.statics.shaping]
+        return assemble(Instant(self.statics, numbers, tables), in_equilibrium=False)

@@ -1,0 +1,43 @@
+"""Warnings about how far the numbers of a run can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sim.display import show
+from sim.engine.integration import Integration
+from sim.results.result import Result
+
+BALANCED = 1e-4
+"""The fraction of the energy in play by which a ledger may be out."""
+
+
+def doubts(result: Result, run: Integration, masses: Sequence[float]) -> list[str]:
+    return [*_poles(run), *(_unbalanced(result, run, masses) if result.status == "finished" else ())]
+
+
+def _poles(run: Integration) -> Iterator[str]:
+    if run.header.poles:
+        yield (
+            f"The mechanism passes a singular position, first just after {show(run.header.first_pole, 's')}. Its "
+            "motion goes straight through. The reactions of rigid joints have no bound there, so their extremes "
+            "and means, and any force sampled at that very instant, mean nothing."
+        )
+
+
+def _unbalanced(result: Result, run: Integration, masses: Sequence[float]) -> Iterator[str]:
+    """If the ledger does not close, beside the energy that has moved in the run."""
+    energy = result.energy
+    if abs(energy.residual) <= BALANCED * abs(energy.input):
+        return
+    speeds = run.scales[1].tolist()
+    moved = sum(0.5 * mass * speed * speed for mass, speed in zip(masses, speeds, strict=True))
+    moved += sum(map(abs, [*energy.inputs.values(), *energy.losses.values(), energy.stored]))
+    powers = [each.rms for each in result.signals.values() if each.unit == "W"]
+    moved += max(powers, default=0.0) * run.time  # work may also have gone in, and all come out again
+    noise = 1e-12 * abs(run.header.energy_start) + 1e-9
+    if abs(energy.residual) > BALANCED * moved + noise:
+        yield (
+            f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "
+            "the energy in play. Do not trust the results more closely than that; lower run.tolerance."
+        )

@@ -1,0 +1,35 @@
+"""Coordinate projection, which removes the drift of positions and velocities from the constraints."""
+
+from __future__ import annotations
+
+from sim.kernel.data import PROJECT, Data
+from sim.kernel.interpreter import run
+from sim.kernel.jit import compiled
+from sim.kernel.lanes import highest
+
+CLOSED = 1e-8  # from a residual this small, one step of Newton's method reaches rounding
+ILL_CONDITIONED = 10.0  # from this condition estimate on, the velocities are given their second pass
+_OPEN = 1e-7  # a residual this great that Newton's method does not remove is no rounding
+
+
+@compiled
+def correct(d: Data) -> float:
+    """One step of Newton's method towards the constraints. Returns the greatest residual before it."""
+    run(d, PROJECT)
+    for i in range(d.first_order):
+        d.state[i] = d.projected[i]
+    return highest(d.projected[d.first_order])
+
+
+@compiled
+def project(d: Data, least_passes: int) -> bool:
+    """Move the wide state to the nearest one that meets the constraints. Returns whether there is one.
+
+    The first pass corrects the velocities by the Jacobian from before it. To be exact they need a second.
+    """
+    residual = 0.0
+    for count in range(5 * d.constrained):
+        residual = correct(d)
+        if residual < CLOSED and count + 1 >= (3 if d.stepping_over else least_passes):
+            break
+    return residual < _OPEN

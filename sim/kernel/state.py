@@ -1,0 +1,45 @@
+"""Moving states between the kernel's arrays and the wide tapes, which see eight instants at once."""
+
+from __future__ import annotations
+
+from sim.kernel.data import ROUNDING, Data, Floats
+from sim.kernel.jit import compiled
+from sim.kernel.lanes import Lanes, magnitude, muladd, spread
+from sim.kernel.pointers import flat
+
+
+@compiled
+def interpolate(d: Data, fraction: Lanes) -> None:
+    """Show the wide tapes eight instants of the last step, from its dense output."""
+    d.now[0] = muladd(fraction, d.h_old, d.t_old)
+    dense, rest = flat(d.dense), 1.0 - fraction
+    for i in range(d.size):
+        value = spread(dense[8 * i + 7])
+        for k in range(6, -1, -1):
+            value = muladd(value, rest if k & 1 else fraction, dense[8 * i + k])
+        d.state[i] = value
+
+
+@compiled
+def broadcast(d: Data, y: Floats, t: float) -> None:
+    """Show the wide tapes one instant, in every lane."""
+    d.now[0] = spread(t)
+    for i in range(d.size):
+        d.state[i] = spread(y[i])
+
+
+@compiled
+def extract(d: Data, y: Floats) -> None:
+    """Copy the state in the first lane to `y`."""
+    for i in range(d.size):
+        y[i] = d.state[i][0]
+
+
+@compiled
+def perturb(d: Data, by_rounding: Lanes, by_tolerance: Lanes) -> None:
+    """Disturb the chosen lanes of the wide state by about as much as it is uncertain."""
+    for i in range(d.size):
+        size = by_rounding * (magnitude(d.state[i]) + d.scale[i]) * (8 * ROUNDING)
+        d.state[i] += d.jitter[i] * muladd(by_tolerance, d.tolerance * d.scale[i], size)
+    late = by_rounding * d.now[0] * (4 * ROUNDING) + by_tolerance * (0.01 * d.tolerance * d.h_old)
+    d.now[0] += d.jitter[d.size] * late
