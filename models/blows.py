@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from models.phases import PART_TURN
 from sim.results.result import Metric, Result
 
 _LONGEST_PATTERN = 32  # turns
@@ -120,13 +120,8 @@ def blow_metrics(timing: Timing, blows: Blows, mass: float) -> dict[str, Metric]
     speed = max(measured.speeds, default=0.0)
     rebound = _rebound_of_hardest(measured) if speed else 0.0
     rate = regime.blows / regime.seconds if regime.seconds else len(measured.times) / (end - start)
-    return blow_figures(str(regime), speed, rebound, rate, mass)
-
-
-def blow_figures(regime: Any, speed: Any, rebound: Any, rate: Any, mass: Any) -> dict[str, Metric]:
-    """Of one run, or as arrays of many."""
     return {
-        "regime": Metric(regime),
+        "regime": Metric(str(regime)),
         "impact_speed": Metric(speed, "m/s"),
         "rebound_speed": Metric(rebound, "m/s"),
         "impact_energy": Metric(mass * (speed * speed) / 2, "J"),
@@ -145,9 +140,13 @@ def _rebound_of_hardest(blows: Blows) -> float:
 def regime_advice(result: Result) -> list[str]:
     if len(result.cycles["end"]) < FEWEST_TURNS and "motor_state" not in result.metrics:
         return ["The run has fewer than three turns, which is too few to tell the regime. Run for longer."]
-    if result.metrics["regime"] != "irregular":
-        return []
-    return ["The blows do not repeat by the end of the run. Run for longer, to see if they settle."]
+    advice = []
+    if result.metrics["regime"] == "irregular":
+        advice.append("The blows do not repeat by the end of the run. Run for longer, to see if they settle.")
+    starts = result.cycles["start"]
+    if result.metrics.get("motor_state", "running") == "running" and not (starts >= result.window[0] / NUDGE).any():
+        advice.append(PART_TURN)
+    return advice
 
 
 def turn_mean(result: Result, signal: str) -> float:
@@ -158,21 +157,17 @@ def turn_mean(result: Result, signal: str) -> float:
     if first == len(starts):
         return result.signals[signal].mean
     spans = (ends - starts)[first:]
-    return float((cycles[f"{signal}.mean"][first:] * spans).cumsum()[-1] / spans.cumsum()[-1])  # summed in order
+    return float((cycles[f"{signal}.mean"][first:] * spans).cumsum()[-1] / spans.cumsum()[-1])
 
 
 def drive_metrics(result: Result) -> dict[str, Metric]:
     """What both drills ask of their spring and motor."""
-    return load_metrics(result.signals, turn_mean(result, "motor.power"))
-
-
-def load_metrics(signals: Mapping[str, Any], mean_power: Any) -> dict[str, Metric]:
-    """From the extremes of one run, or as arrays from those of many."""
+    signals = result.signals
     position = signals["striker.position"]
     return {
         "stroke": Metric(position.max - position.min, "m"),
         "peak_spring_force": Metric(signals["spring.force"].peak, "N"),
         "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
-        "mean_power": Metric(mean_power, "W"),
+        "mean_power": Metric(turn_mean(result, "motor.power"), "W"),
         "peak_power": Metric(signals["motor.power"].peak, "W"),
     }

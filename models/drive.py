@@ -8,11 +8,12 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import Declared, Inertia, Number, field
 from sim.mechanics.elements import Motor
 from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.model import Mechanism
+from sim.model.stall import find_stall
 from sim.results.result import Metric, Result
 
 _GAINING = 1.002  # of one turn's mean speed over the last; more would pass for a part of the ripple
@@ -38,23 +39,19 @@ def motor(real: RealMotor | None, speed: float, ramp_time: float, **place: Any) 
     return Motor(**place, **dict(real)) if real else Motor(**place, speed=speed, ramp_time=ramp_time)
 
 
-def motor_state(result: Result) -> Literal["running", "starting", "stalled"]:
-    """A motor has stalled if it has turned back, or stands, and has made no forward turn in the last third.
-
-    It is still starting while each of its last turns is clearly faster than the one before.
-    """
-    ends, speed = result.cycles["end"], result.signals["motor.speed"]
-    means = [0.0, *result.cycles["motor.speed.mean"].tolist()][-3:]
-    if means[-1] > 0 and ends[-1] > 2 / 3 * result.window[1]:
-        return "starting" if all(after > _GAINING * before for before, after in pairwise(means)) else "running"
-    # A shaft that had been gaining speed all along would have finished its turn by now: this one rocks.
-    rocks = speed.max * (result.window[1] - (ends[-1] if len(ends) else 0.0)) > 2 * math.tau
-    return "stalled" if rocks or speed.min < 0 or speed.final < 0.02 * speed.max else "starting"
+def motor_state(mechanism: Mechanism, result: Result) -> Literal["running", "starting", "stalled"]:
+    """Unless it has stalled, a motor is still starting while each turn is clearly faster than the one before."""
+    if find_stall(mechanism, "motor", result):
+        return "stalled"
+    ends, means = result.cycles["end"], [0.0, *result.cycles["motor.speed.mean"].tolist()][-3:]
+    turning = means[-1] > 0 and ends[-1] > 2 / 3 * result.window[1]
+    gaining = all(after > _GAINING * before for before, after in pairwise(means))
+    return "running" if turning and not gaining else "starting"
 
 
-def motor_metrics(result: Result) -> dict[str, Metric]:
+def motor_metrics(mechanism: Mechanism, result: Result) -> dict[str, Metric]:
     """The mean speed in the last turn, its ripple (range over mean), and the time to reach 95% of it."""
-    cycles, state = result.cycles, motor_state(result)
+    cycles, state = result.cycles, motor_state(mechanism, result)
     mean, ripple, started = result.signals["motor.speed"].mean, math.nan, math.nan
     if state == "running":
         means = cycles["motor.speed.mean"]
@@ -70,8 +67,11 @@ def motor_metrics(result: Result) -> dict[str, Metric]:
 
 
 def motor_advice(result: Result) -> list[str]:
-    state = result.metrics.get("motor_state")
-    if state == "stalled":
-        torque = show(result.signals["motor.torque"].max, "N*m")
-        return [f"The motor has stalled: {torque} does not turn its load. Use a stronger one or a greater ratio."]
-    return ["The motor is still starting as the run ends; run for longer."] if state == "starting" else []
+    """A stall is warned of as in any mechanism, and not here."""
+    starting = result.metrics.get("motor_state") == "starting"
+    return ["The motor is still starting as the run ends; run for longer."] if starting else []
+
+
+def not_running(result: Result) -> bool:
+    """Whether a real motor has stalled or is still starting. Advice on the machine's work is then of no use."""
+    return result.metrics.get("motor_state", "running") != "running"

@@ -10,6 +10,7 @@ from sim.results.result import Check, Floats, Result
 from sim.symbolic.expr import Value, cos
 
 _MARGIN = 1e-7  # rad left off each end of a phase, so that a jump at its edge counts with neither side
+PART_TURN = "No whole turn is measured, so peaks may be missed and means are of a part of a turn; run for longer."
 
 
 def during(angle: Value, start: Value, end: Value, repeats: int = 1) -> list[Value]:
@@ -32,6 +33,11 @@ def per_turn(result: Result, signal: str = "") -> float:
     return float(np.mean(means * durations)) if len(durations) else nan
 
 
+def mean_of_turns(result: Result, signal: str) -> float:
+    """A signal's mean over the whole turns. With none it is that of the window, of which `turn_advice` warns."""
+    return result.signals[signal].mean if too_short(result) else per_turn(result, signal) / per_turn(result)
+
+
 def share(part: float, whole: float) -> float:
     """part / whole, or NaN where there is no whole."""
     return part / whole if whole else nan
@@ -43,7 +49,7 @@ def too_short(result: Result) -> str:
 
 
 def turn_advice(result: Result) -> list[str]:
-    return ["No whole turn is measured, so peaks may be missed; run for longer."] if too_short(result) else []
+    return [PART_TURN] if too_short(result) else []
 
 
 def compared(

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from models.cam_stop.formulas import slowing
+from models.cam_stop.formulas import Losses, slowing
+from models.cam_stop.parameters import CamStopParameters
 from models.closed_laws import CLOSED_LAWS
 from sim.figures.plots import mark_level, plot_over, time_figure
 from sim.figures.series import Span, last_cycles
 from sim.figures.style import COLOURS, SMALL, label_axis, new_figure
 from sim.results.result import Result
 
-if TYPE_CHECKING:
-    from models.cam_stop.model import CamStop
 
-
-def figures(machine: CamStop, result: Result) -> Iterator[tuple[str, Figure]]:
+def figures(machine: CamStopParameters, result: Result) -> Iterator[tuple[str, Figure]]:
     speeds = {"output.speed": "output", "carrier.speed": "carrier", "input.speed": "input and sun"}
     angles = {"output.angle": "output", "carrier.angle": "carrier"}
     motion = {"Angle": angles, "Speed": speeds, "Acceleration": {"output.acceleration": "output"}}
@@ -39,7 +36,7 @@ def figures(machine: CamStop, result: Result) -> Iterator[tuple[str, Figure]]:
     yield "laws", _laws(machine)
 
 
-def _around_the_stop(machine: CamStop, result: Result) -> Span:
+def _around_the_stop(machine: CamStopParameters, result: Result) -> Span:
     """From the start of the last whole turn until a little after the output is back at speed."""
     start, end = last_cycles(result)
     angle = result["input.angle"] - np.interp(start, result.time, result["input.angle"])
@@ -47,7 +44,7 @@ def _around_the_stop(machine: CamStop, result: Result) -> Span:
     return start, min([end, *later[:1]])
 
 
-def _efficiency(machine: CamStop, result: Result) -> Figure:
+def _efficiency(machine: CamStopParameters, result: Result) -> Figure:
     figure, (power, efficiency) = new_figure("Circulating power and efficiency around the stop", rows=2)
     span = _around_the_stop(machine, result)
     powers = {"power.circulating": "circulating", "differential.power": "useful", "power.lost": "lost"}
@@ -59,8 +56,8 @@ def _efficiency(machine: CamStop, result: Result) -> Figure:
     return figure
 
 
-def _laws(machine: CamStop) -> Figure:
-    means = {law: machine.losses.published_efficiency(slowing(law)).mean() for law in CLOSED_LAWS}
+def _laws(machine: CamStopParameters) -> Figure:
+    means = {law: Losses.of(machine).published_efficiency(slowing(law)).mean() for law in CLOSED_LAWS}
     ranked = sorted(means, key=means.__getitem__)
     colours = [COLOURS[1] if law == machine.law else COLOURS[0] for law in ranked]
     figure, (left, right) = new_figure("The laws by efficiency, beside their peak acceleration", 1, 2, height=3.2)
@@ -68,8 +65,8 @@ def _laws(machine: CamStop) -> Figure:
         (left, [means[law] for law in ranked], "Mean slowing efficiency", "%.3f"),
         (
             right,
-            [CLOSED_LAWS[law].acceleration_factor for law in ranked],
-            "Peak acceleration factor C",
+            [CLOSED_LAWS[law].acceleration_factor / CLOSED_LAWS[law].velocity_factor for law in ranked],
+            "Peak acceleration, as C/B",
             "%.2f",
         ),
     ):

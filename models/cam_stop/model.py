@@ -1,4 +1,4 @@
-"""The cam-stop's parameters, its mechanism, and its metrics."""
+"""The cam-stop's mechanism and its metrics."""
 
 from __future__ import annotations
 
@@ -8,16 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from models.cam_stop import formulas
-from models.cam_stop.formulas import TINY, Losses
-from models.drive import RealMotor, motor, motor_advice, motor_metrics
-from models.phases import during, per_turn, share, turn_advice
-from sim.curves.geometry import Follower
+from models.cam_stop.checks import checks
+from models.cam_stop.formulas import Losses
+from models.cam_stop.parameters import CamStopParameters
+from models.drive import motor, motor_advice, motor_metrics, not_running
+from models.phases import during, mean_of_turns, per_turn, share, turn_advice
 from sim.curves.laws import half_law
-from sim.curves.spans import LAW_HELP, Law, Span
-from sim.display import show
-from sim.errors import InputError
-from sim.inputs.fields import Angle, AngularSpeed, Inertia, Number, Torque, field
+from sim.curves.spans import Span
 from sim.mechanics.elements import Cam, Differential, Force, Gear
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Rotor
@@ -28,53 +25,28 @@ from sim.symbolic.expr import Value, maximum
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_TINY = 1e-30  # keeps a ratio defined where its terms all vanish
 
-class CamStop(Model):
+
+class CamStop(CamStopParameters, Model):
     """A differential whose carrier a cam rocks, so that its output stops once in each turn."""
 
     name: ClassVar[str] = "cam-stop"
     animated: ClassVar[tuple[str, ...]] = ("output.speed", "carrier.speed", "cam.power")
 
-    speed: AngularSpeed = field("60 rpm", "Of the input shaft and the sun", gt=0)
-    ratio: Number = field(1.6, "i0: the output's speed over the sun's, with the carrier held", gt=1)
-    law: Law = field("cycloidal", LAW_HELP)
-    slowing_angle: Angle = field("20 deg", "Of the input, while the output slows", gt=0)
-    stop_angle: Angle = field("10 deg", "Of the input, while the output stands", ge=0)
-    starting_angle: Angle = field("20 deg", "Of the input, while the output starts again", gt=0)
-    return_law: Law = field("cycloidal", "The law by which the carrier swings back in the rest of the turn")
-    load_torque: Torque = field("20 N*m", "A constant torque against the output", ge=0)
-    output_inertia: Inertia = field("0.01 kg*m^2", "Of all that turns with the output", ge=0)
-    gear_loss: Number = field(0.015, "The share of their power that the gears to the sun lose", ge=0, lt=1)
-    cam_loss: Number = field(0.2, "The share of its power that the cam loses", ge=0, lt=1)
-    differential_loss: Number = field(0.052, "The differential's loss with its carrier held", ge=0, lt=1)
-    jam_efficiency: Number = field(0.5, "Below this efficiency the drive counts as at risk of jamming", gt=0, lt=1)
-    follower: Follower | None = field(None, "The carrier's arm and roller, for the cam's profile")
-    motor: RealMotor | None = field(None, "A real motor, in place of one that holds `speed`")
-
     @model_validator(mode="after")
-    def _fits_in_a_turn(self) -> Self:
-        if self.restarted >= tau * (1 - 1e-9):
-            total = show(self.restarted, "rad")
-            problem = f"slowing, stop and starting take {total}, and leave no angle for the carrier's return"
-            raise InputError(f"{problem}; shorten them", "stop_angle")
-        if self.follower and not self.follower.swings:
-            raise InputError("the carrier swings; give arm_length and centre_distance", "follower")
+    def _cam_can_be_made(self) -> Self:
         self._cam()
         return self
 
     @property
-    def restarted(self) -> float:
-        """The input angle at which the output is back at speed."""
-        return self.slowing_angle + self.stop_angle + self.starting_angle
+    def losses(self) -> Losses:
+        return Losses.of(self)
 
     @property
     def stop_ratio(self) -> float:
         """The carrier's speed over the input's, while the output stands."""
         return self.ratio / (self.ratio - 1)
-
-    @property
-    def losses(self) -> Losses:
-        return Losses(self.ratio, self.gear_loss, self.cam_loss, self.differential_loss)
 
     def default_run(self) -> dict[str, Any]:
         return {"duration": (5 if self.motor else 2) * tau / self.speed}
@@ -123,7 +95,7 @@ class CamStop(Model):
         lost = sum(signals.get(f"{name}.loss", 0.0) for name in ("gears", "cam", "differential"))
         delivered = maximum(useful, 0.0) + maximum(-useful - lost, 0.0)  # to the output, or back to the input
         spent = maximum(lost, 0.0)  # a step that looks past a reversal finds a negative loss, and so a pole
-        published, simulated = self.losses.published_efficiency(u), 1 - spent / (delivered + spent + TINY)
+        published, simulated = self._published_efficiency(u), 1 - spent / (delivered + spent + _TINY)
         slowing = during(angle, 0.0, self.slowing_angle)
         stop = during(angle, self.slowing_angle, self.slowing_angle + self.stop_angle) if self.stop_angle else [-1.0]
         return {
@@ -137,10 +109,18 @@ class CamStop(Model):
             "slowing.active": Probe(1.0, "", slowing),
             "slowing.published_efficiency": Probe(published, "", slowing),
             "slowing.simulated_efficiency": Probe(simulated, "", slowing),
-            "slowing.overrun": Probe(1.0, "", [*slowing, TINY - torque]),
+            "slowing.overrun": Probe(1.0, "", [*slowing, _TINY - torque]),
             "stop.active": Probe(1.0, "", stop),
             "stop.output_speed": Probe(signals["output.speed"], "rad/s", stop),
         }
+
+    def _published_efficiency(self, u: Value) -> Value:
+        """The source's estimate as a signal of the run. It is written apart from the formula that checks it."""
+        overall = self.ratio * (1 - u)
+        relative = abs(overall - self.ratio * u / (self.ratio - 1))
+        cam_branch = self.cam_loss / (1 - self.cam_loss) * self.ratio * abs(u)
+        lost = self.gear_loss * self.ratio + cam_branch + self.differential_loss * relative
+        return 1 - lost / (abs(overall) + lost + _TINY)
 
     def measure(self, result: Result) -> dict[str, Metric]:
         signals, slowing_time = result.signals, per_turn(result, "slowing.active")
@@ -155,8 +135,8 @@ class CamStop(Model):
             "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
             "peak_sun_torque": Metric(signals["gears.torque"].peak, "N*m"),
             "peak_carrier_torque": Metric(signals["cam.torque"].peak, "N*m"),
-            "mean_power": Metric(signals["motor.power"].mean, "W"),
-            "peak_circulating_power": Metric(signals["power.circulating"].peak, "W"),
+            "mean_power": Metric(mean_of_turns(result, "motor.power"), "W"),
+            "peak_circulating_power": Metric(max(signals["power.circulating"].max, 0.0), "W"),
             "mean_slowing_efficiency": Metric(share(per_turn(result, "slowing.published_efficiency"), slowing_time)),
             "simulated_slowing_efficiency": Metric(
                 share(per_turn(result, "slowing.simulated_efficiency"), slowing_time)
@@ -165,16 +145,16 @@ class CamStop(Model):
             "jam_risk_share": Metric(share(per_turn(result, "jam.at_risk"), per_turn(result))),
         }
         if self.motor:
-            metrics |= motor_metrics(result)
+            metrics |= motor_metrics(self.build(), result)
             if metrics["motor_state"].value == "stalled":
                 metrics["stall_angle"] = Metric(signals["input.angle"].max % tau, "rad")
         return metrics
 
     def check(self, result: Result) -> list[Check]:
-        return formulas.checks(self, result)
+        return checks(self, result)
 
     def advise(self, result: Result) -> list[str]:
-        return motor_advice(result) or turn_advice(result)
+        return motor_advice(result) if not_running(result) else turn_advice(result)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.cam_stop.figures import figures

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from models.catch_drill.parameters import CatchDrillParameters
 from models.drive import motor
 from sim.mechanics.elements import Contact, Friction, Pin, Slider, Spring
 from sim.mechanics.parts import Body, Ground
 from sim.model import Mechanism
 
-if TYPE_CHECKING:
-    from models.catch_drill.model import CatchDrill
-
 _GRAVITY = 9.81
 
 
-def linkage(drill: CatchDrill) -> Mechanism:
+def linkage(drill: CatchDrillParameters) -> Mechanism:
     """The crank turns about the origin O, and the tool lies along +x."""
     zero_line = drill.crank_radius + drill.rod_length - drill.link_length
     face = zero_line + drill.gap
@@ -29,7 +27,7 @@ def linkage(drill: CatchDrill) -> Mechanism:
     )
 
 
-def _bodies(drill: CatchDrill, hinge: float) -> dict[str, Any]:
+def _bodies(drill: CatchDrillParameters, hinge: float) -> dict[str, Any]:
     """The crank at its far dead centre, the hinge C at x = `hinge`, and the link open below the axis."""
     radius, rod, link = drill.crank_radius, drill.rod_length, drill.link_length
     span = hinge + radius
@@ -56,7 +54,7 @@ def _bar(ends: str, mass: float, length: float, x: float, angle: float) -> Body:
     )
 
 
-def _elements(drill: CatchDrill) -> dict[str, Any]:
+def _elements(drill: CatchDrillParameters) -> dict[str, Any]:
     elements: dict[str, Any] = {
         "bearing": Pin(between=("ground.O", "crank.O")),
         "crank_pin": Pin(between=("crank.A", "rod.A")),

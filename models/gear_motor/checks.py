@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from models.gear_motor.formulas import Pitch
+from models.gear_motor.parameters import GearMotorParameters
 from sim.results.result import Check, Result
-
-if TYPE_CHECKING:
-    from models.gear_motor.model import GearMotor
 
 _TORQUE = "To + Ti (rb + f Ro) / (rb + f Ri)"
 _STEADY = 1e-3  # the change of mean speed from one turn to the next
@@ -22,11 +20,12 @@ def last_turn(result: Result, signal: str, figure: str = "mean") -> float:
     return float(values[-1]) if len(values) else math.nan
 
 
-def checks(motor: GearMotor, result: Result) -> list[Check]:
-    found = [] if motor.speed else [_breakaway(motor, result)]
+def checks(motor: GearMotorParameters, result: Result, start_angle: float) -> list[Check]:
+    pitch = Pitch.of(motor, motor.contact_ratio, motor.pumps)
+    found = [] if motor.speed else [_breakaway(motor, result, pitch, start_angle)]
     if not len(result.cycles["start"]):
         return found
-    pitch, speed = motor.statics, last_turn(result, "shaft.speed")
+    speed = last_turn(result, "shaft.speed")
     displacement = math.tau * last_turn(result, "mesh.flow") / speed
     formula = "2π b (ra² - rw² - mean s²)"
     found.append(Check("displacement", displacement, pitch.displacement, "m^3", formula, 1e-5))
@@ -48,7 +47,7 @@ def checks(motor: GearMotor, result: Result) -> list[Check]:
     return found
 
 
-def unsteady(motor: GearMotor, result: Result) -> str:
+def unsteady(motor: GearMotorParameters, result: Result) -> str:
     """Why the last turn does not stand for steady running, if it does not."""
     starts, speeds = result.cycles["start"], result.cycles["shaft.speed.mean"]
     if not len(starts) or starts[-1] < motor.rise_time:
@@ -58,9 +57,9 @@ def unsteady(motor: GearMotor, result: Result) -> str:
     return "the speed has not settled"
 
 
-def _breakaway(motor: GearMotor, result: Result) -> Check:
-    pitch, simulated = motor.statics, float(result.metrics["breakaway_pressure"])
-    expected = float(pitch.breakaway_pressure(np.array(pitch.place(motor.starts_at)), motor.load))
+def _breakaway(motor: GearMotorParameters, result: Result, pitch: Pitch, start_angle: float) -> Check:
+    simulated = float(result.metrics["breakaway_pressure"])
+    expected = float(pitch.breakaway_pressure(np.array(pitch.place(start_angle)), motor.load))
     why_not = ""
     if not (motor.rise_time and motor.load):
         why_not = "it needs a load, and a pressure that rises"

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import model_validator
 
 from models.gear_motor.formulas import Pitch
-from models.gear_motor.gears import STUDIED_RATIOS, Gears
 from models.gear_motor.model import GearMotor
+from models.gear_motor.parameters import STUDIED_RATIOS, Gears
 from sim.display import show
 from sim.inputs.fields import Number, field
 from sim.scenario.design import Design, Sizing, Step, Table
@@ -45,6 +45,9 @@ class GearMotorDesign(Gears, Design):
         self.pair(self.contact_ratio).check(self.friction, False, "tip_radius")
         return self
 
+    def pitch(self, contact_ratio: float | None, pumps: bool = False) -> Pitch:
+        return Pitch.of(self, contact_ratio, pumps)
+
     def solve(self) -> Sizing:
         plain = self.pitch(None)
         rows = [plain, *(self.pitch(ratio) for ratio in STUDIED_RATIOS if ratio < plain.pair.contact_ratio)]
@@ -68,7 +71,7 @@ class GearMotorDesign(Gears, Design):
         return [pair.contact_ratio, pair.engagement_radius, *torques, *breakaway, pair.gap]
 
     def _steps(self, pitch: Pitch, plain: Pitch) -> list[Step]:
-        pair = pitch.pair
+        pair = self.pair(pitch.pair.relieved_ratio)
         flank = float(pair.curvature_radii(pair.start)[0])
         return [
             Step("base_radius", "rb = m z cos α / 2", float(pair.base_radii[0]), "m"),

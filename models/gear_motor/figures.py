@@ -4,30 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from models.gear_motor.formulas import Pitch
-from models.gear_motor.gears import Gears
+from models.gear_motor.parameters import GearMotorParameters, Gears
 from sim.curves.curve import Array
 from sim.display import show
 from sim.figures.plots import mark_level, mark_times, time_figure
 from sim.figures.style import COLOURS, GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Result
 
-if TYPE_CHECKING:
-    from models.gear_motor.model import GearMotor
-
 PERCENT = ("%", 100.0)
 GAP = "no contact: the oil is assumed to turn both gears together"
 GAP_SHADE = "#fbe9d0"
 
 
-def motor_figures(motor: GearMotor, result: Result) -> Iterator[tuple[str, Figure]]:
-    yield "mesh", _mesh(motor.statics)
+def motor_figures(motor: GearMotorParameters, result: Result) -> Iterator[tuple[str, Figure]]:
+    yield "mesh", _mesh(motor)
     yield "pitch", _over_a_pitch(motor)
     speed = float(result.metrics["mean_speed"])
     yield "contact", _along_the_line(motor, None if math.isnan(speed) else speed)
@@ -44,8 +40,12 @@ def motor_figures(motor: GearMotor, result: Result) -> Iterator[tuple[str, Figur
         )
 
 
-def _mesh(pitch: Pitch) -> Figure:
-    pair = pitch.pair
+def _statics(motor: GearMotorParameters) -> Pitch:
+    return Pitch.of(motor, motor.contact_ratio, motor.pumps)
+
+
+def _mesh(motor: GearMotorParameters) -> Figure:
+    pitch, pair = _statics(motor), motor.pair(motor.contact_ratio)
     figure, (axes,) = new_figure("The mesh as a pair of teeth engages", height=5.9)
     names = ("shaft's gear", "idler") if pitch.pumps else ("idler", "shaft's gear")
     centres, circle = (0.0, pair.centre_distance), np.exp(1j * np.linspace(0, math.tau, 721))
@@ -85,9 +85,9 @@ def _mesh(pitch: Pitch) -> Figure:
     return figure
 
 
-def _compare(axes: Axes, motor: GearMotor, value: Callable[[Pitch], Array]) -> None:
+def _compare(axes: Axes, motor: GearMotorParameters, value: Callable[[Pitch], Array]) -> None:
     """Draw a value through the pitch, beside the unrelieved gears', and shade the gap."""
-    pitch, plain = motor.statics, motor.pitch(None, motor.pumps)
+    pitch, plain = _statics(motor), Pitch.of(motor, None, motor.pumps)
     relieved, top = pitch.pair.start > plain.pair.start, axes is axes.figure.axes[0]
     label = f"contact ratio {pitch.pair.contact_ratio:.4g}"
     axes.plot(pitch.places, value(pitch), linewidth=LINE, label=label if top else "", zorder=3)
@@ -105,8 +105,8 @@ def _finish(figure: Figure, all_axes: Sequence[Axes]) -> Figure:
     return figure
 
 
-def _over_a_pitch(motor: GearMotor) -> Figure:
-    pitch, title = motor.statics, f"One pitch at {show(motor.pressure, 'Pa')}"
+def _over_a_pitch(motor: GearMotorParameters) -> Figure:
+    pitch, title = _statics(motor), f"One pitch at {show(motor.pressure, 'Pa')}"
     figure, all_axes = new_figure(title, rows=2 if motor.pumps else 3)
     _compare(all_axes[0], motor, lambda each: each.torque(each.places))
     least = float(pitch.torque(np.array(pitch.worst)))
@@ -123,7 +123,7 @@ def _over_a_pitch(motor: GearMotor) -> Figure:
     return _finish(figure, all_axes)
 
 
-def _along_the_line(motor: GearMotor, speed: float | None) -> Figure:
+def _along_the_line(motor: GearMotorParameters, speed: float | None) -> Figure:
     """A motor that made no turn has its sliding drawn for 1000 rpm."""
     shown = speed or 1000 * math.tau / 60
     figure, (sliding, stress) = new_figure(f"The flanks at {show(shown, 'rad/s')} and full pressure", rows=2)
@@ -137,16 +137,16 @@ def _along_the_line(motor: GearMotor, speed: float | None) -> Figure:
 
 def relief_chart(gears: Gears, lowest: float, chosen: float) -> Figure:
     """What each contact ratio asks for and gives, from `lowest` up to the unrelieved one."""
-    plain = gears.pitch(None)
+    plain = Pitch.of(gears, None)
     ratios = np.linspace(min(lowest, 0.9 * chosen), plain.pair.contact_ratio, 161)
-    pitches = [gears.pitch(ratio) for ratio in ratios]
+    pitches = [Pitch.of(gears, ratio) for ratio in ratios]
     figure, (radius, gain, gap) = new_figure("Relief of the teeth", rows=3)
     radius.plot(ratios, [each.pair.engagement_radius for each in pitches], linewidth=LINE)
     gain.plot(ratios, [each.gain_over(plain) for each in pitches], linewidth=LINE, label="worst position")
     at_engagement = [each.engagement_torque / plain.engagement_torque - 1 for each in pitches]
     gain.plot(ratios, at_engagement, "--", linewidth=LINE, label="where engagement starts")
     gap.plot(ratios, [each.pair.gap for each in pitches], linewidth=LINE)
-    at = gears.pitch(chosen)
+    at = Pitch.of(gears, chosen)
     for axes, value, text in (
         (radius, at.pair.engagement_radius, show(at.pair.engagement_radius, "m", 5)),
         (gain, at.gain_over(plain), f"{at.gain_over(plain):.1%}"),

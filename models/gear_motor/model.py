@@ -1,20 +1,17 @@
-"""The gear motor's parameters, its mechanism, and its metrics."""
+"""The gear motor's mechanism and its metrics."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from pydantic import model_validator
 
 from models.gear_motor.checks import checks, last_turn, unsteady
 from models.gear_motor.formulas import Pitch
-from models.gear_motor.gears import STUDIED_RATIOS, Gears
+from models.gear_motor.parameters import STUDIED_RATIOS, GearMotorParameters
 from sim.display import show
-from sim.errors import InputError
-from sim.inputs.fields import Angle, AngularSpeed, Inertia, Number, Pressure, Time, TorsionDamping, field
 from sim.mechanics.elements import Friction, Mesh, Motor
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Rotor
@@ -30,7 +27,7 @@ if TYPE_CHECKING:
 STEEL = 7850.0  # kg/m^3
 
 
-class GearMotor(Gears, Model):
+class GearMotor(GearMotorParameters, Model):
     """A hydraulic gear motor that starts under load, with teeth that may be relieved."""
 
     name: ClassVar[str] = "gear-motor"
@@ -39,27 +36,9 @@ class GearMotor(Gears, Model):
         "shaft.torque", "shaft.speed", "mesh.force", "mesh.sliding", "mesh.flow", "shaft.power",
     )  # fmt: skip
 
-    contact_ratio: Number | None = field(None, "Relieves the teeth to give it; unrelieved if left out", gt=0)
-    start_angle: Angle | None = field(None, "Turned since a pair of teeth engaged; by default the worst")
-    rise_time: Time = field("50 ms", "In which the pressure rises from 0, at a steady rate", ge=0)
-    viscous: TorsionDamping = field("0.1 N*m*s/rad", "Torque lost per unit of the shaft's speed", ge=0)
-    load_inertia: Inertia = field("0.002 kg*m^2", "On the shaft", ge=0)
-    gear_inertia: Inertia | None = field(None, "Of each gear; by default a steel pitch cylinder's", gt=0)
-    youngs_modulus: Pressure = field("210 GPa", "Of the teeth, for the contact stress", gt=0)
-    poisson_ratio: Number = field(0.3, "Of the teeth, for the contact stress", ge=0, le=0.5)
-    speed: AngularSpeed | None = field(None, "Holds the shaft at this speed, in place of the load", gt=0)
-    duty: Literal["motor", "pump"] = field("motor", "A pump is driven at `speed` against the pressure")
-
-    @model_validator(mode="after")
-    def _can_run(self) -> Self:
-        self.pair(self.contact_ratio).check(self.friction, self.pumps, "tip_radius")
-        if self.pumps and self.speed is None:
-            raise InputError('a pump must be driven; give its speed, such as "1500 rpm"', "speed")
-        return self
-
-    @property
-    def pumps(self) -> bool:
-        return self.duty == "pump"
+    def pitch(self, contact_ratio: float | None, pumps: bool = False) -> Pitch:
+        """The statics with another relief, or with None unrelieved."""
+        return Pitch.of(self, contact_ratio, pumps)
 
     @property
     def statics(self) -> Pitch:
@@ -68,8 +47,10 @@ class GearMotor(Gears, Model):
     @property
     def starts_at(self) -> float:
         """The start angle, with its default worked out."""
+        if self.start_angle is not None:
+            return self.start_angle
         pitch = self.statics
-        return float(pitch.angle(np.array(pitch.worst))) if self.start_angle is None else self.start_angle
+        return float(pitch.angle(np.array(pitch.worst)))
 
     @property
     def _gear_inertia(self) -> float:
@@ -152,7 +133,7 @@ class GearMotor(Gears, Model):
         return "stalled" if len(result.events_of("load", "slip")["time"]) else "stuck"
 
     def check(self, result: Result) -> list[Check]:
-        return checks(self, result)
+        return checks(self, result, self.starts_at)
 
     def advise(self, result: Result) -> list[str]:
         advice, pair = [], self.pair(self.contact_ratio)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 from models.closed_laws import CLOSED_LAWS
 from models.indexer.formulas import Charging
-from models.indexer.model import Indexer, Indexing
+from models.indexer.model import Indexer
+from models.indexer.parameters import Indexing
 from models.phases import compared
 from sim.display import show
 from sim.errors import InputError

@@ -5,25 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from math import isnan, radians
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from models.indexer.formulas import Charging
+from models.indexer.parameters import IndexerParameters
 from sim.display import show
 from sim.figures.plots import mark_level, time_figure
 from sim.figures.style import COLOURS, LINE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Result
 
-if TYPE_CHECKING:
-    from models.indexer.model import Indexer
-
 _ALLOWED = (25, 30, 35, 40, 45, 50, 60)
 
 
-def figures(machine: Indexer, result: Result) -> Iterator[tuple[str, Figure]]:
+def figures(machine: IndexerParameters, result: Result) -> Iterator[tuple[str, Figure]]:
     motion = {"Angle": "wheel.angle", "Speed": "wheel.speed", "Acceleration": "wheel.acceleration"}
     yield "motion", time_figure(result, "The wheel starts, runs, stops and rests", motion)[0]
     balance = {
@@ -34,7 +31,7 @@ def figures(machine: Indexer, result: Result) -> Iterator[tuple[str, Figure]]:
     yield "charging", _charging(machine)
 
 
-def _charging(machine: Indexer) -> Figure:
+def _charging(machine: IndexerParameters) -> Figure:
     figure, (lift, pressure) = new_figure("The charging phase of the unloader cam", rows=2)
     flank = machine.charging_flank()
     angles = np.union1d(np.linspace(0, flank.curve.period, 400), flank.curve.breaks)

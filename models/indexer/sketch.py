@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from math import pi, tau
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from models.indexer.parameters import IndexerParameters
 from sim.drawing.couplings import End, cam
 from sim.drawing.symbols import HOLE, arc, cog, coil, disc, tints, wall
 from sim.figures.shapes import Label, Motion, Shape, Sketch
 from sim.mechanics.elements import Cam
 
-if TYPE_CHECKING:
-    from models.indexer.model import Indexer
-
 _TEETH = 36  # on the wheel: the model has no teeth, so any even number would do
 
 
-def indexer_sketch(indexer: Indexer, unloader: Cam, motion: Motion) -> Sketch:
+def indexer_sketch(indexer: IndexerParameters, unloader: Cam, motion: Motion) -> Sketch:
     """The cams that start and stop the wheel are left out."""
     looks, sense = (
         tints(("wheel", "driver", "cam", "lever")),
@@ -47,7 +44,7 @@ def indexer_sketch(indexer: Indexer, unloader: Cam, motion: Motion) -> Sketch:
     ]
 
 
-def _driver(indexer: Indexer, wheel_radius: float) -> np.ndarray:
+def _driver(indexer: IndexerParameters, wheel_radius: float) -> np.ndarray:
     """Its rim, with teeth from the angle 0 on for as long as they run the wheel."""
     ratio, count = indexer.speed_ratio, round(indexer.run_travel / tau * _TEETH)
     teeth = cog(wheel_radius, _TEETH)[: 4 * count] * np.exp(1j * pi / _TEETH)

@@ -7,7 +7,8 @@ from math import floor, isnan, pi, sqrt, tau
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from models.unloader.formulas import Ringing, linear_stiffness, settled_unbalance
-from models.unloader.model import Train, Unloader
+from models.unloader.model import Unloader
+from models.unloader.parameters import Train
 from sim.errors import InputError
 from sim.inputs.fields import field
 from sim.model import finished

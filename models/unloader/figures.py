@@ -4,26 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import isnan, tau
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from models.unloader.formulas import Ringing, settled_unbalance, torque_cut
+from models.unloader.parameters import Train, UnloaderParameters
 from sim.display import show
 from sim.figures.plots import mark_level, time_figure
 from sim.figures.series import last_cycles
 from sim.figures.style import COLOURS, LINE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Result
 
-if TYPE_CHECKING:
-    from models.unloader.model import Train, Unloader
-
 _CHART_DAMPING = (0.25, 0.5, 1.0, 2.0)
 _CHART_PERIODS = 20
 
 
-def figures(machine: Unloader, result: Result) -> Iterator[tuple[str, Figure]]:
+def figures(machine: UnloaderParameters, result: Result) -> Iterator[tuple[str, Figure]]:
     def both(signal: str) -> dict[str, str]:
         return {signal: "with the unloader", f"plain_{signal}": "without"}
 
@@ -41,7 +38,7 @@ def figures(machine: Unloader, result: Result) -> Iterator[tuple[str, Figure]]:
         yield "charts", charts(machine)
 
 
-def _dwells(machine: Unloader, result: Result) -> Figure:
+def _dwells(machine: UnloaderParameters, result: Result) -> Figure:
     panels = {"Positioning error": {"dwell.error": "with the unloader", "dwell.plain_error": "without"}}
     if machine.rings:
         panels["Unbalanced torque M"] = {"dwell.unbalance": "as a share of the peak inertia torque"}
@@ -52,7 +49,7 @@ def _dwells(machine: Unloader, result: Result) -> Figure:
     return figure
 
 
-def _over_speed(machine: Unloader, result: Result) -> Figure:
+def _over_speed(machine: UnloaderParameters, result: Result) -> Figure:
     figure, (axes,) = new_figure("The cut in the strokes' peak torque, at and away from the design speed")
     design = machine.design_speed or machine.speed
     speeds = np.union1d(np.linspace(min(0.65 * design, machine.speed), max(2 * design, machine.speed), 200), design)

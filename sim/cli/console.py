@@ -74,7 +74,7 @@ def print_tables(*readouts: Readout) -> None:
     from rich.text import Text
 
     console = _console()
-    for title, headings, align, rows in (readout.trimmed() for readout in readouts if readout.rows):
+    for title, headings, align, rows, notes in (readout.trimmed() for readout in readouts if readout.rows):
         table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim")
         for heading, side in zip(headings, align, strict=True):
             table.add_column(heading, justify="right" if side == ">" else "left", no_wrap=side == ">", overflow="fold")
@@ -86,6 +86,8 @@ def print_tables(*readouts: Readout) -> None:
         for line in Text.from_ansi(captured.get().rstrip("\n")).split():
             line.rstrip()
             console.print(line, soft_wrap=True)
+        for note in notes:
+            say(f"  {note}")
 
 
 def print_written(paths: Sequence[Path]) -> None:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from sim.scenario.scenario import Scenario
 
 REPORT_NAME = "report.html"
-MOST_SIGNALS = 30
 """The rows of signals printed for a mechanism. The report, the trace and `--json` have them all."""
 
 
@@ -74,26 +73,16 @@ def _simulate(scenario: Scenario, path: Path) -> tuple[Result, Path]:
 
 def print_result(result: Result) -> None:
     """The metrics, or a mechanism's signals; then the formulas, the reference figures and the energy."""
+    from sim.report.signals import brief_signals_readout
     from sim.results import readout
     from sim.scenario.catalogue import MECHANISM
 
     console.say(result.title or result.model, "bold")
     console.print_tables(readout.metrics_readout(result))
     if result.model == MECHANISM or not result.metrics:
-        signals = readout.signals_readout(result)
-        shown = sorted(result.signals, key=lambda name: _dullness(result, name))[:MOST_SIGNALS]
-        rows = [row for row in signals.rows if row[0] in shown]
-        console.print_tables(signals._replace(rows=rows))
-        if len(rows) < len(signals.rows):
-            console.say(f"  and {len(signals.rows) - len(rows)} more, in the report and with --json")
+        console.print_tables(brief_signals_readout(result))
     console.print_tables(*readout.checks_readouts(result.checks))
     console.say(f"\n{readout.balance_line(result)}\n{readout.effort_line(result)}")
-
-
-def _dullness(result: Result, signal: str) -> tuple[bool, ...]:
-    """What gives way first in a full table: zeros, then points on bodies, then components along x and y."""
-    is_component = signal.endswith((".vx", ".vy", ".ax", ".ay", ".fx", ".fy"))
-    return result.signals[signal].peak < 1e-12, signal.count(".") > 1, is_component
 
 
 def _draw(result: Result, folder: Path, format: str) -> list[Path]:

@@ -8,6 +8,7 @@ from functools import partial
 from sim.mechanics.elements.base import Review
 from sim.mechanics.geometry import ANGULAR, LINEAR
 from sim.mechanics.layout import Layout
+from sim.model.stall import stall_warnings
 from sim.results.result import Result
 
 
@@ -25,7 +26,7 @@ def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
         yield 'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
 
 
-_RULES = (_from_elements, _gravity_on_nothing)
+_RULES = (stall_warnings, _from_elements, _gravity_on_nothing)
 
 
 def general_warnings(mechanism: Layout, result: Result) -> list[str]:

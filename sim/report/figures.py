@@ -7,19 +7,9 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from sim.drawing.still import mechanism_figures
-from sim.errors import InputError
 from sim.figures.standard import standard_figures
-from sim.model import Model
+from sim.report.source import model_of
 from sim.results.result import Result
-from sim.scenario.loading import scenario_of
-
-
-def model_of(result: Result) -> Model | None:
-    """The model that gave a result; None if it came from a package that is not installed here."""
-    try:
-        return scenario_of(result).model
-    except InputError:
-        return None
 
 
 def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:

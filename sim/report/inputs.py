@@ -11,7 +11,7 @@ from sim.display import show, show_number
 from sim.engine.settings import RunSettings
 from sim.inputs.fields import Declared, describe
 from sim.inputs.validation import join_key
-from sim.report.figures import model_of
+from sim.report.source import model_of
 from sim.results.readout import Readout
 from sim.results.result import Result
 from sim.scenario.layout import COMMON_KEYS, OWNER_TABLES

@@ -14,6 +14,7 @@ from sim.figures.saving import render
 from sim.files import PathName, write_text
 from sim.report.figures import all_figures
 from sim.report.inputs import input_readouts
+from sim.report.signals import signals_readout
 from sim.results import readout
 from sim.results.result import Result
 
@@ -34,7 +35,7 @@ def write_report(result: Result, path: PathName, pictures: Mapping[str, bytes] |
         result=result,
         version=version("cyclodyn"),
         findings=[readout.metrics_readout(result), *readout.checks_readouts(result.checks)],
-        ledger=[readout.energy_readout(result), readout.signals_readout(result)],
+        ledger=[readout.energy_readout(result), signals_readout(result)],
         inputs=input_readouts(result),
         effort=readout.effort_line(result),
         pictures={readout.words(stem): base64.b64encode(png).decode() for stem, png in pictures.items()},

@@ -6,25 +6,29 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sim.display import engineering, show, show_number
+from sim.display import show, show_number
 from sim.results.result import Check, Result
 
 VERDICTS = {True: "agrees", False: "DIFFERS", None: ""}
 
 
 class Readout(NamedTuple):
-    """A table ready to show. `align` has "<" for each column of words, and ">" for each of numbers."""
+    """A table ready to show. `align` has "<" for each column of words, and ">" for each of numbers.
+
+    `notes` are sentences to put under it.
+    """
 
     title: str
     headings: Sequence[str]
     align: str
     rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
 
     def trimmed(self) -> Readout:
         """Without the columns that are empty."""
         used = [index for index in range(len(self.headings)) if any(row[index] for row in self.rows)]
         headings, align, *rows = ([row[i] for i in used] for row in (self.headings, self.align, *self.rows))
-        return Readout(self.title, headings, "".join(align), rows)
+        return Readout(self.title, headings, "".join(align), rows, self.notes)
 
 
 def words(name: str) -> str:
@@ -46,21 +50,10 @@ def show_value(value: float | str, unit: str, digits: int = 4) -> str:
 def metrics_readout(result: Result) -> Readout:
     units = result.metric_units
     rows = [(words(name), show_value(value, units.get(name, ""))) for name, value in result.metrics.items()]
-    return Readout(f"Results, {_window(result)}", ("Metric", "Value"), "<<", rows)
+    return Readout(f"Results, {window_text(result)}", ("Metric", "Value"), "<<", rows)
 
 
-def signals_readout(result: Result) -> Readout:
-    rows = []
-    for name, summary in result.signals.items():
-        label, factor = engineering(summary.unit, summary.peak)
-        values = (summary.min, summary.max, summary.mean, summary.rms, summary.final)
-        cleaned = (0.0 if abs(value) < 1e-9 * summary.peak else value for value in values)
-        rows.append((name, label, *("" if math.isnan(x) else show_number(x * factor) for x in cleaned)))
-    headings = ("Signal", "Unit", "Min", "Max", "Mean", "RMS", "Final")
-    return Readout(f"Signals, {_window(result)}", headings, "<<>>>>>", rows)
-
-
-def _window(result: Result) -> str:
+def window_text(result: Result) -> str:
     return f"from {result.window[0]:.6g} to {result.window[1]:.6g} s"
 
 
@@ -87,7 +80,8 @@ def _check_row(check: Check) -> tuple[str, ...]:
     if math.isnan(check.expected):
         return name, simulated, "", "", "does not apply", remark
     difference = percent(check.relative_error) if check.expected else show(check.simulated, check.unit, 2)
-    return name, simulated, show(check.expected, check.unit), difference, VERDICTS[check.passed], remark
+    verdict = "guide only" if check.kind == "formula" and check.tolerance is None else VERDICTS[check.passed]
+    return name, simulated, show(check.expected, check.unit), difference, verdict, remark
 
 
 def percent(share: float) -> str:

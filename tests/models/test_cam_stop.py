@@ -6,6 +6,7 @@ from pytest import approx
 
 import sim
 from models import CamStop
+from models.cam_stop.figures import _laws
 
 LOSSLESS = {"gear_loss": 0, "cam_loss": 0, "differential_loss": 0}
 LOPSIDED = [[0, 0], [0.2, 0.05], [0.5, 0.4], [0.8, 0.92], [1, 1]]
@@ -128,3 +129,25 @@ def test_the_efficiency_of_an_output_that_overruns_is_that_of_its_samples():
     result = CamStop(speed="3000 rpm").run(duration=0.04, sample_rate=5e6)
     sampled = result["efficiency.simulated"][result["slowing.active"] > 0].mean()
     assert result.metrics["simulated_slowing_efficiency"] == approx(sampled, rel=1e-2)
+
+
+@pytest.mark.parametrize("window", [{"duration": 2}, {"duration": 3.9, "measure_from": 0.4}])
+def test_mean_power_is_that_of_whole_turns(window):
+    one_turn = CamStop(speed="40 rpm").run(duration=1.5).energy.inputs["motor"] / 1.5
+    assert CamStop(speed="40 rpm").run(**window).metrics["mean_power"] == approx(one_turn, rel=1e-6)
+    assert one_turn == approx(150.3, abs=0.05)
+
+
+def test_peak_circulating_power_is_what_comes_back_and_not_what_goes_out():
+    result = CamStop(ratio=1.04, output_inertia=0).run(sample_rate=1e5)
+    around_the_stop = result["cam.power"][result.time % 1 < 50 / 360]
+    assert result.metrics["peak_circulating_power"] == approx(-around_the_stop.min(), rel=1e-3)
+    assert result.metrics["peak_circulating_power"] == approx(12.2, abs=0.05) and around_the_stop.max() > 45
+
+
+@pytest.mark.parametrize("law", ["cycloidal", "cubic-velocity", "constant-acceleration"])
+def test_the_chart_of_laws_ranks_the_acceleration_that_a_run_has(law):
+    names, bars = _laws(CamStop()).axes
+    shown = dict(zip((label.get_text() for label in names.get_yticklabels()), bars.patches, strict=True))
+    deceleration = -CamStop(law=law).run(duration=20 / 360).signals["output.acceleration"].min
+    assert deceleration == approx(1.6 * (2 * pi) ** 2 * shown[law].get_width() / (2 * radians(20)), rel=1e-5)

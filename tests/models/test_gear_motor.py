@@ -198,3 +198,10 @@ def test_the_figures_mark_the_gap_and_its_assumption(parameters, marks_a_gap):
     assert {"mesh", "pitch", "contact", "start"} <= set(figures)
     labels = figures["pitch"].axes[0].get_legend_handles_labels()[1]
     assert any("assumed" in label for label in labels) == ("unrelieved" in labels) == marks_a_gap
+
+
+def test_the_teeth_are_apart_just_before_they_engage():
+    result = on_bench(PITCH * (1 - 1e-6), contact_ratio=0.7)
+    apart = result["mesh.touching"] == 0
+    assert np.degrees(result.time[apart][[0, -1]]) == pytest.approx([25.2, 36], abs=0.01)
+    assert 1e3 * result["mesh.position"][apart][[0, -1]] == pytest.approx([-5.28, -1.74], abs=0.01)

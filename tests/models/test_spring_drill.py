@@ -116,3 +116,8 @@ def test_parameters_that_contradict_are_refused(values, key):
     with pytest.raises(sim.InputError) as refusal:
         SpringDrill(**values)
     assert refusal.value.key == key
+
+
+def test_a_mean_over_part_of_a_turn_is_warned_of():
+    assert "part of a turn" in SpringDrill().run(duration=0.5, measure_from=0.47).warnings[0]
+    assert not SpringDrill().run(duration=0.5, measure_from=0.44).warnings

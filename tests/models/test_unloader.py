@@ -9,6 +9,7 @@ from models import Unloader
 from models.unloader.design import UnloaderDesign
 from models.unloader.formulas import Ringing
 from sim.curves.laws import NAMES
+from sim.results.readout import checks_readouts
 
 T, SWING, TURN = 0.1, radians(30), 0.6
 LOPSIDED = [[0, 0], [0.2, 0.05], [0.5, 0.4], [0.8, 0.92], [1, 1]]
@@ -138,3 +139,20 @@ def test_the_design_says_what_cannot_be_done():
 def test_the_figures(bundled):
     assert list(dict(Unloader().figures(bundled))) == ["torque", "dwell", "speed", "charts", "cam-motion"]
     assert list(dict(UnloaderDesign().solve().figures())) == ["charts"]
+
+
+def test_a_formula_with_no_verdict_says_why(bundled):
+    rows = {row[0]: row for row in checks_readouts(bundled.checks)[0].rows}
+    assert rows["plain stroke torque"][4] == "guide only" and "this shaft is elastic" in rows["plain stroke torque"][5]
+    assert "1.88 periods" in rows["stroke torque cut"][5]
+    for machine in (Unloader(), Unloader(law="cycloidal"), Unloader(shaft_damping=200)):
+        assert all(check.note for check in machine.run(duration=TURN).checks if check.passed is None)
+
+
+def test_the_tuned_scenario_is_what_the_design_gives_and_unloads_the_shaft():
+    scenario = sim.load_scenario("unloader-tuned")
+    designed = UnloaderDesign(periods=4, shaft_damping=0.2).solve().scenario.model
+    assert scenario.model.shaft_stiffness == approx(designed.shaft_stiffness, rel=1e-5)
+    result = scenario.run()
+    assert result.metrics["stroke_torque_cut"] > 0.97 and not result.warnings
+    assert False not in [check.passed for check in result.checks]
