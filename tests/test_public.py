@@ -28,7 +28,7 @@ NAMES = {
 
 OUTPUT = "-o --output"
 REPORTING = f"{OUTPUT} --json --no-plots --format"
-READING = "--map --sign --offset --shift --magnitude --unit --time --from --to --encoding --decimal"
+READING = "--map --sign --offset --shift --magnitude --unit --time --from --to --encoding --sheet --decimal"
 COMMANDS = {
     "list": "",
     "new": "name file",

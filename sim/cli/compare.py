@@ -22,7 +22,7 @@ MOST_SUGGESTIONS = 4
 
 def compare(
     trace: options.TracePath,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file, an Adams table or another trace.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, Excel, LabVIEW or Adams file, or a trace.")],
     maps: Annotated[
         list[str] | None,
         typer.Option(
@@ -41,6 +41,7 @@ def compare(
     end: curve_options.End = None,
     encoding: curve_options.Encoding = None,
     decimal: curve_options.Decimal = None,
+    sheet: curve_options.Sheet = None,
     output: options.TraceOutput = None,
     as_json: options.AsJson = False,
     no_plots: options.NoPlots = False,
@@ -53,7 +54,7 @@ def compare(
     result = options.open_trace(trace)
     given_units = curve_options.read_units(units)
     if not maps:
-        source = sources.open_source(file, given_units, encoding, decimal)
+        source = sources.open_source(file, given_units, encoding, decimal, sheet)
         _list_columns(source.table, result, as_json)
         return
     mapping = curve_options.read_maps(maps)
@@ -71,6 +72,7 @@ def compare(
         end=end,
         encoding=encoding,
         decimal=decimal,
+        sheet=sheet,
     )
     written = [] if no_plots else _draw(comparison, trace, output, format)
     if as_json:
@@ -154,6 +156,7 @@ def _draw(comparison: Comparison, trace: Path, output: Path | None, format: str)
 
     stems = [re.sub(r"[^\w.-]", "_", overlay.signal) for overlay in comparison.overlays]
     stems = [f"{stem}-{place}" if stems.count(stem) > 1 else stem for place, stem in enumerate(stems, 1)]
+    format = options.format_named(output) or format
     paths = [options.beside_trace(trace, output, f"compare-{stem}.{format}") for stem in stems]
     if len(set(paths)) < len(paths):
         raise InputError("there are several figures: name a folder", source="--output")

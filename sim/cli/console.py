@@ -34,10 +34,12 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 
 
 def _spelling(character: str) -> str:
-    name = unicodedata.name(character, "")
-    if name.startswith("GREEK"):
-        return name.split()[-1].lower()
-    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    letter = unicodedata.normalize("NFKD", character)  # without its accent, and ϕ as φ
+    name = unicodedata.name(letter[0], "")
+    if name.startswith("GREEK") and character not in SPELLINGS:
+        word = name.split()[-1].replace("LAMDA", "LAMBDA")  # Unicode's own spelling
+        return word.capitalize() if letter.isupper() else word.lower()
+    plain = letter.encode("ascii", "ignore").decode()
     return SPELLINGS.get(character) or plain or "?"
 
 

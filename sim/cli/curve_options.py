@@ -21,12 +21,13 @@ Shift = Annotated[str, _option("--shift", "TIME", "Add to the file's times.")]
 Magnitudes = Annotated[
     list[str] | None, _option("--magnitude", "COLUMN", "This column has no sign: drop the signal's too.")
 ]
-Units = Annotated[list[str] | None, _option("--unit", "COLUMN=UNIT", "The unit of a column whose heading has none.")]
+Units = Annotated[list[str] | None, _option("--unit", "COLUMN=UNIT", "A column's unit, or a sensor's: 2.5 mm/V.")]
 Time = Annotated[str | None, _option("--time", "COLUMN", "The column of time, if it is not found.")]
 Start = Annotated[str | None, _option("--from", "TIME", "Compare from this time of the run.")]
 End = Annotated[str | None, _option("--to", "TIME", "Compare up to this time of the run.")]
 Encoding = Annotated[str | None, _option("--encoding", "NAME", "The file's code page, such as cp1251, if in doubt.")]
 Decimal = Annotated[str | None, _option("--decimal", "MARK", 'The decimal mark, "." or ",", if in doubt.')]
+Sheet = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook; by default the first with a table.")]
 
 
 def read_maps(texts: list[str] | None) -> dict[str, str]:

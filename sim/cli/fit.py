@@ -36,6 +36,7 @@ def fit(
     end: curve_options.End = None,
     encoding: curve_options.Encoding = None,
     decimal: curve_options.Decimal = None,
+    sheet: curve_options.Sheet = None,
     runs: studies.Runs = None,
     seed: studies.Seed = 0,
     output: options.Output = None,
@@ -63,6 +64,7 @@ def fit(
         "end": end,
         "encoding": encoding,
         "decimal": decimal,
+        "sheet": sheet,
     }
     given = {keyword: value for keyword, value in reading.items() if value}
     ranges = studies.read_ranges(vary)

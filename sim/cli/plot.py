@@ -25,7 +25,7 @@ def plot(
     from sim.report.figures import all_figures
 
     result = options.open_trace(trace)
-    names_file = output is not None and output.suffix.lower()[1:] in list(options.Format)
+    names_file = options.format_named(output) is not None
     if signals:
         figure = chosen_figure(result, signals, options.time_given(start, "--from"), options.time_given(end, "--to"))
         path = output if output and names_file else options.beside_trace(trace, output, f"signals.{format}")

@@ -41,7 +41,7 @@ def run(
         raise error.within(source=scenario) from None
     if not as_json and result.status == "finished":
         print_result(result)
-    console.warn(result.warnings)
+    console.warn(each for each in result.warnings if each not in loaded.warnings)  # those came on opening it
 
     written = [trace]
     if result.status == "finished":

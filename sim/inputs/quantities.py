@@ -47,7 +47,7 @@ def to_si(text: str, unit: str) -> float:
 @functools.lru_cache(maxsize=4096)
 def match_unit(text: str, units: tuple[str, ...]) -> tuple[float, str | None]:
     """The value of `text` in the first of `units` that suits it, and that unit; None for a bare zero."""
-    number, written = split_quantity(text)
+    number, written = split_quantity(text, units)
     if not written and float(number) == 0:
         return float(number), None
     try:
@@ -66,13 +66,15 @@ def match_unit(text: str, units: tuple[str, ...]) -> tuple[float, str | None]:
     raise InputError(f'"{text}" is {kind_of(written)}, but {wanted} is needed, such as {_examples(shown, units)}')
 
 
-def split_quantity(text: str) -> tuple[str, str]:
-    """The number, spelt as `float` takes it, and the unit as written."""
+def split_quantity(text: str, units: tuple[str, ...] = ()) -> tuple[str, str]:
+    """The number, spelt as `float` takes it, and the unit as written. `units` are for a message's example."""
     if len(text) > QUANTITY_LENGTH:
         raise InputError(f'"{text[:20]}..." is too long: a quantity has at most {QUANTITY_LENGTH} characters')
     parts = split_number(plain_text(text))
     if parts is None:
-        raise InputError(f'cannot read "{text}": write a finite number and then its unit, such as "2.5 mm"')
+        form = "a finite number" if units == ("",) else "a finite number and then its unit"
+        example = f", such as {_examples('2.5', units)}" if units else ""
+        raise InputError(f'cannot read "{text}": write {form}{example}')
     return parts
 
 

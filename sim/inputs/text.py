@@ -22,8 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "an Excel workbook or another archive; save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office or SolidWorks document; export it as CSV",
+    b"PK\x03\x04": "an Excel workbook or another archive",
+    b"\xd0\xcf\x11\xe0": "an old Excel (.xls), locked or SolidWorks document; save a table as .xlsx or CSV",
     b"\x89HDF": "an HDF5 file, such as a trace",
     b"{\\rtf": "rich text; save it as plain text",
 }

@@ -1,10 +1,13 @@
-"""TOML, with the line, the key and a remedy for the slips that people make in it."""
+"""TOML: read with the line, the key and a remedy for the slips that people make, and written as they would."""
 
 from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
+
+import tomli_w
 
 from sim.errors import InputError
 from sim.inputs.limits import NESTING
@@ -13,6 +16,19 @@ _TOO_DEEP = f"has tables or lists nested more than {NESTING} deep; check the bra
 _LONG_KEY = re.compile(rf"^[ \t\[]*+(?:[^.=#\s]++[ \t]*+\.[ \t]*+){{{NESTING}}}", re.MULTILINE)
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'""")
 _HEADING = re.compile(r"\s*\[\[?([^\[\],=\"]+)\]\]?\s*(?:#.*)?$")
+_FLAT_LIST = re.compile(r"\[\n((?: +[^][{ \n].*,\n)+) *\]")
+_LIST_WIDTH = 100
+
+
+def format_toml(tables: Mapping[str, Any]) -> str:
+    """The text of every scenario that is written. A point or a short list is one line, and a table has one a row."""
+    return _FLAT_LIST.sub(_on_one_line, tomli_w.dumps(tables))
+
+
+def _on_one_line(flat_list: re.Match[str]) -> str:
+    items = [line.strip().removesuffix(",") for line in flat_list[1].split("\n")[:-1]]
+    joined = f"[{', '.join(items)}]"
+    return joined if len(items) <= 4 or len(joined) <= _LIST_WIDTH else flat_list[0]
 
 
 def parse_toml(text: str, source: str = "") -> dict[str, Any]:
@@ -49,13 +65,29 @@ def _explain(text: str, message: str) -> InputError:
     table = [*headings][-1:] if not line.startswith("[") else []
     name = re.match(r"([\w.-]+)\s*[=:]", line)
     key = ".".join([*table, name[1]]) if name else ""
-    remedy = _remedy(line, reason) or f"{reason[:1].lower()}{reason[1:]}"
+    remedy = _remedy(line, reason, _open_bracket(lines[:number])) or f"{reason[:1].lower()}{reason[1:]}"
     return InputError(f"line {number} is not valid TOML: {remedy}\n    {line[:100]}", key)
 
 
-def _remedy(line: str, reason: str) -> str:
-    """The likeliest cause, from the line's text outside its quotes and comment."""
-    bare = _QUOTED.sub('""', line).partition("#")[0].strip()
+def _bare(line: str) -> str:
+    """A line's text outside its quotes and comment."""
+    return _QUOTED.sub('""', line).partition("#")[0].strip()
+
+
+def _open_bracket(lines: list[str]) -> str:
+    """The innermost bracket or brace that is still open after these lines, if any."""
+    opened = [""]
+    for bracket in re.findall(r"[][{}]", "".join(_bare(line[:10_000]) for line in lines)):
+        if bracket in "[{":
+            opened.append(bracket)
+        elif opened[-1] + bracket in ("[]", "{}"):
+            opened.pop()
+    return opened[-1]
+
+
+def _remedy(line: str, reason: str, open_bracket: str) -> str:
+    """The likeliest cause."""
+    bare = _bare(line)
     name, equals, value = (part.strip() for part in bare.partition("="))
     if re.search("[“”„«»‘’]", bare):
         return "it has a word processor's quotes; type plain ones (\") instead"
@@ -67,6 +99,13 @@ def _remedy(line: str, reason: str) -> str:
         return "write a path with / instead of \\, or put it in single quotes"
     if '"' in bare.replace('""', ""):
         return "a closing quote is missing"
+    if open_bracket == "{":
+        return (
+            "a table in braces must close with } on the line where it opens. Join its lines, or give it a heading "
+            "of its own, such as [elements.NAME], with a key on each line below and no commas"
+        )
+    if re.search(r",\s*}", bare):
+        return "remove the comma before the closing brace"
     if "Unclosed" in reason and bare.count("[") <= bare.count("]") and not re.search(r"\d\s*[^\W\deE]", bare):
         return "a closing bracket or a comma is missing, here or on an earlier line"
     if not name.isascii():

@@ -18,8 +18,11 @@ TURN = Fraction(math.tau)
 _GREATEST_POWER = 12
 _PHRASES = (
     (re.compile(r"\b[кл]\. ?с\b\.?"), "PS"),
-    (re.compile(r"\bper\b"), "/"),
-    (re.compile(r"\b(pound|kilogram|ounce)[- ]force\b"), r"\1_force"),
+    (re.compile(r"\bper\b", re.I), "/"),
+    (re.compile(r" x "), " * "),
+    (re.compile(r"\b(pound|kilogram|ounce)s?[- ]force\b", re.I), r"\1_force"),
+    (re.compile(r"\b(?:square|sq\.?) ([^\W\d]+)|\b([^\W\d]+) squared\b", re.I), r"\1\2^2"),
+    (re.compile(r"\b(?:cubic|cu\.?) ([^\W\d]+)|\b([^\W\d]+) cubed\b", re.I), r"\1\2^3"),
     (re.compile(r"(?<=[^\W\d])\.(?= ?/|$)"), ""),  # the full stop of an abbreviation
 )
 _TOKEN = re.compile(

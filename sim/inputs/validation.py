@@ -75,11 +75,28 @@ def _explain_union(
         return _explain(next(tagged, Any), errors, depth, key, owner)
     tried = list(zip(members, groups.values(), strict=True))
     fitting = [(member, errors) for member, errors in tried if not _wrong_shape(errors[0], depth)]
+    if fitting and (mismatch := _unknown_tag(fitting, depth, key)):
+        return mismatch
     if fitting:
         member, errors = min(fitting, key=lambda branch: _misfit(branch[0], branch[1], depth))
         return _explain(member, errors, depth, key, owner)
     problems = (_explain(member, errors, depth, key, owner).problem for member, errors in tried)
     return InputError(", or ".join(dict.fromkeys(problems)).replace(", or must be", ", or"), key)
+
+
+def _unknown_tag(branches: list[tuple[Any, list[ErrorDetails]]], depth: int, key: str) -> InputError | None:
+    """Where every branch refuses the `type`, the choices are those of them all."""
+    tags: list[str] = []
+    for member, errors in branches:
+        model = hints.model_in(member)
+        refusals = [error for error in errors if error["type"] == "literal_error" and error["loc"][depth:] == ("type",)]
+        if not (model and refusals):
+            return None
+        tags += hints.choices(model.model_fields["type"].annotation)
+    word = str(refusals[0]["input"])[:40]
+    nearest = difflib.get_close_matches(word.lower(), tags, n=1, cutoff=0.75)
+    lead = f'did you mean "{nearest[0]}"? The' if nearest else "the"
+    return InputError(f'unknown type "{word}"; {lead} choices are {", ".join(tags)}', join_key(key, "type"))
 
 
 def _has_tag(member: Any, tag: int | str) -> bool:

@@ -6,14 +6,13 @@ import sys
 from collections.abc import Callable
 from typing import Any, ClassVar, Protocol
 
-import tomli_w
-
 from sim.engine.derivation import Derivation
 from sim.engine.settings import RunSettings
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
 from sim.errors import SimulationError
 from sim.inputs.fields import check_sides
+from sim.inputs.toml import format_toml
 from sim.mechanics.blueprint import Blueprint
 from sim.mechanics.layout import Layout
 from sim.model.advice import general_warnings
@@ -49,7 +48,7 @@ def simulate(
     mechanism = model.build()
     result = prepare(model, mechanism, settings, samples, notify).run(model.name, sink, progress)
     if samples:
-        result.scenario = tomli_w.dumps(model.scenario_table(settings))
+        result.scenario = format_toml(model.scenario_table(settings))
     return interpret(model, mechanism, result, checks)
 
 

@@ -1,4 +1,4 @@
-"""A result as CSV files for a spreadsheet."""
+"""A result as CSV files or a workbook, for a spreadsheet."""
 
 from __future__ import annotations
 
@@ -15,9 +15,7 @@ from sim.inputs.validation import unknown
 from sim.results.result import Result
 from sim.results.spreadsheet import write_csv
 from sim.results.units import cycle_units, event_units
-
-SPREADSHEET_ROWS = 1_048_576
-"""Excel and LibreOffice read no more than this."""
+from sim.results.workbook import write_workbook
 
 
 def export_csv(
@@ -29,20 +27,31 @@ def export_csv(
     decimal_comma: bool = False,
 ) -> list[Path]:
     """Write the samples of `signals`, or of all, to `path`, and any events and cycles beside it."""
+    path = Path(path)
+    return [
+        write_csv(
+            path if name == "signals" else path.with_stem(f"{path.stem}-{name}"), table, decimal_comma=decimal_comma
+        )
+        for name, table in _tables(result, signals, si).items()
+    ]
+
+
+def export_workbook(result: Result, path: PathName, *, signals: Sequence[str] = (), si: bool = True) -> Path:
+    """Write the same tables as the sheets of one Excel workbook."""
+    return write_workbook(path, _tables(result, signals, si))
+
+
+def _tables(result: Result, signals: Sequence[str], si: bool) -> dict[str, dict[str, Any]]:
     require_signals(result, signals)
     names = list(signals or result.signals) if len(result.time) else []
     samples = {"time": result.time, **{name: result[name] for name in names}}
     sample_units = {"time": "s", **{name: result.signals[name].unit for name in names}}
-    path = Path(path)
-    tables: dict[Path, Any] = {path: (samples, sample_units)}
+    tables = {"signals": headed(samples, sample_units, si=si)}
     if len(result.events["time"]):
-        tables[path.with_stem(f"{path.stem}-events")] = result.events, event_units(result)
+        tables["events"] = headed(result.events, event_units(result), si=si)
     if len(result.cycles.get("start", ())):
-        tables[path.with_stem(f"{path.stem}-cycles")] = result.cycles, cycle_units(result)
-    return [
-        write_csv(file, headed(columns, units, si=si), decimal_comma=decimal_comma)
-        for file, (columns, units) in tables.items()
-    ]
+        tables["cycles"] = headed(result.cycles, cycle_units(result), si=si)
+    return tables
 
 
 def require_signals(result: Result, signals: Sequence[str]) -> None:

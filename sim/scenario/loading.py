@@ -18,7 +18,7 @@ from sim.model import Model
 from sim.results.result import Result
 from sim.scenario import keys
 from sim.scenario.catalogue import find_model, find_scenario, model_names
-from sim.scenario.layout import COMMON_KEYS, FORMAT, full_steps, home_of
+from sim.scenario.layout import COMMON_KEYS, FORMAT, OWNER_TABLES, full_steps, home_of
 from sim.scenario.references import read_references, reference_tables
 from sim.scenario.scenario import Scenario
 
@@ -103,9 +103,20 @@ def _build(table: Table, model: type[Model]) -> Scenario:
     if not isinstance(title, str) or _CONTROL_CHARACTER.search(title):
         raise InputError("must be plain text, in quotes", "title")
     given = {key: getattr(run, key) for key in run.model_fields_set}
-    scenario = Scenario(built, given, title, read_references(table.get("reference", {})))
+    scenario = Scenario(built, given, title, read_references(table.get("reference", {})), _untyped(built, table))
     _ = scenario.settings  # settings that do not suit this model are a fault of the file
     return scenario
+
+
+def _untyped(model: Model, table: Table) -> tuple[str, ...]:
+    """A part or an element without a `type` is of the first one that its keys fit, which may not be what was meant."""
+    return tuple(
+        f'{group}.{name} has no type, and is taken to be a {owner.type}. Add type = "{owner.type}" or the right one.'
+        for group in OWNER_TABLES
+        if group in table
+        for name, owner in getattr(model, group).items()
+        if "type" not in owner.model_fields_set
+    )
 
 
 def _filled(table: Table, model: type[Model]) -> Table:

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import tomli_w
-
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.inputs import hints
 from sim.inputs.fields import Declared, side_of, to_table
+from sim.inputs.toml import format_toml
 from sim.mechanics.blueprint import blueprint
 from sim.model import Mechanism, Model, finished, sides_of, to_stderr
 from sim.results.result import Result
@@ -30,6 +29,8 @@ class Scenario:
     """The keys of `[run]` that were given. The others follow the model, and its parameters as they change."""
     title: str = ""
     references: Mapping[str, Reference] = dataclasses.field(default_factory=dict)
+    warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    """What its file left in doubt."""
 
     @cached_property
     def settings(self) -> RunSettings:
@@ -47,6 +48,7 @@ class Scenario:
         """As `Model.simulate`, with the same options: the result's `status` says whether the run finished."""
         result = self.model.simulate(self.settings, **options)
         result.title = self.title
+        result.warnings[:0] = self.warnings
         if result.scenario:
             result.scenario = self._framed(result.scenario)
         if result.status == "finished":
@@ -55,12 +57,12 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The text of a scenario file, with every default filled in and every value exact."""
-        return self._framed(tomli_w.dumps(self.model.scenario_table(self.settings)))
+        return self._framed(format_toml(self.model.scenario_table(self.settings)))
 
     def _framed(self, body: str) -> str:
-        head = tomli_w.dumps({"format": FORMAT, "title": self.title} if self.title else {"format": FORMAT})
+        head = format_toml({"format": FORMAT, "title": self.title} if self.title else {"format": FORMAT})
         tables = {label: to_table(reference) for label, reference in self.references.items()}
-        return head + body + (f"\n{tomli_w.dumps({'reference': tables})}" if tables else "")
+        return head + body + (f"\n{format_toml({'reference': tables})}" if tables else "")
 
     def with_values(self, values: Mapping[str, Any]) -> Scenario:
         """A checked copy with other values, as SI numbers or as texts with units, by key as in `--set`."""

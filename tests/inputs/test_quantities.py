@@ -176,3 +176,22 @@ PIECES = [*"0123456789.,-+*/^() e%°²⁻·", "**", "mm", "N", "rpm", "Hz", "kg"
 def test_any_text_gives_a_finite_number_or_a_refusal(text, unit):
     with contextlib.suppress(InputError):
         assert math.isfinite(to_si("2" + text, unit))
+
+
+@pytest.mark.parametrize(
+    ("words", "unit", "size"),
+    [
+        ("grams *  square millimeters", "kg*m^2", 1e-9),
+        ("( kilograms x square meters )", "kg*m^2", 1),
+        ("pounds * square inches", "kg*m^2", 0.45359237 * 0.0254**2),
+        ("Pounds * Square Feet", "kg*m^2", 0.45359237 * 0.3048**2),
+        ("grams per cubic millimeter", "kg/m^3", 1e6),
+        ("pounds per cubic inch", "kg/m^3", 0.45359237 / 0.0254**3),
+        ("newtons per square millimeter", "Pa", 1e6),
+        ("cubic centimeters", "m^3", 1e-6),
+        ("meters per second squared", "m/s^2", 1),
+        ("pounds-force", "N", 4.4482216152605),
+    ],
+)
+def test_the_unit_words_of_solidworks(words, unit, size):
+    assert to_si(f"1 {words}", unit) == pytest.approx(size, rel=1e-12)

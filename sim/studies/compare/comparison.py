@@ -69,16 +69,17 @@ def compare(
     end: Quantity | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Comparison:
     """Set columns of `file` beside signals of `result`; `mapping` gives the signal for each column.
 
     A value in the file becomes `sign * value + offset`, and its time `time + shift`. `sign` and `offset` are
     for every column, or by column. The columns in `magnitude` are compared with their signal's size alone.
     `units` are for columns that lack one, `time` names the column of time, and `start` and `end` narrow the
-    span. `encoding` and `decimal` settle what a file leaves in doubt.
+    span. `encoding` and `decimal` settle what a file leaves in doubt, and `sheet` names a sheet of a workbook.
     """
     ours = result if isinstance(result, Result) else _load(result)
-    source = open_source(file, units, encoding, decimal)
+    source = open_source(file, units, encoding, decimal, sheet)
     if not (mapping and isinstance(mapping, Mapping)):
         names = ", ".join(f'"{column.heading}"' for column in source.table.columns)
         raise InputError(f"map at least one column to a signal; the columns are {names}", "mapping")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -13,9 +12,9 @@ import numpy as np
 from sim.errors import InputError
 from sim.files import PathName, trace_file
 from sim.inputs.tables import Column, Table, read_table
+from sim.inputs.tables.labels import VOLTS
 from sim.results.result import Floats, Result
-
-_TIME_NAME = re.compile(r"(?:t|(?:elapsed |test )?(?:time|zeit|час|время)\d*)(?:_[^_]+)?", re.IGNORECASE)
+from sim.studies.compare.timebase import repeated_times, time_column
 
 
 @dataclass
@@ -28,21 +27,18 @@ class Source:
 
     def curve(self, column: Column, unit: str, time: str | None = None) -> tuple[Floats, Floats]:
         """Rising times and a column's values in the SI `unit`, without the rows where either is empty."""
-        clock = self.table.column(time) if time else self._clock_of(column)
+        clock = self.table.column(time) if time else time_column(self.table, column, self.warnings)
         if clock.unit is None:
             self.warnings.append(f'"{clock.name}" has no unit, and is taken to be in seconds.')
             clock = replace(clock, unit="s")
         if column.unit is None and unit:
             problem = f'has no unit; give it, as in --unit "{column.name}={unit}"'
             raise InputError(problem, column.name, self.table.source)
-        try:
-            times, values = clock.in_si("s"), column.in_si(unit)
-        except InputError as error:
-            raise error.within(source=self.table.source) from None
-        filled = np.isfinite(times) & np.isfinite(values)
-        if not filled.all():
-            self.warnings.append(f'"{column.name}": {np.sum(~filled)} row(s) with an empty cell are left out.')
-        times, values = times[filled], values[filled]
+        if (column.unit or "").lower() in VOLTS:
+            problem = f'is a voltage; give the calibration, as in --unit "{column.name}=2.5 {unit or 1}/V"'
+            raise InputError(problem, column.name, self.table.source)
+        (times, values), _, notes = self.table.select([clock, column], ["s", unit])
+        self.warnings += [*notes, repeated_times(clock.name, times)]
         if np.all(np.diff(times) < 0):
             return times[::-1], values[::-1]
         for place in np.flatnonzero(np.diff(times) < 0)[:1]:
@@ -50,22 +46,13 @@ class Source:
             raise InputError(problem, clock.name, self.table.source)
         return times, values
 
-    def _clock_of(self, column: Column) -> Column:
-        """The column of time. Where plots stand side by side, each has its own to its left."""
-        columns = self.table.columns
-        clocks = [one for one in columns if _TIME_NAME.fullmatch(one.name) and _may_be_time(one)]
-        clocks = clocks or [one for one in columns if one.unit and _may_be_time(one)][:1]
-        if not clocks:
-            problem = f'no column is plainly the time; name it, as in --time "{columns[0].name}"'
-            raise InputError(problem, source=self.table.source)
-        return next((one for one in reversed(clocks) if one.number < column.number), clocks[0])
-
 
 def open_source(
     file: PathName | Result,
     units: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Source:
     """Open a table or a trace. `units` gives or overrules the units of columns."""
     if not isinstance(file, Result | str | PathLike):
@@ -77,12 +64,13 @@ def open_source(
 
         file = load_trace(file)
     trace = file if isinstance(file, Result) else None
-    table = _as_table(file, name) if isinstance(file, Result) else read_table(file, encoding=encoding, decimal=decimal)
-    given = {table.column(key).number: unit for key, unit in (units or {}).items()}
-    if given and trace is not None:
-        raise InputError("a trace has its own units, which cannot be overruled", source=name)
-    columns = tuple(replace(one, unit=given.get(one.number, one.unit)) for one in table.columns)
-    return Source(replace(table, columns=columns), trace, list(table.notes))
+    if isinstance(file, Result):
+        if units:
+            raise InputError("a trace has its own units, which cannot be overruled", source=name)
+        table = _as_table(file, name)
+    else:
+        table = read_table(file, sheet=sheet, encoding=encoding, decimal=decimal).with_units(units or {})
+    return Source(table, trace, list(table.notes))
 
 
 def _as_table(trace: Result, name: str) -> Table:
@@ -90,7 +78,3 @@ def _as_table(trace: Result, name: str) -> Table:
     columns = [("time", "s", trace.time), *signals]
     notes = () if trace.status == "finished" else (f"{name} is partial ({trace.status}).",)
     return Table(name, tuple(Column(*column, number) for number, column in enumerate(columns, 1)), notes)
-
-
-def _may_be_time(column: Column) -> bool:
-    return column.unit is None or column.suits("s")

@@ -68,7 +68,7 @@ class Curves:
         self.name = ", ".join(f'"{each.column}"' for each in self._overlays) + f" of {comparison.source}"
         self._unsigned = set()
         if magnitudes := options.get("magnitude"):
-            table = open_source(data, *map(options.get, ("units", "encoding", "decimal"))).table
+            table = open_source(data, *map(options.get, ("units", "encoding", "decimal", "sheet"))).table
             self._unsigned = {table.column(name).name for name in names_in(magnitudes)}
         # The samples are chosen here, so that the scenario's sample rate changes no result.
         times = [overlay.frames.time for overlay in self._overlays]

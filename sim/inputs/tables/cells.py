@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from sim.errors import InputError
 from sim.inputs.numerals import plain_text, split_number
+from sim.inputs.tables.clock import is_clock_time
+from sim.inputs.tables.labels import is_unit, ratio_of
 
 T = TypeVar("T")
 _MISSING = frozenset(("", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "#н/д", "null", "none"))
@@ -29,13 +31,30 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
 
-def split_rows(text: str) -> tuple[list[Row], str]:
-    """The rows that are not empty, and the delimiter, where " " stands for any run of spaces."""
+
+class Grid(NamedTuple):
+    """The rows that are not empty. The delimiter " " stands for any run of spaces; a workbook has none."""
+
+    rows: list[Row]
+    delimiter: str
+
+
+def split_rows(text: str, delimiter: str | None = None) -> Grid:
+    """Cut a text into cells, at the delimiter that fits it best unless one is given."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    delimiter = _delimiter([line[:10_000] for _, line in spread(lines)])
+    delimiter = delimiter or _delimiter([line[:10_000] for _, line in spread(lines)])
     rows = (Row(number, _cells(line, delimiter)) for number, line in lines)
-    return [row for row in rows if row.cells], delimiter
+    return Grid([row for row in rows if row.cells], delimiter)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def spread(items: Sequence[T]) -> Sequence[T]:
@@ -49,6 +68,31 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return _number(cell, ".") is not None or _number(cell, ",") is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell holds a number, a number with its unit, or a clock time."""
+    return is_number(cell) or is_clock_time(cell) or bool(_split_unit(cell)[1])
+
+
+def split_units(cells: list[str]) -> tuple[list[str], list[str]]:
+    """The number of each cell, and its unit. There is no list of units where the column has none."""
+    if not any(_split_unit(cell)[1] for cell in spread([cell for cell in cells if cell])):
+        return cells, []
+    parts = [_split_unit(cell) for cell in cells]
+    return [number for number, _ in parts], [unit for _, unit in parts]
+
+
+def in_one_unit(
+    values: NDArray[np.float64], units: list[str], lines: Sequence[int], heading: str | None
+) -> tuple[NDArray[np.float64], str]:
+    """Values with units of their own, in the unit of their heading, or else of the first."""
+    common = heading or next(filter(None, units))
+    ratios = {unit: ratio_of(unit or heading or "", common) for unit in set(units)}
+    for value, unit, line in zip(values, units, lines, strict=True):
+        if ratios[unit] is None and abs(value) > 0:
+            raise InputError(f"line {line} has {unit or 'no unit'}, but the column is in {common}; correct it")
+    return values * [ratios[unit] or 1.0 for unit in units], common
 
 
 def decimal_marks(cells: Sequence[str]) -> set[str]:
@@ -65,11 +109,11 @@ def to_numbers(cells: Sequence[str], lines: Sequence[int], decimal: str) -> NDAr
     except ValueError:
         values = None
     if values is None or np.isinf(values).any():
-        values = np.array([_checked(cell, line, decimal) for cell, line in zip(cells, lines, strict=True)])
+        values = np.array([read_number(cell, line, decimal) for cell, line in zip(cells, lines, strict=True)])
     return values
 
 
-def _checked(cell: str, line: int, decimal: str) -> float:
+def read_number(cell: str, line: int, decimal: str) -> float:
     value = np.nan if is_missing(cell) else _number(cell, decimal)
     if value is None and is_number(cell):
         raise InputError(f'line {line} has {cell}, but the decimal mark is "{decimal}"; use one mark throughout')
@@ -83,16 +127,25 @@ def _number(cell: str, decimal: str) -> float | None:
     return float(parts[0]) if parts and not parts[1] else None
 
 
+def _split_unit(cell: str) -> tuple[str, str]:
+    """A cell that is not a number and a known unit is given back whole."""
+    text = plain_text(cell) if len(cell) < 100 else ""
+    unit = (split_number(text, ".") or split_number(text, ",") or ("", ""))[1]
+    return (text.removesuffix(unit).strip(), unit) if unit and unit[0] not in "-/.*(" and is_unit(unit) else (cell, "")
+
+
 def _delimiter(lines: list[str]) -> str:
     """Tabs and semicolons win where they fit at all, as commas and spaces also stand within numbers."""
     fits = {delimiter: _fit(lines, delimiter) for delimiter in "\t;|, "}
     best = max(fits.values())
+    if not best:  # no row has two numbers, but the headings may still tell how to read it
+        return max("\t;,", key="".join(lines).count)
     return next(delimiter for delimiter, fit in fits.items() if fit >= (best if delimiter in ", " else best / 4))
 
 
 def _fit(lines: list[str], delimiter: str) -> float:
     """How many rows' worth of numbers a delimiter gives."""
-    rows = ([is_number(cell) for cell in _cells(line, delimiter)[:20] if cell] for line in lines)
+    rows = ([is_value(cell) for cell in _cells(line, delimiter)[:20] if cell] for line in lines)
     return sum(sum(row) / len(row) for row in rows if sum(row) >= 2)
 
 
@@ -103,7 +156,4 @@ def _cells(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return trimmed([cell.strip() for cell in cells])

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from itertools import zip_longest
 
-from sim.errors import InputError
-from sim.inputs.cells import Row
-from sim.inputs.units import read_unit
+from sim.inputs.tables.cells import Row, is_value
+from sim.inputs.tables.labels import dimension_of, is_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _TRAILING = re.compile(r"(.+?)(?:, ?| / | in |_)([^,_]+)")
@@ -20,17 +19,9 @@ def read_headings(above: list[Row], width: int) -> list[tuple[str, str | None]]:
     rows = [[_tidy(cell) for cell in row.cells] for row in above if len(row.cells) > 1]
     if not rows:
         return []
-    if len(rows) > 1 and len(rows[-2]) >= max(width, len(rows[-1])) and _is_row_of_units(rows[-1]):
-        return [_with_unit(*pair) for pair in zip_longest(rows[-2], rows[-1], fillvalue="")]
+    if len(rows) > 1 and len(rows[-2]) >= max(width, len(rows[-1])) and _is_row_of_units(*rows[-2:]):
+        return [name_and_unit(*pair) for pair in zip_longest(rows[-2], rows[-1], fillvalue="")]
     return [_split(cell) for cell in rows[-1]]
-
-
-def dimension_of(unit: str | None) -> tuple[float, ...] | None:
-    """The powers of length, mass, time and angle; None for what is not a mechanical unit."""
-    try:
-        return None if unit is None else read_unit(unit).dimension
-    except InputError:
-        return None
 
 
 def _tidy(cell: str) -> str:
@@ -38,7 +29,8 @@ def _tidy(cell: str) -> str:
     return " ".join(re.sub(r"^(?:# ?|% (?=\w)|'(?=[-=+@]))", "", cell[:300].translate(_BRACKETS)).split())
 
 
-def _with_unit(heading: str, cell: str) -> tuple[str, str | None]:
+def name_and_unit(heading: str, cell: str) -> tuple[str, str | None]:
+    """A column's name and unit, from its heading and from a cell that may hold the unit."""
     unit = _unit(_unbracketed(cell))
     name, own_unit = _split(heading)
     if unit:
@@ -50,10 +42,14 @@ def _split(heading: str) -> tuple[str, str | None]:
     if found := _BRACKETED.fullmatch(heading):
         return found[1], _unit(found[2] or found[3] or "")
     found = _TRAILING.fullmatch(heading)
-    # After an underscore, one letter is more often an axis or an index than a unit.
-    if found and (len(found[2]) > 1 or found[2] in "sN" or "_" not in heading) and dimension_of(found[2]):
+    if found and (len(found[2]) > 1 or _is_symbol(found[2], heading)) and is_unit(found[2]):
         return (heading if heading[-len(found[2]) - 1] == "_" else found[1]), found[2]
     return heading, None
+
+
+def _is_symbol(letter: str, heading: str) -> bool:
+    """After an underscore, one letter is more often an axis or an index than a unit."""
+    return letter in "sN" or "_" not in heading or heading.upper() in ("TIME_S", "T_S")
 
 
 def _unit(written: str) -> str:
@@ -65,9 +61,15 @@ def _unbracketed(cell: str) -> str:
     return (found[2] or found[3] or "-") if found and not found[1] else cell
 
 
-def _is_row_of_units(cells: list[str]) -> bool:
+def _is_row_of_units(above: list[str], cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if all(cell in _NO_UNIT or _unbracketed(cell) != cell for cell in filled):
         return True
-    dimensions = [dimension_of(_unit(_unbracketed(cell))) for cell in filled]
-    return dimension_of("s") in dimensions and 2 * dimensions.count(None) <= len(dimensions)
+    labels = [_unit(_unbracketed(cell)) for cell in filled]
+    known = sum(map(is_unit, labels))
+    # Single capitals, as in T and S, are more often names.
+    if all(len(label) == 1 and label.isupper() for label in labels) and not above[0].upper().startswith("TIME"):
+        return False
+    if dimension_of("s") in map(dimension_of, labels):
+        return 2 * known >= len(labels)
+    return known == len(labels) and max(map(len, labels)) > 1 and not any(map(is_value, above))
