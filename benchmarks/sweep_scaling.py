@@ -91,9 +91,9 @@ FIGURES: list[tuple[str, Callable[[Round], float], str, str]] = [
         ".2f",
         "the machine's",
     ),
-    ("outside the kernel, one worker", lambda r: outside(r.one), ".1%", "under 25%"),
-    ("outside the kernel, two workers", lambda r: outside(r.two), ".1%", "under 25%"),
-    ("the same, less start-up", lambda r: outside(r.two, r.start.seconds), ".1%", "under 25%"),
+    ("outside the kernel, one worker", lambda r: outside(r.one), ".1%", ""),
+    ("outside the kernel, two workers", lambda r: outside(r.two), ".1%", ""),
+    ("the same, less start-up", lambda r: outside(r.two, r.start.seconds), ".1%", ""),
     ("time over that of a tenth of the cases, less start-up", lambda r: r.net(r.one) / r.net(r.tenth), ".2f", "10"),
 ]
 
@@ -107,7 +107,7 @@ def report(rounds: list[Round], tenfold: Timing) -> None:
             f"| {row.cases:,} | {row.workers} | {row.seconds:.2f} | {row.kernel_seconds:.2f} "
             f"| {outside(row):.1%} | {row.megabytes:.0f} |"
         )
-    print(f"\n| {rounds[0].one.cases:,} cases | median | least | most | goal |\n|---|--:|--:|--:|---|")
+    print(f"\n| {rounds[0].one.cases:,} cases | median | least | most | expected |\n|---|--:|--:|--:|---|")
     for label, figure, form, goal in FIGURES:
         values = list(map(figure, rounds))
         print(f"| {label} | {median(values):{form}} | {min(values):{form}} | {max(values):{form}} | {goal} |")

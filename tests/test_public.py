@@ -38,7 +38,8 @@ COMMANDS = {
     "animate": f"trace {OUTPUT} --format --signal --from --to --seconds",
     "export": f"trace {OUTPUT} --signal --units --decimal-comma",
     "design": f"model --set {REPORTING} --decimal-comma",
-    "sweep": f"scenario --set {REPORTING} --vary --samples --seed --column --workers --scheduler --decimal-comma",
+    "sweep": f"scenario --set {REPORTING} --vary --cases --samples --seed --column "
+    "--workers --scheduler --decimal-comma",
     "steady": f"scenario --set {REPORTING} --turns --max-turns",
     "compare": f"trace file {REPORTING} {READING}",
     "fit": f"scenario --set {REPORTING} {READING} --vary --data --runs --seed",

@@ -15,12 +15,20 @@ if TYPE_CHECKING:
     from sim.studies.sweep.loading import Sweep
 
 Vary = Annotated[
-    list[str],
+    list[str] | None,
     typer.Option(
         "--vary",
         metavar="KEY=VALUES",
         help='A range with a count, "gap=2 mm:14 mm:25" (add :log for equal ratios); '
         'a list, "gap=2 mm, 5 mm"; or a range to sample, "gap=2 mm:14 mm". May be repeated.',
+    ),
+]
+CasesFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--cases",
+        metavar="FILE",
+        help='A CSV or xlsx table with a row for each case. Its headings are keys: "gap (mm)".',
     ),
 ]
 Samples = Annotated[
@@ -38,7 +46,8 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 def sweep(
     context: typer.Context,
     scenario: options.ScenarioName,
-    vary: Vary,
+    vary: Vary = None,
+    cases: CasesFile = None,
     samples: Samples = None,
     seed: Seed = 0,
     columns: Columns = None,
@@ -57,6 +66,7 @@ def sweep(
     context.with_resource(head_start(1 if scheduler else workers))
 
     from sim.studies.sweep import summary
+    from sim.studies.sweep.cases import read_cases
     from sim.studies.sweep.loading import open_sweep
     from sim.studies.sweep.plan import Plan
     from sim.studies.sweep.running import run_sweep
@@ -64,10 +74,11 @@ def sweep(
 
     loaded = options.open_scenario(scenario, assignments)
     folder = options.output_folder(output, scenario, "-sweep")
+    paired = read_cases(loaded, cases, console.notify) if cases else []
     try:
-        plan = Plan(loaded, _read_vary(vary), samples, seed)
+        plan = Plan(loaded, _read_vary(vary or []), samples, seed, paired)
     except InputError as error:
-        raise error.within(source="" if error.key in ("samples", "seed") else "--vary") from None
+        raise error.within(source="" if error.key in ("samples", "seed") or not vary else "--vary") from None
     try:
         with console.progress_bar(f"Running {plan.size:,} cases") as progress:
             run_sweep(

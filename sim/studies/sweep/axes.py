@@ -39,6 +39,8 @@ class Axis:
     low: Fraction = Fraction(0)
     high: Fraction = Fraction(0)
     log: bool = False
+    paired: bool = False
+    """Whether it is a column of a table of cases, and so changes together with the other columns."""
 
     def step(self, index: int) -> Value:
         """Rounded once, so that a step of 2.5 mm is the very float that "2.5 mm" is."""
@@ -72,7 +74,7 @@ def read_axis(scenario: Scenario, key: str, values: str | Iterable[Any]) -> Axis
             return _range(scenario, key, [part.strip() for part in values.split(":")])
         if not isinstance(values, Iterable):
             raise InputError(f"needs several values: {_FORMS}")
-        return _list(scenario, key, _split(values) if isinstance(values, str) else list(values))
+        return listed_axis(scenario, key, _split(values) if isinstance(values, str) else list(values))
     except InputError as error:
         raise InputError(error.problem, key) from None
 
@@ -91,14 +93,17 @@ def _split(text: str) -> list[str]:
     return [item.strip() for item in text.split(",")]
 
 
-def _list(scenario: Scenario, key: str, items: list[Any]) -> Axis:
+def listed_axis(scenario: Scenario, key: str, items: list[Any], lines: Sequence[int] = ()) -> Axis:
+    """`lines` says where the items stand, if they come from a file."""
     if not items or not all(isinstance(item, str | numbers.Real) and item != "" for item in items):
         raise InputError(f"each value must be one number or word: {_FORMS}")
     unit, kind = _unit_and_type(scenario, key, items)
-    if kind is str:
-        values = [str(item).lower() if isinstance(item, bool) else str(item) for item in items]
-    else:
-        values = [_as_kind(kind, _number(item, unit)) for item in items]
+    values: list[Value] = []
+    for place, item in enumerate(items):
+        try:
+            values.append(_word(item) if kind is str else _as_kind(kind, _number(item, unit)))
+        except InputError as error:
+            raise InputError(f"line {lines[place]}: {error.problem}" if lines else error.problem) from None
     return Axis(key, unit, kind, len(values), values)
 
 
@@ -150,6 +155,10 @@ def _unit_and_type(scenario: Scenario, key: str, items: list[Any]) -> tuple[str,
         raise InputError(f"is a list or a table; vary one entry of it, such as {key}[0] or {key}.NAME")
     is_number = not isinstance(items[0], str) or split_number(plain_text(items[0]))
     return unit, float if unit or is_number else str
+
+
+def _word(item: Any) -> str:
+    return str(item).lower() if isinstance(item, bool) else str(item)
 
 
 def _number(item: Any, unit: str) -> float:

@@ -111,7 +111,8 @@ def _release(model: type[Model]) -> str:
     return f"{version('cyclodyn')} (code {digest.hexdigest()[:8]})"
 
 
-_worker_release = cache(_release)  # reading the code takes 20 ms, and a worker never loads it again
+# Reading the code takes 20 ms, and a worker never loads it again.
+_worker_release: Callable[[type[Model]], str] = cache(_release)
 
 
 def _run_chunk(pickled_job: bytes, release: str, values: Values) -> Block:

@@ -41,7 +41,7 @@ def sweep_figures(sweep: SweepTable) -> Iterator[tuple[str, Figure]]:
     if not lines or not sweep.counts["finished"]:
         return
     numbers = chosen_results(sweep, _MOST_PANELS)
-    if numbers and plane and not plane.sampled and len(plane.y.levels) <= _MOST_LINES:
+    if numbers and plane and not plane.scattered and len(plane.y.levels) <= _MOST_LINES:
         yield "sweep-curves", _curves(sweep, plane, numbers)
     elif numbers:
         for view in lines:
@@ -79,7 +79,7 @@ def _curves(sweep: SweepTable, view: View, names: list[str]) -> Figure:
     figure, panels = _panels(sweep, view, len(names), 1.55 if len(names) > 2 else 2.4)
     x = view.x.places
     family = view.y.levels if view.keys[1:] else [None]
-    joined = not view.sampled and not view.x.words
+    joined = not view.scattered and not view.x.words
     for axes, name in zip(panels, names, strict=True):
         values = sweep[name][view.cases]
         for level, colour in zip(family, COLOURS, strict=False):
@@ -90,6 +90,9 @@ def _curves(sweep: SweepTable, view: View, names: list[str]) -> Figure:
                 markersize=0.8 * _dot_size(len(x)), markeredgewidth=0, rasterized=len(x) > 2000,
                 label="" if level is None else view.y.text(level),
             )  # fmt: skip
+        low, high = axes.get_ylim()
+        if high - low < 1e-6 * abs(high):  # a constant, but for rounding
+            axes.set_ylim(high - abs(high) / 20, high + abs(high) / 20)
         view.x.format_axis(axes.xaxis)
         _name_panel(axes, axes, name, sweep.units[name])
     if view.keys[1:]:
@@ -113,10 +116,10 @@ def _legend(figure: Figure, handles: Any, title: str) -> None:
 
 
 def _colour_map(axes: Axes, view: View, values: Any, **colouring: Any) -> Any:
-    """Colour a cell for each case of a grid, or a dot for each sample. One key alone gives a strip."""
+    """Colour a cell for each case of a grid, or a dot for each scattered one. One key alone gives a strip."""
     x, y = view.x, view.y if view.keys[1:] else None
     painted: Any
-    if view.sampled and y:
+    if view.scattered and y:
         size = (2.4 * _dot_size(len(values))) ** 2 * (axes.get_position().width + 0.1)
         painted = axes.scatter(x.places, y.places, size, values, linewidths=0, rasterized=True, **colouring)
     else:

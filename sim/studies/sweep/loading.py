@@ -46,6 +46,7 @@ def open_sweep(path: PathName) -> Iterator[Sweep]:
             impacts=_OnDisk(impacts, lambda name: _read_impacts(impacts[name])),
             counts={status: int(file.attrs[status]) for status in STATUSES},
             seconds=float(file.attrs["kernel_seconds"]),
+            paired_rows=int(file.attrs.get("paired_rows", 0)),
         )
 
 

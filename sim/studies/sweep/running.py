@@ -13,6 +13,7 @@ from sim.files import PathName
 from sim.model import to_stderr
 from sim.scenario.scenario import Scenario
 from sim.studies.subject import Subject, as_scenario
+from sim.studies.sweep.cases import Cases, read_cases
 from sim.studies.sweep.job import Job
 from sim.studies.sweep.journal import open_journal
 from sim.studies.sweep.loading import Sweep, load_sweep
@@ -24,8 +25,9 @@ from sim.studies.sweep.work_queue import WorkQueue
 
 def sweep(
     scenario: Subject,
-    vary: Mapping[str, str | Iterable[Any]],
+    vary: Mapping[str, str | Iterable[Any]] | None = None,
     *,
+    cases: Cases | None = None,
     samples: int | None = None,
     seed: int = 0,
     columns: Iterable[str] = (),
@@ -37,13 +39,15 @@ def sweep(
     """Run a scenario for every combination of values, and return a table with a row for each.
 
     `vary` gives each key a list of values, or a text as `--vary` takes it: `{"gap": "2 mm:14 mm:25"}`.
+    `cases` gives values that go together: a CSV or xlsx file with a row for each case, or equally long lists by key.
     From the ranges that have no count, so many `samples` are drawn. `columns` are signals or their
     statistics, to record beside the metrics. The cases run on so many `workers`, by default all cores, or
     on the Dask cluster at the address `scheduler`. With an `output` folder, sweep.h5 and sweep.csv are
     written there, and a sweep that was stopped goes on from where it was. `progress` gets the fraction done.
     """
     scenario = as_scenario(scenario)
-    plan = Plan(scenario, vary, samples, seed)
+    paired = [] if cases is None else read_cases(scenario, cases, to_stderr)
+    plan = Plan(scenario, vary or {}, samples, seed, paired)
     columns = [columns] if isinstance(columns, str) else columns
     with tempfile.TemporaryDirectory() if output is None else nullcontext(output) as folder:
         run_sweep(scenario, plan, Path(folder), columns, workers, scheduler, progress, to_stderr)

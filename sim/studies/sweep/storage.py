@@ -83,6 +83,7 @@ class _Writer:
         file.attrs.update(model=scenario.model.name, title=scenario.title, scenario=scenario.to_toml())
         file.attrs.update({status: schema.statuses[status] for status in STATUSES})
         file.attrs.update(samples=plan.samples, seed=str(plan.seed), kernel_seconds=schema.seconds)
+        file.attrs["paired_rows"] = plan.paired_rows
 
         kinds = {name: (_kind_of(axis), axis.unit) for name, axis in self._axes.items()}
         for name, unit in {"status": "", **schema.units, "message": ""}.items():
@@ -90,7 +91,7 @@ class _Writer:
         cases = _blank_table(file, "cases", "case", plan.size, self.page, kinds)
         for name, axis in self._axes.items():
             way = "list" if axis.listed else "grid" if axis.count else "sobol"
-            cases[name].attrs["varied"] = f"{way} log" if axis.log else way
+            cases[name].attrs["varied"] = ("paired" if axis.paired else way) + (" log" if axis.log else "")
 
         impacts = file.create_group("impacts", track_order=True)
         for name in self._impacts_written:

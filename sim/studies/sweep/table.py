@@ -38,7 +38,7 @@ class SweepTable:
     scenario: str
     """The scenario that the cases start from, as TOML."""
     varied: dict[str, str]
-    """The columns of the varied keys, each with "list", "grid", "grid log", "sobol" or "sobol log"."""
+    """The columns of the varied keys, each with "list", "grid", "sobol" or "paired", and perhaps " log"."""
     columns: Mapping[str, NDArray[Any]]
     """`case`, the varied keys, `status`, the results and `message`. A missing result is NaN or empty."""
     units: dict[str, str]
@@ -47,6 +47,8 @@ class SweepTable:
     """How many cases are `finished`, `failed` and `invalid`."""
     seconds: float
     """The time spent in the kernel, by all workers together."""
+    paired_rows: int = 0
+    """The number of rows in the table of cases, if one was given."""
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column not in self.units:
