@@ -157,7 +157,7 @@ class Curve:
 
 def polyline(xs: ArrayLike, ys: ArrayLike, periodic: bool = False) -> Curve:
     """Straight lines through the points. An x that is given twice makes a step."""
-    x, y = _checked(xs, ys)
+    x, y = checked_columns(xs, ys)
     if (np.diff(x) < 0).any() or (periodic and x[0] == x[-1]):
         raise InputError("the first column must increase from row to row; repeat a value only to make a step")
     if not periodic:  # a step at either end needs a level piece beyond it, whose value is then held
@@ -180,7 +180,7 @@ def spline(
     """
     from scipy.interpolate import CubicSpline
 
-    x, y = _checked(xs, ys)
+    x, y = checked_columns(xs, ys)
     if (np.diff(x) <= 0).any():
         raise InputError("the first column must increase from row to row")
     gain = float(y[-1] - y[0]) if periodic else 0.0
@@ -195,7 +195,7 @@ def spline(
     return Curve(x, powers, np.zeros((len(powers), 3)), periodic, gain)
 
 
-def _checked(xs: ArrayLike, ys: ArrayLike) -> tuple[Array, Array]:
+def checked_columns(xs: ArrayLike, ys: ArrayLike) -> tuple[Array, Array]:
     x, y = np.array(xs, dtype=float), np.array(ys, dtype=float)
     if x.ndim != 1 or x.shape != y.shape or len(x) < 2:
         raise InputError("a table needs at least two rows, of two values each")

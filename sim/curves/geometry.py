@@ -119,12 +119,13 @@ class CamShape:
                 )
 
     @cached_property
-    def _base(self) -> float:
+    def base(self) -> float:
+        """The curve's lowest value."""
         return -self.curve.peak(lambda s, _, __: -s)[1]
 
     def lift(self, position: Array) -> Array:
         """How far a value of the curve lies above its lowest, which is on the prime circle."""
-        return position - self._base
+        return position - self.base
 
     def _tangent(self, position: Array, slope: Array) -> Points:
         centre, along, _ = self.follower.path(self.lift(position))

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.curves.curve import Curve, Piece, spline
+from sim.curves.curve import Curve, Piece
+from sim.curves.tables import AT_REST, Rows, TableSpline, table_spline
 from sim.errors import InputError
 
-Table = tuple[tuple[float, float], ...]
-AT_REST = (0.0, 0.0)
+Table = Rows
 
 
 class PeakFactors(NamedTuple):
@@ -72,11 +72,17 @@ def motion_law(law: str | Table, end_slopes: tuple[float, float] = AT_REST) -> C
                 "or give a table of points such as [[0, 0], [0.5, 0.4], [1, 1]]"
             )
         return Curve.of(_PIECES[law])
+    return table_law(law, end_slopes).curve
+
+
+@lru_cache(maxsize=256)
+def table_law(law: Table, end_slopes: tuple[float, float] = AT_REST, smoothing: float = 0.0) -> TableSpline:
+    """The spline of a table, scaled to run from (0, 0) to (1, 1). `smoothing` is a fraction of the whole lift."""
     points = np.array(law, dtype=float)
     if len(points) < 2 or not (points[-1] > points[0]).all():
         raise InputError("a law's table must end higher than it starts in both columns, also for a return")
-    k, a = ((points - points[0]) / (points[-1] - points[0])).T
-    return spline(k, a, end_slopes=end_slopes)
+    scaled = (points - points[0]) / (points[-1] - points[0])
+    return table_spline(tuple(map(tuple, scaled.tolist())), end_slopes, smoothing)
 
 
 def fastest_point(law: str | Table) -> float:

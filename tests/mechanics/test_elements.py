@@ -27,10 +27,12 @@ from sim import (
     Slider,
     Spring,
 )
-from sim.engine.derivation import Derivation
-from sim.engine.statics import Instant
 from sim.mechanics.blueprint import blueprint
+from sim.mechanics.context import ElementContext
+from sim.mechanics.curve_tables import table_operations
 from sim.mechanics.elements import AnyElement
+from sim.symbolic.evaluator import Evaluator
+from sim.symbolic.expr import ARITHMETIC
 
 SPANS = [
     {"type": "rise", "angle": 2, "lift": 0.02},
@@ -109,21 +111,39 @@ def test_no_kind_is_left_out():
 
 
 @every_case
-def test_the_jacobian_is_the_slope_of_the_gaps(mechanism):
+def test_the_jacobian_is_the_slope_of_the_gaps_and_measures(mechanism, monkeypatch):
+    """The element's own rows, by central differences over all coordinates, the prescribed ones too."""
+    measures, acts_on = {}, ElementContext.acts_on
+
+    def noting(context, measure):
+        measures.setdefault(context.owner, []).append(measure.value)
+        return acts_on(context, measure)
+
+    monkeypatch.setattr(ElementContext, "acts_on", noting)
     plan = blueprint(mechanism)
-    instant = Instant(Derivation.of(plan.structure).statics, plan.numbers, plan.tables)
-    constraints, random = instant.statics.constraints, np.random.default_rng(1)
-    middle, nudge = (
-        instant.positions + random.uniform(0.1, 0.3, len(instant.positions)),
-        1e-6 * random.normal(size=len(instant.positions)),
-    )
+    system, random = plan.structure.trace(), np.random.default_rng(1)
+    positions = [own.position for own in system.coordinates]
+    pairs = [(row.gap, row.rate) for row in system.constraints if row.owner == "it" and row.gap is not None]
+    loaded = [load.rate for load in system.loads if load.owner == "it"]
+    for measure in measures.get("it", []):  # an element with no constraint acts through the rate of its measure
+        pairs += [(sign * measure, rate) for rate in loaded for sign in (1, -1) if rate is sign * system.rate(measure)]
+    assert pairs
 
-    def at(positions):
-        instant.move(positions)
-        return constraints.at(instant)
+    middle = random.uniform(0.1, 0.3, len(positions))
+    values = dict(zip([*system.parameters, *positions], [*plan.numbers, *middle], strict=True)) | {system.time: 0.05}
+    values |= {each.velocity: 0.0 for each in system.coordinates}
+    operations = ARITHMETIC | table_operations(plan.tables)
 
-    difference = (at(middle + nudge)[0] - at(middle - nudge)[0]) / 2
-    assert difference == approx(at(middle)[2] @ nudge * constraints.placing, abs=1e-14)
+    def at(value, changes=()):
+        return Evaluator([value])(values | dict(changes), operations)[0]
+
+    for mode, start in system.modes.items():
+        values[mode] = at(start)
+    for gap, rate in pairs:
+        jacobian = system.jacobian(rate)
+        found = [at(jacobian.get(k, 0.0)) for k in range(len(positions))]
+        slopes = [(at(gap, {q: values[q] + 1e-6}) - at(gap, {q: values[q] - 1e-6})) / 2e-6 for q in positions]
+        assert any(slopes) and found == approx(slopes, abs=1e-8)
 
 
 @every_case

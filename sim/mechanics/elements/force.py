@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
 from math import tau
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from sim.curves.curve import Curve, polyline
+from sim.curves.tables import TableSpline, columns, table_spline
 from sim.errors import InputError
-from sim.inputs import limits
 from sim.inputs.fields import Angle, Declared, Frequency, Load, Time, Travel, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Directed
+from sim.mechanics.elements.base import Directed, Review
 from sim.symbolic.expr import Value, sin
-
-
-def columns(rows: tuple[tuple[float, float], ...]) -> tuple[list[float], list[float]]:
-    if len(rows) > limits.TABLE_POINTS:
-        raise InputError(f"has {len(rows):,} rows, and the limit is {limits.TABLE_POINTS:,}; thin the table")
-    return [row[0] for row in rows], [row[1] for row in rows]
 
 
 class Harmonic(Declared):
@@ -37,6 +33,9 @@ class Table(Declared):
     over_time: tuple[tuple[Time, Load], ...] | None = field(None, "Rows; a time given twice makes a step")
     over_measure: tuple[tuple[Travel, Load], ...] | None = field(None, "Rows over the measure instead")
     repeat: bool = field(False, "Start again from the first row after the last")
+    smoothing: Load | None = field(
+        None, "For measured rows: follow the smoothest curve within this force of them, in place of the lines", ge=0
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -46,7 +45,12 @@ class Table(Declared):
         return self
 
     def curve(self) -> Curve:
+        if self.smoothing:
+            return replace(self.spline().curve, periodic=self.repeat)
         return polyline(*columns(self.over_time or self.over_measure or ()), periodic=self.repeat)
+
+    def spline(self) -> TableSpline:
+        return table_spline(self.over_time or self.over_measure or (), "free", self.smoothing or 0.0)
 
 
 class Force(Directed):
@@ -57,6 +61,11 @@ class Force(Directed):
 
     def curves(self) -> dict[str, Curve]:
         return {"value": self.value.curve()} if isinstance(self.value, Table) else {}
+
+    def warnings(self, review: Review) -> Iterator[str]:
+        table, units = self.value, review.units
+        if isinstance(table, Table) and table.smoothing:
+            yield from table.spline().warnings(("s" if table.over_time else units.position, units.force))
 
     def declare(self, context: ElementContext) -> None:
         measure = self.measure(context)

@@ -45,9 +45,14 @@ class Slider(Element):
         _publish(context, Measure(apart.dot(along), angular=False), side.reaction)
         context.signal("force", side.reaction, "N", side.impulse)
         if not self.turns:
-            twist = b.frame.angle - a.frame.angle
-            lock = context.constrain(twist - (context.at_start(twist) if self.angle is None else self.angle))
+            lock = context.constrain(self.twist(context))
             context.signal("torque", lock.reaction, "N*m", lock.impulse)
+
+    def twist(self, context: ElementContext) -> Value:
+        """How far the second body has turned from the angle at which the guide holds it."""
+        a, b = context.points(self.between, directed=True)
+        angle = b.frame.angle - a.frame.angle
+        return angle - (context.at_start(angle) if self.angle is None else self.angle)
 
 
 def _publish(context: ElementContext, measure: Measure, *reactions: Value) -> None:

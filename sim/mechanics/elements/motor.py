@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import tau
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from sim.curves.curve import Curve, polyline, spline
+from sim.curves.curve import Curve, polyline
+from sim.curves.tables import AT_REST, TableSpline, columns, table_spline
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Declared, Frequency, Load, Number, Rate, Time, Travel, Unit, field
 from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Directed, Review
-from sim.mechanics.elements.force import columns
 from sim.mechanics.elements.jumps import impact_warnings, record_impacts
 from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.geometry import Measure
 from sim.mechanics.piecewise import Guided
 from sim.symbolic.expr import Value, select, sin
+
+_ROUNDING = 1e-9  # of its range: a table that ends this near to 0 returns to its start
 
 
 class Oscillation(Declared):
@@ -33,20 +36,41 @@ class Course(Declared):
     """Travel from the start through rows of [time, travel]. After the last row the motor stands."""
 
     over_time: tuple[tuple[Time, Travel], ...] = field(help="Rows, the first of them [0, 0]")
-    smooth: bool = field(True, "A spline that starts and ends at rest; false gives straight lines, with impacts")
+    smooth: bool = field(
+        True, "Splines from rest to rest, with a dwell between equal rows; false gives straight lines, with impacts"
+    )
     repeat: bool = field(False, "Go on from the last row as from the first")
+    at_repeat: Literal["rest", "moving"] | None = field(
+        None, "How a spline passes from its last row to its first; by default at rest if it advances, else moving"
+    )
+    smoothing: Travel | None = field(
+        None, "For measured rows: follow the smoothest curve within this travel of them, such as half a digit", ge=0
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
+        if self.at_repeat and not (self.repeat and self.smooth):
+            raise InputError("goes only with a smooth table that has repeat = true; leave it out", "at_repeat")
+        if self.smoothing and not self.smooth:
+            raise InputError("does not go with smooth = false; leave out one of the two", "smoothing")
         self.curve()
         if self.over_time[0] != (0, 0):
             raise InputError("the first row must be [0, 0]: travel counts from the start", "over_time")
         return self
 
+    def spline(self) -> TableSpline:
+        travels = [travel for _, travel in self.over_time]
+        returns = bool(travels) and abs(travels[-1]) <= _ROUNDING * max(map(abs, travels))
+        moving = self.repeat and (self.at_repeat == "moving" if self.at_repeat else returns)
+        return table_spline(self.over_time, "joined" if moving else AT_REST, self.smoothing or 0.0)
+
     def curve(self) -> Curve:
         times, travels = columns(self.over_time)
         if self.smooth:
-            return spline(times, travels, periodic=self.repeat, end_slopes=(0.0, 0.0))
+            curve = self.spline().curve
+            powers = curve.powers.copy()
+            powers[:, 0] -= powers[0, 0]  # smoothing may have moved the first row, from which travel counts
+            return replace(curve, powers=powers, periodic=self.repeat, gain=travels[-1] if self.repeat else 0.0)
         if len(set(times)) < len(times):
             raise InputError("a motor cannot jump; give each time once", "over_time")
         lines = polyline(times, travels, self.repeat)
@@ -110,7 +134,9 @@ class Motor(Directed):
         context.signal("power", torque * rate, "W", impulse * context.mean_in_impact(rate))
 
     def warnings(self, review: Review) -> Iterator[str]:
-        if isinstance(self.motion, Course):
+        if isinstance(self.motion, Course) and self.motion.smooth:
+            yield from self.motion.spline().warnings(("s", review.units.position))
+        elif isinstance(self.motion, Course):
             yield from impact_warnings(review, "For finite forces, leave out `smooth = false`.")
 
     def _travel(self, context: ElementContext, rate: Value) -> Guided:
