@@ -96,3 +96,8 @@ def test_a_workbook_that_cannot_be_used_says_why(workbook, text):
         read_table(path)
     with pytest.raises(InputError, match="no sheet to choose"):
         read_table(text("0,1\n1,2"), sheet="Data")
+
+
+def test_a_gap_in_the_first_row_does_not_make_it_the_headings(text):
+    first, second = read_table(text("NaN,5\n1,6\n2,7")).columns
+    assert (first.name, list(second.values)) == ("column 1", [5, 6, 7])

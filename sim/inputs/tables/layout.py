@@ -60,13 +60,16 @@ def find_columns(grid: Grid, decimal: str | None, notes: list[str]) -> list[Colu
             if units:
                 values, unit = in_one_unit(values, units, lines, unit)
         except InputError as error:
-            if place == places[0] or len(places) == 2 or any(map(is_number, spread(cells.get(place, ())))):
+            if place in (places[0], *clocks) or len(places) == 2 or any(map(is_number, spread(cells[place]))):
                 raise error.within(name) from None
             notes.append(f'"{name}" is left out: {error.problem}.')  # remarks, some of which look like quantities
             continue
         columns.append(Column(name, unit, values, place + 1))
         if not marks[place] and (grouped := _first_with(numbers, "," if mark == "." else ".")):
             notes.append(f'In "{name}", {grouped} is read as thousands: the other columns have "{mark}" for decimals.')
+    for place, (name, _) in enumerate(headings[: places[-1]]):
+        if place > places[0] and place not in places and "time" in name.lower():  # it may be a later channel's own
+            notes.append(f'"{name}" is left out, as it holds neither numbers nor times such as 10:15:00.25.')
     return _counted_from_start(columns, starts, notes)
 
 
@@ -136,8 +139,8 @@ def _first_data(rows: list[Row], places: list[int]) -> int:
 
 def _is_title(row: Row, places: list[int]) -> bool:
     """Before the table: one number alone, or a date or a quantity among words."""
-    if is_number(row.cell(places[0])):
-        return sum(map(bool, row.cells)) == 1
+    if is_number(first := row.cell(places[0])) or is_missing(first):
+        return is_number(first) and sum(map(bool, row.cells)) == 1
     return sum(is_value(row.cell(place)) for place in places) < 2
 
 

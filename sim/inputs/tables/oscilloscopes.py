@@ -13,6 +13,7 @@ from sim.inputs.tables.labels import is_unit
 from sim.inputs.tables.layout import find_columns
 
 _SETTINGS_ROWS = 40
+_USUAL_SETTINGS = ("record length", "sample interval", "vertical units")
 _SIDEBAR_WIDTH = 3  # a setting's name, its value and its unit
 
 
@@ -53,7 +54,7 @@ def _counted(grid: Grid, decimal: str | None, notes: list[str]) -> list[Column]:
 
 def _sidebars(top: list[Row]) -> list[int]:
     """The places at which settings stand beside numbers, as Tektronix has them for each channel."""
-    places = {place for row in top for place, cell in enumerate(row.cells) if cell.lower() == "record length"}
+    places = {place for row in top for place, cell in enumerate(row.cells) if cell.lower() in _USUAL_SETTINGS}
 
     def is_beside_numbers(place: int) -> bool:
         beside = (row.cells[place + 2 : place + 5] for row in top if row.cell(place)[:1].isalpha())

@@ -69,7 +69,9 @@ def test_a_duration_or_a_temperature_is_not_the_time(compared):
     assert compared(["Time (s),Rise time (ms),T (°C),Travel (mm)", *rows]) == []
 
 
-def test_a_time_with_an_unknown_unit_is_not_passed_over(compared):
+def test_a_time_that_cannot_be_read_is_not_passed_over_in_silence(compared):
+    rows = [f"{t},1,soon,{x}" for t, x in ROWS]
+    assert '"Time 2" is left out' in compared(["Time 1 (s),Load (N),Time 2,Travel (mm)", *rows])[0]
     with pytest.raises(InputError, match="Time 2"):
         compared(["Time 1 (s),Load (N),Time 2 (ticks),Travel (mm)", *(f"{t},1,{t / 2},{x}" for t, x in ROWS)])
 
