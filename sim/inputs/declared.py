@@ -74,7 +74,8 @@ _REMEMBERED = vars(Declared)["_remembered"]
 def remembered(function: Callable[[D], T]) -> Callable[[D], T]:
     """Work out a function of a declaration once for each object, unless it holds something that can change.
 
-    The cases of a study share the objects that their keys leave alone. A copy remembers nothing.
+    The object owns the answer, and a copy remembers nothing. The cases of a study share the objects that their keys
+    leave alone, and a cam's shape can take longer to work out than its run.
     """
 
     @wraps(function)
