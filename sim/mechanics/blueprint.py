@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-from sim.inputs.fields import Declared, remembered
+from sim.inputs.fields import Declared
 from sim.mechanics.curve_tables import Form, tabulate
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Piecewise
@@ -86,21 +86,8 @@ def _shape(value: Any, numbers: list[float]) -> Any:
 
 def _shape_of_table(table: dict[str, Any], numbers: list[float]) -> Any:
     """Names are sorted, so that their order changes no result."""
-    shape: list[Any] = [dict]
-    for name in sorted(table):
-        item = table[name]
-        own_shape, own_numbers = _split_declared(item) if isinstance(item, Declared) else _split(item)
-        shape.append((name, own_shape))
-        numbers += own_numbers
-    return tuple(shape)
-
-
-def _split(value: Any) -> tuple[Any, list[float]]:
-    numbers: list[float] = []
-    return _shape((value,), numbers)[1], numbers
-
-
-_split_declared = remembered(_split)
+    names = sorted(table)
+    return dict, *zip(names, _shape([table[name] for name in names], numbers)[1:], strict=True)
 
 
 def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:
