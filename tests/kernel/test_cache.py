@@ -6,10 +6,13 @@ import signal
 import subprocess
 import sys
 
+import numba
 import pytest
 from llvmlite.binding import ExecutionEngine
 
-from sim.kernel import cache, loop
+from models import SpringDrill
+from sim.engine import integration
+from sim.kernel import cache, jit, loop
 
 
 def double(number):
@@ -88,6 +91,79 @@ def test_code_made_for_another_processor_is_not_run(load, monkeypatch):
     other = cache.this_processor()._replace(name="another")
     monkeypatch.setattr(cache, "this_processor", lambda: other)
     assert "Compiling" in load()
+
+
+def test_another_numba_compiles_again(load, monkeypatch):
+    load()
+    monkeypatch.setattr(cache, "version", lambda _: "99.0")
+    assert "Compiling" in load()
+
+
+def test_each_setting_that_may_change_the_code_has_a_file_of_its_own(tmp_path, monkeypatch):
+    def fingerprint_with(name):
+        with monkeypatch.context() as patch:
+            patch.setenv(f"NUMBA_{name}", "0")
+            return cache._fingerprint()
+
+    usual = cache._fingerprint()
+    changing = ["OPT", "BOUNDSCHECK", "DEBUGINFO", "SLP_VECTORIZE", "CPU_NAME", "ENABLE_AVX", "NOT_INVENTED_YET"]
+    assert len({usual, *map(fingerprint_with, changing)}) == 1 + len(changing)
+    assert set(map(fingerprint_with, ["CACHE_DIR", "NUM_THREADS", "DISABLE_JIT"])) == {usual}
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / ".numba_config.yaml").write_text("opt: 0")
+    assert cache._fingerprint() != usual
+
+
+def test_code_made_under_a_programs_own_settings_is_not_stored(load, tmp_path, monkeypatch):
+    numba.config.reload_config()  # or the next compilation would do so, and undo the change
+    monkeypatch.setattr("numba.config.BOUNDSCHECK", True)
+    assert "numba.config.BOUNDSCHECK" in load()
+    assert not list(tmp_path.rglob("*.bin"))
+
+
+@pytest.mark.parametrize(
+    "private",
+    [
+        "numba.core.registry.cpu_target",
+        "numba.core.codegen.JITCPUCodegen.magic_tuple",
+        "llvmlite.binding.create_mcjit_compiler",
+    ],
+)
+def test_plain_numba_takes_over_if_a_private_part_is_gone(load, tmp_path, monkeypatch, private):
+    jit.compile_plainly(double)  # numba itself needs these parts to start
+    monkeypatch.setattr(private, None)
+    assert "Plain numba" in load()
+    assert not list(tmp_path.rglob("*.bin"))
+
+
+def test_plain_numba_takes_over_if_the_calling_convention_has_changed(load, monkeypatch):
+    usual = numba.core.dispatcher.Dispatcher.inspect_llvm
+
+    def with_another_argument(dispatcher, signature):
+        name = dispatcher.overloads[signature].fndesc.llvm_func_name
+        return usual(dispatcher, signature).replace(f"@{name}(", f"@{name}(i64 %more, ")
+
+    monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "inspect_llvm", with_another_argument)
+    assert "calling convention" in load()
+
+
+def test_a_private_option_is_given_only_if_numba_knows_it():
+    assert jit._if_accepted(_no_such_option=False) == {}
+    assert jit._if_accepted(nogil=True) == {"nogil": True}
+
+
+def test_the_drill_runs_the_same_on_plain_numba(monkeypatch):
+    """The one test that compiles the whole kernel."""
+    usual, notices = SpringDrill().run(), []
+    with monkeypatch.context() as patch:
+        patch.setattr(cache, "_read", lambda _: None)
+        patch.delattr(jit, "translate")
+        monkeypatch.setattr(integration, "_kernel", cache.load(notices.append))
+    assert "Plain numba" in notices[-1]
+    for specialise in (False, True):
+        plain = SpringDrill().run(specialise=specialise)
+        assert plain["striker.position"] == pytest.approx(usual["striker.position"], abs=1e-9)
+        assert plain.signals["rock.force"].max == pytest.approx(usual.signals["rock.force"].max, rel=1e-7)
 
 
 @pytest.mark.parametrize(("blocked", "used"), [(["chosen"], "__pycache__"), (["chosen", "__pycache__"], "user")])
