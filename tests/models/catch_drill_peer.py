@@ -50,5 +50,7 @@ def peer_run(drill, duration):
     fold = brentq(lambda fold: pose(np.pi, fold)[0] - rest, -3, 0, xtol=1e-14)
     by_crank, by_fold = (pose(np.pi + a, fold + b)[0] - pose(np.pi - a, fold - b)[0] for a, b in np.eye(2) * STEP)
     start = (fold, -speed * by_crank / by_fold)  # the striker at rest
-    run = solve_ivp(rates, (0, duration), start, rtol=1e-7, atol=1e-8)
+    # This errs by 1e-8 m. Ten times coarser, it errs by the 1e-6 m that the test allows; any finer, the steps
+    # chase the rounding in the central differences and take minutes.
+    run = solve_ivp(rates, (0, duration), start, rtol=1e-8, atol=1e-9)
     return run.t, pose(np.pi + speed * run.t, run.y[0])[0]
