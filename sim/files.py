@@ -1,26 +1,35 @@
 """Writing output files so that a kill or a full disk never damages an earlier one.
 
-Every file is first written as a draft beside its place, and moved there in one step once it is whole.
+Every file is first written as a draft beside its place, and moved there in one step once it is whole. Windows
+refuses that step while another program has the earlier file open, so it is tried again, and then under another name.
 """
 
 from __future__ import annotations
 
 import errno
 import glob
+import itertools
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import TypeVar
 
 from sim.errors import InputError, SimulationError
 
 PathName = str | os.PathLike[str]
+Outcome = TypeVar("Outcome")
 
 RUN_TRACE = "trace.h5"
 STEADY_TRACE = "steady.h5"
 ABANDONED_AFTER = 24 * 3600.0
 """Seconds after which an untouched draft is removed, where its writer cannot be asked after."""
+RETRY_DELAYS = (0.05, 0.1, 0.2, 0.4, 0.8)
+"""Seconds between attempts on a locked file: long enough for a virus scanner or a preview to let go."""
+
+_renamed: ContextVar[dict[Path, Path] | None] = ContextVar("renamed", default=None)
 
 
 @contextmanager
@@ -43,6 +52,62 @@ def writing(path: PathName) -> Iterator[None]:
         raise InputError(f"cannot be written: {problem}", source=str(path)) from error
 
 
+def _is_locked(error: OSError) -> bool:
+    return isinstance(error, PermissionError) or error.errno == errno.EBUSY  # the last on a Windows share
+
+
+def retrying(action: Callable[[], Outcome]) -> Outcome:
+    """Do something to a file that another program may hold for a moment."""
+    for delay in RETRY_DELAYS:
+        try:
+            return action()
+        except OSError as error:
+            if not _is_locked(error):
+                raise
+        time.sleep(delay)
+    return action()
+
+
+@contextmanager
+def renaming_if_locked() -> Iterator[dict[Path, Path]]:
+    """Within the block, a file that cannot replace a locked one is saved under another name, and is no error.
+
+    The caller must tell the user: the dictionary gains the name that each such file was meant to have, and the one
+    that it got. A script is better served by the error, as it would go on to read the earlier file.
+    """
+    renamed: dict[Path, Path] = {}
+    token = _renamed.set(renamed)
+    try:
+        yield renamed
+    finally:
+        _renamed.reset(token)
+
+
+def renamed_files() -> dict[Path, Path]:
+    """Those of the enclosing `renaming_if_locked`, so far."""
+    return _renamed.get() or {}
+
+
+def saved_as(path: PathName) -> Path:
+    """Where the file that was written to `path` really is."""
+    return renamed_files().get(Path(path), Path(path))
+
+
+def _free_name(path: Path) -> Path:
+    """trace.new.h5, or else trace.new2.h5, and so on."""
+    names = (path.with_stem(f"{path.stem}.new{number}") for number in itertools.chain([""], itertools.count(2)))
+    return next(name for name in names if not name.exists())
+
+
+def newer_version(path: Path) -> Path | None:
+    """The latest file that was saved under another name because `path` was locked, unless `path` is later still."""
+    with suppress(OSError):
+        others = path.parent.glob(f"{glob.escape(path.stem)}.new*{glob.escape(path.suffix)}")
+        latest = max([path, *others], key=lambda file: file.stat().st_mtime_ns)
+        return None if latest == path else latest
+    return None
+
+
 class Draft:
     """An empty file beside `target`, which takes its place on `commit`. Missing folders are made."""
 
@@ -59,13 +124,21 @@ class Draft:
 
     def sync(self) -> None:
         """Wait until what has been written is on the disk."""
-        with writing(self.target), self.path.open("r+b") as file:
+        with writing(self.target), retrying(lambda: self.path.open("r+b")) as file:
             os.fsync(file.fileno())
 
     def commit(self) -> None:
         self.sync()
         with writing(self.target):
-            self.path.replace(self.target.resolve())
+            place = self.target.resolve()
+            try:
+                retrying(lambda: self.path.replace(place))
+            except OSError as error:
+                if (renamed := _renamed.get()) is None or not _is_locked(error):
+                    raise
+                other = _free_name(place if self.target.is_symlink() else self.target)
+                retrying(lambda: self.path.replace(other))
+                renamed[self.target] = other
 
     def discard(self) -> None:
         """Remove the draft, unless it has been committed."""
@@ -106,7 +179,7 @@ def replacing(path: PathName) -> Iterator[Path]:
 def write_bytes(path: PathName, content: bytes) -> Path:
     with replacing(path) as draft:
         draft.write_bytes(content)
-    return Path(path)
+    return saved_as(path)
 
 
 def write_text(path: PathName, text: str) -> Path:

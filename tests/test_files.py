@@ -2,12 +2,14 @@ import errno
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from locks import locked
 
 from sim.errors import InputError, SimulationError
-from sim.files import Draft, replacing, write_text
+from sim.files import Draft, renaming_if_locked, replacing, write_text
 
 
 @pytest.fixture
@@ -32,9 +34,33 @@ def test_a_file_held_open_elsewhere_gives_the_remedy(earlier, monkeypatch):
         raise PermissionError(errno.EACCES, "Access is denied")
 
     monkeypatch.setattr(Path, "replace", refuse)
+    monkeypatch.setattr("time.sleep", lambda _: None)
     with pytest.raises(InputError, match=r"result \[1\].txt: .*Excel"):
         write_text(earlier, "later")
     assert_untouched(earlier)
+
+
+def test_a_file_held_for_a_moment_is_waited_for(earlier, monkeypatch):
+    with ExitStack() as held:
+        held.enter_context(locked(earlier))
+        monkeypatch.setattr("time.sleep", lambda _: held.close())
+        assert write_text(earlier, "later") == earlier
+    assert [path.read_text() for path in earlier.parent.iterdir()] == ["later"]
+
+
+def test_a_locked_file_is_an_error_unless_renaming_is_asked_for(earlier):
+    with locked(earlier):
+        with pytest.raises(InputError, match="close it"):
+            write_text(earlier, "lost")
+        for text in ("second", "third"):
+            with renaming_if_locked() as renamed:
+                path = write_text(earlier, text)
+            assert renamed == {earlier: path}
+    assert {path.name: path.read_text() for path in earlier.parent.iterdir()} == {
+        "result [1].txt": "earlier",
+        "result [1].new.txt": "second",
+        "result [1].new2.txt": "third",
+    }
 
 
 def test_files_and_folders_are_not_taken_for_each_other(earlier):

@@ -18,6 +18,7 @@ from sim.cli.errors import guarded
 from sim.cli.export import export
 from sim.cli.fit import fit
 from sim.cli.listing import listing
+from sim.cli.locked import saving_beside_locked_files
 from sim.cli.new import new
 from sim.cli.optimize import optimize
 from sim.cli.plot import plot
@@ -46,14 +47,15 @@ COMMANDS: dict[str, Callable[..., None]] = {
 
 
 class _Command(TyperCommand):
-    """Gives the remedy for the commonest slip: `--set gap=8 mm` without quotes."""
+    """Allows for locked files, and gives the remedy for the commonest slip: `--set gap=8 mm` without quotes."""
 
     allow_extra_args = True
 
     def invoke(self, ctx: Any) -> Any:
         if ctx.args:
             ctx.fail(f'"{" ".join(ctx.args)}" is left over. Put quotes around whatever has a space: "gap=8 mm"')
-        return super().invoke(ctx)
+        with saving_beside_locked_files():
+            return super().invoke(ctx)
 
 
 app = typer.Typer(

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sim.files import saved_as
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -67,6 +69,8 @@ def warn(warnings: Iterable[str]) -> None:
 def print_json(document: Any) -> None:
     from sim.results.document import to_json
 
+    if "files" in document:
+        document = {**document, "files": [str(saved_as(name)) for name in document["files"]]}
     print(to_json(document))
 
 
@@ -94,6 +98,7 @@ def print_tables(*readouts: Readout) -> None:
 
 def print_written(paths: Sequence[Path]) -> None:
     """Name the files that a command wrote, which all lie in one folder."""
+    paths = [saved_as(path) for path in paths]
     if len(paths) == 1:
         say(f"Wrote {paths[0]}")
     elif paths:

@@ -11,7 +11,7 @@ import typer
 
 from sim.cli.console import notify, warn
 from sim.errors import InputError
-from sim.files import RUN_TRACE, trace_file
+from sim.files import RUN_TRACE, newer_version, trace_file
 
 if TYPE_CHECKING:
     from sim.results.result import Result
@@ -91,6 +91,8 @@ def open_trace(path: Path) -> Result:
 
     _require_trace(path)
     result = load_trace(path)
+    if newer := newer_version(file := trace_file(path)):
+        notify(f"Warning: this reads {file.name}, but a later run is in {newer}. Name that file to use it.", "yellow")
     if result.status != "finished":
         notify(f"Warning: this trace is partial ({result.status}). {result.message}", style="yellow")
     return result

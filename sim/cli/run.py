@@ -10,7 +10,7 @@ import typer
 from sim.cli import console, options
 from sim.cli.errors import EXIT_STATUS
 from sim.errors import InputError
-from sim.files import RUN_TRACE
+from sim.files import RUN_TRACE, saved_as
 
 if TYPE_CHECKING:
     from sim.results.result import Result
@@ -48,7 +48,7 @@ def run(
         written += loaded.model.exports(folder)
     else:
         console.notify(f"The run did not finish: {result.message}", style="red")
-    if trace.name != RUN_TRACE:
+    if trace != saved_as(folder / RUN_TRACE):
         console.notify(f"What it had is in {trace}; the earlier {RUN_TRACE} is untouched.")
         written += _draw_failure(loaded, result, trace, format) if result.status == "failed" and not no_plots else []
     elif not no_plots and result.status != "interrupted":

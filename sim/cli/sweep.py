@@ -10,6 +10,7 @@ import typer
 from sim.cli import console, options
 from sim.cli.errors import EXIT_STATUS
 from sim.errors import InputError
+from sim.files import saved_as
 
 if TYPE_CHECKING:
     from sim.studies.sweep.loading import Sweep
@@ -96,7 +97,7 @@ def sweep(
         console.notify("The cases that are done are kept. Give the same command again to go on.")
         raise
 
-    with open_sweep(folder) as done:
+    with open_sweep(saved_as(folder / FILE_NAME)) as done:
         document = summary.sweep_document(done)
         if not as_json:
             console.say(done.title or done.model, "bold")

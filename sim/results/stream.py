@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ import h5py
 import numpy as np
 
 from sim.errors import InputError
-from sim.files import Draft, PathName, writing
+from sim.files import Draft, PathName, retrying, saved_as, writing
 from sim.interrupts import uninterrupted
 from sim.results import hdf5
 from sim.results.result import Floats, Result
@@ -37,7 +38,7 @@ class StoredSamples(Mapping[str, Floats]):
             raise KeyError(name)
         if not self._path.exists() or self._path.stat().st_mtime_ns != self._written:
             raise InputError("has been replaced or removed since this run wrote it", source=str(self._path))
-        with self._path.open("rb") as raw, h5py.File(raw, "r") as file:
+        with retrying(lambda: self._path.open("rb")) as raw, h5py.File(raw, "r") as file:
             return file["signals"][name][()]
 
     def __contains__(self, name: object) -> bool:
@@ -63,9 +64,11 @@ class TraceWriter:
         self._blocks: list[Floats] = []
         self._buffered = 0
         self._samples: StoredSamples | None = None
-        # A second copy of the times, to be mapped into memory without holding the trace open.
+        # A second copy of the times, to be mapped into memory without holding the trace open. It lies beside
+        # the trace, as /tmp may be memory; but Windows would show it there, and keep the folder from being removed.
+        folder = self._draft.path.parent if os.name == "posix" else None
         with writing(path):
-            self._times = tempfile.TemporaryFile(dir=self._draft.path.parent, buffering=0)  # noqa: SIM115
+            self._times = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
 
     def __enter__(self) -> TraceWriter:
         return self
@@ -106,9 +109,10 @@ class TraceWriter:
                     write_samples(file, result.time, result.samples)
                 write_findings(file, result)
             draft.commit()
+        path = saved_as(draft.target)
         if self._samples is not None:
-            self._samples.follow(draft.target)
-        return draft.target
+            self._samples.follow(path)
+        return path
 
     def _flush(self) -> None:
         with writing(self._draft.target), hdf5.editing(self._draft.path) as file:
