@@ -1,6 +1,6 @@
 """The HDF5 habits that traces and study files share: safe opening, format versions, and tables.
 
-Every array has a checksum and a named dimension, so that damage is noticed and xarray opens the file.
+Every array has checksums and a named dimension, so that damage is noticed and xarray opens the file.
 """
 
 from __future__ import annotations
@@ -16,13 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.errors import InputError
-from sim.files import PathName
+from sim.files import PathName, retrying
 from sim.interrupts import uninterrupted
+from sim.results.heaps import HeapCheckingFile, check_texts, record_texts
 
 CHUNK = 65_536
 """The most rows stored, and checksummed, together."""
 LIBRARY_VERSIONS = ("v110", "v110")
 """HDF5 1.10 is the oldest layout in which the whole structure, the index of chunks too, has checksums."""
+CHECKSUMS: dict[str, Any] = {"fletcher32": True, "compression": "gzip", "compression_opts": 0}
+"""For every array. Fletcher-32 cannot tell bytes of 0 from bytes of 255, and passes a chunk that is wiped to zeros.
+At level 0, gzip compresses nothing and adds its Adler-32, which notices both."""
 
 
 class _ForgivingFile(io.FileIO):
@@ -50,12 +54,17 @@ class _ForgivingFile(io.FileIO):
 
 @contextmanager
 def editing(draft: Path) -> Iterator[h5py.File]:
-    """Open a draft, empty or begun, for writing. A failed write raises `OSError` once the file is closed."""
+    """Open a draft, empty or begun, for writing. A failed write raises `OSError` once the file is closed.
+
+    The block that stamps the file should write all its text attributes too: their checksums are taken as it ends.
+    """
     mode = "r+" if draft.stat().st_size else "w"
-    with uninterrupted(), _ForgivingFile(draft, "r+") as raw:
+    with uninterrupted(), retrying(lambda: _ForgivingFile(draft, "r+")) as raw:
         try:
             with h5py.File(raw, mode, libver=LIBRARY_VERSIONS, track_order=True, rdcc_nbytes=0) as file:
                 yield file
+                if "format_version" in file.attrs and not raw.failure:
+                    record_texts(file)
         finally:
             if raw.failure:
                 raise raw.failure
@@ -72,12 +81,12 @@ def stamp(file: h5py.File, content: str, format_version: int) -> None:
 def reading(path: PathName, content: str, format_version: int) -> Iterator[h5py.File]:
     """Open a stamped file. Whatever is wrong with it, now or within the block, raises `InputError`."""
     try:
-        raw = Path(path).open("rb")  # noqa: SIM115
+        raw = HeapCheckingFile(path)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=str(path)) from error
     try:
         with raw, h5py.File(raw, "r") as file:
-            _check_stamp(file.attrs, content, format_version)
+            _check(file, content, format_version)
             yield file
     except InputError as error:
         raise error.within(source=str(path)) from None
@@ -86,14 +95,15 @@ def reading(path: PathName, content: str, format_version: int) -> Iterator[h5py.
         raise InputError(problem, source=str(path)) from error
 
 
-def _check_stamp(attributes: Mapping[str, Any], content: str, format_version: int) -> None:
-    if (found := int(attributes["format_version"])) > format_version:
+def _check(file: h5py.File, content: str, format_version: int) -> None:
+    if (found := int(file.attrs["format_version"])) > format_version:
         raise InputError(
             f"has format version {found}, from a newer cyclodyn; this one reads up to {format_version}. "
             "Upgrade cyclodyn to open it"
         )
-    if attributes["content"] != content:
-        raise InputError(f"holds a {attributes['content']}, and a {content} is needed here")
+    check_texts(file)
+    if file.attrs["content"] != content:
+        raise InputError(f"holds a {file.attrs['content']}, and a {content} is needed here")
 
 
 def write_column(group: h5py.Group, name: str, values: Any, unit: str | None = None) -> h5py.Dataset:
@@ -102,7 +112,7 @@ def write_column(group: h5py.Group, name: str, values: Any, unit: str | None = N
     if data.dtype.kind in "UO":
         data = _encoded(data)
     chunks = (min(max(len(data), 1), CHUNK),)
-    column = group.create_dataset(name, data=data, chunks=chunks, maxshape=(None,), fletcher32=True)
+    column = group.create_dataset(name, data=data, chunks=chunks, maxshape=(None,), **CHECKSUMS)
     if unit is not None:
         column.attrs["units"] = unit
     return column

@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, get_args
 
 import h5py
 import numpy as np
 
 from sim.files import PathName, trace_file
 from sim.results import hdf5
-from sim.results.result import Check, Effort, Energy, Result, Summary
+from sim.results.result import Check, Effort, Energy, Result, Status, Summary
 from sim.results.trace_writing import FORMAT_VERSION, STATISTICS, TEXTS
 
 
 def load_trace(path: PathName) -> Result:
     """Read a trace back, whole, from its file or its folder. A damaged or newer file raises `InputError`."""
     with hdf5.reading(trace_file(path), "trace", FORMAT_VERSION) as file:
+        if file.attrs["status"] not in get_args(Status):
+            raise ValueError("the status is damaged")
         signals = hdf5.members(file["signals"])
         metrics = hdf5.members(file["metrics"])
         peaks = np.column_stack([file["peaks/time"][()], file["peaks/value"][()]])

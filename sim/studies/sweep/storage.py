@@ -138,8 +138,8 @@ def _blank_table(
     """As `hdf5.write_table`, to be filled in later. `kinds` has the type and unit of each column."""
     group = parent.create_group(name, track_order=True)
     for key, (kind, unit) in {row: (np.int64, ""), **kinds}.items():
-        packing = {"compression": "gzip", "compression_opts": 1} if np.dtype(kind).kind == "S" else {}
-        column = group.create_dataset(key, (length,), kind, chunks=(page,), fletcher32=True, **packing)
+        filters = hdf5.CHECKSUMS | ({"compression_opts": 1} if np.dtype(kind).kind == "S" else {})
+        column = group.create_dataset(key, (length,), kind, chunks=(page,), **filters)
         column.attrs["units"] = unit
         if key == row:
             column.make_scale(row)
