@@ -15,6 +15,7 @@ from sim.curves.tables import AT_REST, TableSpline, table_spline
 from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Declared, Number, Travel, field
+from sim.inputs.tables.file_rows import ANY_SCALE
 
 _CLOSURE = 1e-9  # the share of a turn, or of the largest lift, that may be lost to rounding
 
@@ -34,7 +35,8 @@ def _usable(law: str | Table) -> str | Table:
     return law
 
 
-Law = Annotated[str | tuple[tuple[Number, Number], ...], BeforeValidator(_name_or_rows), AfterValidator(_usable)]
+_Shape = Annotated[Number, ANY_SCALE]
+Law = Annotated[str | tuple[tuple[_Shape, _Shape], ...], BeforeValidator(_name_or_rows), AfterValidator(_usable)]
 LAW_HELP = f"Motion law: {', '.join(NAMES)}; or a table [[angle, lift], ...] whose shape a spline follows"
 
 

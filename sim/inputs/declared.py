@@ -13,6 +13,7 @@ from sim.inputs import hints
 from sim.inputs.bounds import Bounds, NoBooleans
 from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
 from sim.inputs.quantities import kind_of
+from sim.inputs.tables.file_rows import RowsFromFile
 from sim.inputs.validation import explain, join_key
 
 D = TypeVar("D", bound="Declared")
@@ -115,7 +116,7 @@ def field(
     info = Field(default, description=help or None, validate_default=_holds_text(default))
     given = {"gt": gt, "ge": ge, "lt": lt, "le": le}
     limits = {name: limit for name, limit in given.items() if limit is not None}
-    info.metadata.append(NoBooleans())
+    info.metadata += [RowsFromFile(), NoBooleans()]
     if limits:
         info.metadata.append(Bounds(**limits))
     return info

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import re
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.files import PathName
+from sim.inputs.beside import files_in
 from sim.inputs.fields import parse
 from sim.inputs.text import read_toml
 from sim.inputs.toml import parse_toml
@@ -34,9 +36,11 @@ def load_scenario(name: PathName, overrides: Mapping[str, Any] | None = None) ->
     """
     path = find_scenario(name)
     try:
-        return read_scenario(read_toml(path), overrides)
+        with files_in(path.parent) as folder:
+            scenario = read_scenario(read_toml(path), overrides)
     except InputError as error:
         raise error.within(source=str(name)) from None
+    return dataclasses.replace(scenario, warnings=(*scenario.warnings, *folder.notes))
 
 
 def scenario_of(result: Result) -> Scenario:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sim.errors import InputError
-from sim.inputs.tables.cells import Grid, Row, is_number, read_number, trimmed
+from sim.inputs.tables.cells import Grid, Row, is_missing, is_number, is_value, read_number, trimmed
 from sim.inputs.tables.columns import Column
 from sim.inputs.tables.labels import is_unit
 from sim.inputs.tables.layout import find_columns
@@ -64,12 +64,12 @@ def _sidebars(top: list[Row]) -> list[int]:
 
 
 def _beside_settings(grid: Grid, sidebars: list[int], decimal: str | None, notes: list[str]) -> list[Column]:
-    hidden = {place + step for place in sidebars for step in range(_SIDEBAR_WIDTH)}
-    rows = [
-        Row(row.line, trimmed(["" if place in hidden else cell for place, cell in enumerate(row.cells)]))
-        for row in grid.rows
-    ]
-    found = find_columns(grid._replace(rows=[row for row in rows if row.cells]), decimal, notes)
+    rows = _without_settings(grid.rows, sidebars)
+    first, time = rows[0], sidebars[0] + _SIDEBAR_WIDTH
+    start = first.cell(time)
+    if is_number(first.cell(time + 1)) and not (is_value(start) or is_missing(start)):  # it would pass for headings
+        raise InputError(f'line {first.line} has "{start[:40]}" for its time, which is not a number; correct it')
+    found = find_columns(grid._replace(rows=rows), decimal, notes)
     columns, top = {one.number - 1: one for one in found}, grid.rows[:_SETTINGS_ROWS]
     for channel, place in enumerate(sidebars, 1):
         source, vertical, horizontal = (
@@ -80,6 +80,23 @@ def _beside_settings(grid: Grid, sidebars: list[int], decimal: str | None, notes
             if at in columns and columns[at].name == f"column {at + 1}":
                 columns[at] = replace(columns[at], name=name, unit=unit)
     return list(columns.values())
+
+
+def _without_settings(rows: list[Row], sidebars: list[int]) -> list[Row]:
+    """Text below the settings, such as "Total", moves to the time's place, so that its row is not taken for data."""
+    hidden = {place + step for place in sidebars for step in range(_SIDEBAR_WIDTH)}
+    margin = sidebars[0]
+    settings = [index for index, row in enumerate(rows[:_SETTINGS_ROWS]) if row.cell(margin) and row.cell(margin + 1)]
+    # A setting may lack its value, but then samples follow it.
+    samples = [index for index, row in enumerate(rows[:_SETTINGS_ROWS]) if not any(map(row.cell, hidden))]
+    last_of_settings = max(settings + samples, default=0)
+    kept = []
+    for index, row in enumerate(rows):
+        cells = ["" if place in hidden else cell for place, cell in enumerate(row.cells)]
+        if index > last_of_settings and (label := "".join(row.cells[margin : margin + _SIDEBAR_WIDTH])):
+            cells[margin + _SIDEBAR_WIDTH : margin + _SIDEBAR_WIDTH + 1] = [label]
+        kept.append(Row(row.line, trimmed(cells)))
+    return [row for row in kept if row.cells]
 
 
 def _setting(top: list[Row], place: int, name: str, width: int = 100) -> list[str]:
