@@ -77,7 +77,8 @@ def _checksums(file: h5py.File) -> Iterator[tuple[int, int]]:
     # The root's attributes are listed in the order of writing, so this leaves out any that the user has set since.
     places = [(b".", name.encode()) for name in itertools.takewhile(lambda name: name != _CHECKSUMS, file.attrs)]
     root, members = file.id, list[bytes]()
-    h5py.h5o.visit(root, members.append)  # by h5py's low-level interface, which is faster
+    # In the stored order: to sort a damaged group, HDF5 builds a table, and may crash as it frees the unfilled part.
+    h5py.h5o.visit(root, members.append, order=h5py.h5.ITER_NATIVE)
     for member, name in itertools.product(members, _MEMBER_TEXTS):
         if h5py.h5a.exists(root, name, obj_name=member):
             places.append((member, name))
