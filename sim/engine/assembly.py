@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.display import show
-from sim.engine import closing
-from sim.engine.statics import Instant, listed
+from sim.engine.closing import Joints
+from sim.engine.equilibrium import Balance
+from sim.engine.running import Running, jerked
+from sim.engine.settings import StartKind
+from sim.engine.statics import Instant, Subsystem, listed
 from sim.errors import InputError
+from sim.symbolic.expr import Value
+
+_WHY_NOT_AS_GIVEN = {
+    "given": "its joints, couplings or contacts demand",
+    "equilibrium": 'the run starts in equilibrium. To start at speed, use start = "running"',
+    "running": "that is where its forces balance",
+}
 
 
 class Start(NamedTuple):
@@ -22,53 +33,95 @@ class Start(NamedTuple):
     warnings: list[str]
 
 
-def assemble(instant: Instant, in_equilibrium: bool) -> Start:
-    statics = instant.statics
-    system, masses = statics.system, instant(statics.masses)
+def assemble(instant: Instant, kind: StartKind) -> Start:
+    statics, system = instant.statics, instant.statics.system
     asked = dict(zip([given.actual for given in system.givens], instant(statics.wanted), strict=True))
-    warnings: list[str] = []
-    repeating: list[str] = []
-
-    if statics.reduction.constraints:
-        warnings += closing.close_joints(instant, asked)
-        repeating = closing.repeating_joints(instant)
-    _check_determined(instant, masses)
-    if in_equilibrium:
-        from sim.engine.equilibrium import find_equilibrium
-
-        find_equilibrium(instant, masses)
-    else:
+    joined = {each: Joints(instant, each) for each in statics.subsystems if each.component.rows}
+    warnings = [warning for joints in joined.values() for warning in joints.close(asked)]
+    if kind != "equilibrium":
         instant.move(velocities=np.array([asked.get(own.velocity, 0.0) for own in statics.free]))
-    if statics.reduction.constraints:
-        closing.fit_velocities(instant, {} if in_equilibrium else asked, masses)
+    instant.start_states()
 
+    repeating: list[str] = []
+    for subsystem in statics.subsystems:
+        joints = joined.get(subsystem)
+        _check_determined(instant, subsystem, joints)
+        warnings += _set_going(instant, subsystem, joints, kind, asked)
+        repeating += joints.repeating() if joints else []
     if repeating:
         warnings.append(
             f"{listed(repeating)} restrain the same motion more than once. Their "
             "reactions are not unique: those shown are one set that fits. If they do so only because the linkage "
             "starts flat, it may leave either way: start it a little off that position."
         )
+
     values = instant(statics.starting)
     modes, actuals = values[: len(system.modes)], values[len(system.modes) :]
-    for given, actual in zip(system.givens, actuals, strict=True):
-        wanted = asked[given.actual]
-        if abs(actual - wanted) > 1e-4 * abs(wanted) + 1e-9 and (given.is_rate or not in_equilibrium):
-            why = "the run starts in equilibrium" if in_equilibrium else "its joints, couplings or contacts demand"
-            warnings.append(
-                f"parts.{given.key} starts at {show(actual, given.unit)} and not at the "
-                f"{show(wanted, given.unit)} given, as {why}."
+    warnings += _not_as_given(instant, kind, asked, actuals)
+    state = [*instant.positions.tolist(), *instant.velocities.tolist()]
+    state += [instant.values[each.value] for each in system.states]
+    return Start(state, modes, instant(statics.masses), bool(repeating), list(dict.fromkeys(warnings)))
+
+
+def _set_going(
+    instant: Instant, subsystem: Subsystem, joints: Joints | None, kind: StartKind, asked: Mapping[Value, float]
+) -> Iterator[str]:
+    """Bring closed joints to the kind of start that was asked for. Yields warnings."""
+    if kind == "equilibrium":
+        balance = Balance(instant, subsystem)
+        balance.find_rest()
+    if joints:
+        joints.fit_velocities({} if kind == "equilibrium" else asked)
+    if kind == "equilibrium" and (parts := jerked(balance)):
+        yield (
+            f"A motor starts at its full speed against {listed(parts)} at rest, so the run begins with a shock. "
+            'To start with everything at speed, use start = "running". To start from rest, give the motor a '
+            "`ramp_time`."
+        )
+    if kind == "running":
+        running = Running(Balance(instant, subsystem))
+        running.find()
+        if joints:
+            joints.fit_velocities({})
+        if subsystem.free and not running.is_steady():
+            yield (
+                f"There is no steady motion for {listed(list(dict.fromkeys(own.owner for own in subsystem.free)))}: "
+                "a linkage, a cam or a ramp changes the speeds or the loads. The run starts in balance with the "
+                "loads of its first position, without the forces of inertia, so a transient may follow. Leave that "
+                "out with run.measure_from, or use `cyclodyn steady`."
             )
-    state = [*instant.positions.tolist(), *instant.velocities.tolist(), *instant(statics.first_order_starts)]
-    return Start(state, modes, masses, bool(repeating), warnings)
 
 
-def _check_determined(instant: Instant, masses: list[float]) -> None:
-    massless = [k for k, mass in enumerate(masses) if not mass]
-    if not massless:
-        return
-    loose = closing.unrestrained(instant, massless)
+def _not_as_given(
+    instant: Instant, kind: StartKind, asked: Mapping[Value, float], actuals: list[float]
+) -> Iterator[str]:
+    for given, actual in zip(instant.statics.system.givens, actuals, strict=True):
+        wanted = asked[given.actual]
+        differs = abs(actual - wanted) > 1e-4 * abs(wanted) and (given.is_rate or kind == "given")
+        if differs and abs(actual - wanted) > _rounding(instant, given.actual):
+            yield (
+                f"parts.{given.key} starts at {show(actual, given.unit)} and not at the "
+                f"{show(wanted, given.unit)} given, as {_WHY_NOT_AS_GIVEN[kind]}."
+            )
+
+
+def _rounding(instant: Instant, symbol: Value) -> float:
+    """How far assembly may leave a position or a velocity from where it belongs."""
+    coordinates = instant.statics.system.coordinates
+    for subsystem in instant.statics.subsystems:
+        for own in (coordinates[i] for i in subsystem.component.coordinates):
+            if subsystem.component.rows and symbol in (own.position, own.velocity):
+                scales = subsystem.constraints.scales(instant)
+                speed = abs(instant.within(subsystem).velocities / scales.units).max(initial=scales.drive_speed)
+                return 1e-9 * (1.0 if own.angular else scales.length) * (speed if symbol is own.velocity else 1.0)
+    return 0.0
+
+
+def _check_determined(instant: Instant, subsystem: Subsystem, joints: Joints | None) -> None:
+    massless = [k for k, mass in enumerate(instant(subsystem.masses)) if not mass]
+    loose = None if not massless else joints.unrestrained(massless) if joints else massless[0]
     if loose is not None:
-        own = instant.statics.free[loose]
+        own = subsystem.free[loose]
         key = "inertia" if own.angular else "mass"
         raise InputError(
             f"is 0, and nothing else fixes how this part {'turns' if own.angular else 'moves'}; "

@@ -8,6 +8,7 @@ from itertools import compress
 
 from sim.engine.assembly import Start, assemble
 from sim.engine.program import Program
+from sim.engine.settings import StartKind
 from sim.engine.statics import Instant, Statics
 from sim.mechanics.blueprint import Blueprint, Structure
 
@@ -27,13 +28,13 @@ class Derivation:
     def of(structure: Structure) -> Derivation:
         return Derivation(structure)
 
-    def start(self, blueprint: Blueprint, in_equilibrium: bool) -> Start:
+    def start(self, blueprint: Blueprint, kind: StartKind) -> Start:
         """The cases of a study that differ only in their forces, as most do, are assembled once."""
-        if in_equilibrium or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
-            return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), in_equilibrium)
+        if kind != "given" or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
+            return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), kind)
         return self._assembled(tuple(compress(blueprint.numbers, self.statics.shaping)), tuple(blueprint.tables))
 
     def _assemble_as_given(self, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start:
         known = iter(shaping)
         numbers = [next(known) if shapes else math.nan for shapes in self.statics.shaping]
-        return assemble(Instant(self.statics, numbers, tables), in_equilibrium=False)
+        return assemble(Instant(self.statics, numbers, tables), "given")

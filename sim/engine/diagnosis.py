@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from math import isclose, sqrt, tau
 
 import numpy as np
 
 from sim.display import show
 from sim.engine import matrices
+from sim.engine.connectivity import Component
+from sim.engine.constraint_set import ConstraintSet
 from sim.engine.integration import Integration
-from sim.engine.statics import ConstraintSet, Instant, Statics, listed
+from sim.engine.statics import Instant, Statics, listed
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
 from sim.results.result import Floats
@@ -101,16 +104,19 @@ class Diagnosis:
 
     def _locking(self) -> str:
         """What cannot go on together, if the joints are the trouble."""
+        return next(filter(None, (self._locking_in(each.component) for each in self._statics.subsystems)), "")
+
+    def _locking_in(self, component: Component) -> str:
         statics, instant = self._statics, self._instant
         with statics.lock:
-            closed = instant(Evaluator(row.active for row in statics.reduction.constraints))
-            rows = [row for row, on in zip(statics.reduction.constraints, closed, strict=True) if on and row.gap]
+            rows = [row for row in component.rows if row.gap and row not in statics.system.pinned]
+            rows = list(compress(rows, instant(Evaluator(row.active for row in rows))))
             if not rows:
                 return ""
-            constraints = ConstraintSet(statics, rows, starting=False)
+            constraints = ConstraintSet(statics.reduction, component._replace(rows=rows), statics.reduction.known)
             poses = self._poses()
         gaps, rates, jacobian = constraints.at(instant)
-        weights, nearness = matrices.weakest_rows(matrices.scaled(jacobian, matrices.levers(jacobian))[0])
+        weights, nearness = matrices.weakest_rows(matrices.scaled(jacobian, constraints.scales(instant).arcs)[0])
         if not nearness < _NEARLY_SINGULAR or not np.isfinite([gaps, rates]).all():
             return ""
         culprits = listed(statics.with_drivers(constraints.prominent(weights)))

@@ -1,108 +1,246 @@
-"""Finding the position of rest, for a run that starts in static equilibrium.
+"""Finding where the forces on connected parts balance.
 
-It takes implicit steps in a pretended time, each from rest, and ever longer. The first ones slide downhill, so
-the rest that is found is a stable one; the last ones are Newton's method.
+The method is pseudo-transient continuation: implicit Euler steps, each from rest, that grow ever longer. The first
+ones slide downhill, and the last ones are Newton's method. A balance that is not stable is perturbed along its
+unstable mode, and the search goes on. Motion is measured in the `units` of `Scales`, so every force is an energy.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+from numpy.typing import NDArray
 
-from sim.engine.matrices import SparseRows
-from sim.engine.statics import Instant, Statics
+from sim.engine import matrices
+from sim.engine.constraint_set import CLOSED, DEPENDENT, LONGEST_TURN
+from sim.engine.force_set import Slopes
+from sim.engine.statics import Instant, Subsystem
 from sim.errors import InputError
 from sim.results.result import Floats
-from sim.symbolic.calculus import Substitution, gradient, symbols_in
-from sim.symbolic.evaluator import Evaluator
 
-_SHORTEST, _LONGEST = 1e-5, 30.0  # s of pretended time
-_LONGEST_TURN = 0.2  # rad
-_AT_REST = 1e-10  # m or rad in the longest step
+Flags = NDArray[np.bool_]
 
-
-@lru_cache(maxsize=32)
-def _forces(statics: Statics) -> tuple[Evaluator, SparseRows, Evaluator]:
-    """The forces at rest, reactions included, followed by their derivatives by the positions; and which rows bind."""
-    system, rows = statics.system, statics.constraints.rows
-    with statics.lock:
-        resting = Substitution({own.velocity: 0.0 for own in system.coordinates})
-        for mode, start in system.modes.items():
-            resting.values[mode] = resting(start)
-        loads = [(load.rate, load.force) for load in system.loads] + [(row.rate, row.reaction) for row in rows]
-        everywhere = system.forces(loads)
-        forces = [statics.at_start(resting(everywhere[i])) for i in statics.reduction.free]
-        positions = {own.position: k for k, own in enumerate(statics.free)}
-        slopes = SparseRows([gradient(force, positions) for force in forces], len(forces))
-        return (Evaluator([*forces, *slopes.entries]), slopes, Evaluator(statics.at_start(row.active) for row in rows))
+_ROUNDING = float(np.finfo(float).eps)
+_BALANCED = 1e-13  # of the greatest force
+_LEAST_INERTIA = 1e-14  # of a coordinate's stiffness; it keeps the matrix regular however long the step
+_LONGEST_STEP = 1e45  # times the first; what has not stopped by then is held by nothing
+_ITERATIONS = 2000
+_PERTURBATIONS = 50
+_SAME_GRIP = 1e-2  # frictions whose rows are this nearly alike share one load, as at the corners of a tilted block
 
 
-def find_equilibrium(instant: Instant, masses: list[float]) -> None:
-    """Move to rest. Friction is left out, unless nothing else can hold the mechanism."""
-    if not masses:
-        return
-    constraints, origin = instant.statics.constraints, instant.positions
-    weights = np.array(masses) + 1e-9 * (max(masses) or 1.0)
-    if _relax(instant, weights, with_friction=False):
-        return
-    fugitive = instant.statics.free[int(np.nan_to_num(abs(instant.positions - origin), nan=np.inf).argmax())]
-    instant.move(origin)
-    if constraints.placing.all() or not _relax(instant, weights, with_friction=True):
-        raise InputError(
-            f"no static equilibrium was found: nothing holds {fugitive.owner!r} against the forces on it. "
-            'Give it a spring or a stop, or use start = "given"',
-            "run.start",
+class Linear(NamedTuple):
+    """A subsystem as it stands, in units."""
+
+    gaps: Floats
+    rates: Floats
+    jacobian: Floats
+    forces: Floats
+    greatest_force: float
+    slopes: Slopes
+
+    @property
+    def negligible_stiffness(self) -> float:
+        return 1e-9 * self.greatest_force + 1e-13 * abs(self.slopes.position).max(initial=0.0)
+
+
+class Balance:
+    """The positions, reactions and first-order states at which one subsystem does not accelerate."""
+
+    def __init__(self, instant: Instant, subsystem: Subsystem) -> None:
+        self.instant = instant = instant.within(subsystem)
+        self.constraints, self.equations = subsystem.constraints, subsystem.forces
+        self.scales = self.constraints.scales(instant)
+        self.inertias = self.scales.inertias(np.array(instant(subsystem.masses)), least=1e-3)
+        self.reactions = np.zeros(len(self.constraints.rows))
+        self.held = (self.constraints.joints & self.constraints.placing) | self.constraints.pinned
+        """The rows that bind whatever their reaction."""
+        self.grips = np.zeros_like(self.held)
+        """The frictions that may hold fast. They do so where their surfaces touch."""
+        self.supports = np.empty((0, len(instant.free)))
+        """Further directions in which to hold the parts, as rows."""
+        self.support_forces = np.empty(0)
+        self.active = self.held
+        self._sizes = self.scales.sizes / self.scales.units
+        nonlinear = [self.equations.forces.is_nonlinear_in(own.position) for own in instant.free]
+        self._turning = self.constraints.angular & np.array(nonlinear, bool)
+        self.set_drives(moving=False)
+
+    def set_drives(self, moving: bool) -> None:
+        values = self.instant(self.equations.prescribed_values)
+        values[1::2] = [speed * moving for speed in values[1::2]]
+        self.instant.values.update(zip(self.equations.prescribed, values, strict=True))
+
+    def linearise(self) -> Linear:
+        instant, units, rows = self.instant, self.scales.units, self.scales.row_units
+        forces = self._forces()
+        gaps, rates, jacobian = self.constraints.at(instant)
+        position, velocity, reaction, state, drive = (
+            each * units[:, None] for each in self.equations.forces.slopes(instant)
         )
+        slopes = Slopes(position * units, velocity * units, reaction / rows, state, drive[:, 0])
+        greatest = (instant(self.equations.magnitudes) * units).max(initial=0.0)
+        jacobian = matrices.dense(jacobian) * units / rows[:, None]
+        return Linear(gaps / rows, rates / rows, jacobian, forces, greatest, slopes)
 
+    def _forces(self) -> Floats:
+        reactions = (self.reactions / self.scales.row_units).tolist()
+        self.instant.values.update(zip([row.reaction for row in self.constraints.rows], reactions, strict=True))
+        return self.instant(self.equations.forces.values) * self.scales.units
 
-def _relax(instant: Instant, masses: Floats, with_friction: bool) -> bool:
-    """With `with_friction`, friction holds fast wherever its surfaces touch."""
-    statics, constraints = instant.statics, instant.statics.constraints
-    evaluate, slopes, engaged = _forces(statics)
-    curved = set(symbols_in(*slopes.entries))
-    turning = np.array([own.angular and own.position in curved for own in statics.free], bool)
-    instant.values |= {row.reaction: 0.0 for row in statics.system.constraints}
-    reactions, span = np.zeros(len(constraints.rows)), _SHORTEST
-    for _ in range(1000):
-        gaps, _, jacobian = constraints.at(instant)
-        held = np.where(constraints.placing, ~constraints.contacts, with_friction * np.array(instant(engaged)) > 0)
-        active = held | (constraints.contacts & ((reactions > 0) | ((reactions == 0) & (gaps < -1e-13))))
-        reactions = reactions * active
-        instant.values |= {row.reaction: r for row, r in zip(constraints.rows, reactions.tolist(), strict=True)}
-        forces, entries = np.split(np.array(instant(evaluate)), [len(masses)])
-        resistance = sparse.diags_array(masses / span**2) - slopes.sparse(entries)
-        binding = sparse.csr_array(jacobian) * active[:, None]
-        give = sparse.diags_array(np.where(active, 1e-13 / abs(resistance).max(), 1.0))
-        matrix = sparse.block_array([[resistance, -binding.T], [binding, give]], format="csc")
-        try:
-            step, added = np.split(splu(matrix).solve(np.concatenate([forces, -gaps * active])), [len(masses)])
-        except RuntimeError:  # exactly singular
-            return False
-        if step @ (resistance @ step) < 0 and abs(step).max() > _AT_REST:
-            span /= 3  # so long a step would climb to an unstable rest
-            continue
-        shortening = max(abs(step * turning).max() / _LONGEST_TURN, 1.0)
-        if shortening > 1 and span > _SHORTEST:
-            span /= 3  # so long a turn would pull the joints apart
-            continue
-        _advance(instant, evaluate, step / shortening, forces @ step / shortening)
-        reactions = reactions + added
-        if span == _LONGEST and abs(step).max() < _AT_REST and not (reactions[constraints.contacts] < -1e-9).any():
-            return True
-        span = min(2 * span, _LONGEST)
-    return False
-
-
-def _advance(instant: Instant, evaluate: Evaluator, step: Floats, push: float) -> None:
-    """Take the step, along which the forces `push` at its start; but not deep into a contact that it did not see."""
-    origin, low, high, fraction = instant.positions, 0.0, 1.0, 1.0
-    for _ in range(40):
-        instant.move(origin + fraction * step)
-        left = np.array(instant(evaluate))[: len(step)] @ step
-        if push <= 0 or (left > -push and (fraction == 1 or left < 0)):
+    def find_rest(self) -> None:
+        """Move to a stable rest. Friction is left out, unless nothing else can hold the parts."""
+        origin = self.instant.positions
+        if self.settle():
             return
-        low, high = (fraction, high) if left > 0 else (low, fraction)
-        fraction = (low + high) / 2
+        self.grips = self.constraints.frictions
+        if not (self.grips.any() and self.settle()):
+            self.grips = np.zeros_like(self.held)
+            self.relax()
+            travel = np.nan_to_num(abs(self.instant.positions - origin) / self.scales.units, nan=np.inf)
+            raise InputError(
+                f"no static equilibrium was found: nothing holds {self.instant.free[travel.argmax()].owner!r} "
+                'against the forces on it. Give it a spring or a stop, or use start = "given"',
+                "run.start",
+            )
+
+    def settle(self) -> bool:
+        """Move to a stable balance at the present velocities. If there is none, nothing has changed."""
+        origin, before = self.instant.positions, (dict(self.instant.values), self.reactions, self.active)
+        for attempt in range(_PERTURBATIONS):
+            if not self.relax():
+                break
+            mode = self._unstable_mode()
+            if mode is None:
+                return True
+            # First to the side from which it came. A stop may be in the way there, so the sides take turns.
+            side = np.sign(mode @ ((origin - self.instant.positions) / self.scales.units)) or 1.0
+            self._perturb(mode * side * (-1) ** attempt)
+        values, self.reactions, self.active = before
+        self.instant.values.update(values)
+        return False
+
+    def relax(self, near: bool = False) -> bool:
+        """Move to a balance, stable or not. From `near` one, the steps are Newton's from the first."""
+        self._rest_states()
+        for _ in range(100):
+            if self.instant.free and not self._continue(near):
+                return False
+            if not self._rest_states():
+                return True
+        return False
+
+    def _continue(self, near: bool) -> bool:
+        units, contacts = self.scales.units, self.constraints.contacts
+        pace = first = 0.0  # one over the square of the step in pseudo-time
+        stalled, self.support_forces = False, np.zeros(len(self.supports))
+        for _ in range(_ITERATIONS):
+            self.reactions = np.where(contacts, np.maximum(self.reactions, 0.0), self.reactions)
+            gripping = self.grips & (np.array(self.instant(self.equations.engaged)) > 0)
+            self.reactions *= self.held | gripping | contacts
+            now = self.linearise()
+            self._sizes = np.maximum(self._sizes, abs(self.instant.positions) / units)
+            rounding = CLOSED * np.maximum(abs(now.jacobian) @ self._sizes, self.scales.rows / self.scales.row_units)
+            self.active = self.held | gripping | (contacts & ((self.reactions > 0) | (now.gaps < -rounding)))
+            closed = not (self.active & (abs(now.gaps) > rounding)).any()
+            forces = now.forces + self.supports.T @ self.support_forces
+            if closed and abs(forces).max() <= _BALANCED * now.greatest_force:
+                return True
+
+            stiffness = -now.slopes.position
+            least = _LEAST_INERTIA * abs(stiffness.diagonal())
+            if not first:
+                first = ((abs(stiffness).sum(axis=1) + abs(forces)) / self.inertias).max() or 1.0
+                pace = first * (1e-8 if near else 16.0)
+            resistance = stiffness + np.diag(np.maximum(pace * self.inertias, least))
+            step, added, supported = self._solve(now, forces, resistance)
+            if not np.isfinite(step).all() or pace < first / _LONGEST_STEP**2:
+                return False
+            # Rounding of the positions can leave a stiff spring's force out of balance, but not a soft one's.
+            noise = 4 * _ROUNDING * (abs(step @ stiffness) @ self._sizes + now.greatest_force * abs(step).sum())
+            newton = (pace * self.inertias <= least)[least > 0].all()
+            if newton and stalled and closed and abs(forces @ step) <= noise:
+                positions = self.instant.positions  # one that tends to 0 is not left on the brink of underflow
+                self.instant.move(positions * (abs(positions) > _ROUNDING**2 * self._sizes * units))
+                return True
+            stalled = abs(forces @ step) <= noise  # once is not enough: the reactions may have yet to follow
+            climbs = step @ resistance @ step < -noise  # towards an unstable balance
+            turn = abs(step * self._turning).max() / LONGEST_TURN
+            if climbs or (turn > 1 and pace < 16 * first):
+                pace *= 9
+                continue
+            self._advance(step / max(turn, 1.0), forces)
+            self.reactions, self.support_forces = self.reactions + added, self.support_forces + supported
+            pace /= 4
+        return False
+
+    def binding(self, jacobian: Floats, rows: Flags) -> Floats:
+        """Columns that combine these rows into those that bind: one for each, but fewer for frictions."""
+        every, gripping = np.eye(len(rows)), rows & self.constraints.frictions
+        shared = matrices.split_space(jacobian[gripping].T, _SAME_GRIP)[0]
+        return np.hstack([every[:, rows & ~gripping], every[:, gripping] @ shared])
+
+    def _solve(self, now: Linear, forces: Floats, resistance: Floats) -> tuple[Floats, Floats, Floats]:
+        """The KKT system, for the step and the changes of the reactions. Redundant rows are regularised."""
+        binding, size = self.binding(now.jacobian, self.active), abs(resistance).max()
+        rows = np.vstack([binding.T @ now.jacobian, self.supports])
+        pushes = np.hstack([now.slopes.reaction @ binding, self.supports.T])
+        matrix = np.block([[resistance / size, -pushes], [rows, 1e-13 * np.eye(len(rows))]])
+        right = np.concatenate([forces / size, -now.gaps @ binding, np.zeros(len(self.supports))])
+        step, added, supported = np.split(matrices.solve(matrix, right), np.cumsum([len(forces), binding.shape[1]]))
+        return step, size * binding @ added, size * supported
+
+    def _advance(self, step: Floats, forces: Floats) -> None:
+        """Take the step, but not deep into a contact that it did not see: bisect for where the forces turn."""
+        origin, low, high, fraction = self.instant.positions, 0.0, 1.0, 1.0
+        push, supported = forces @ step, self.support_forces @ self.supports @ step
+        for _ in range(100):
+            self.instant.move(origin + fraction * step * self.scales.units)
+            left = self._forces() @ step + supported
+            if push <= 0 or (left > -push and (fraction == 1 or left < 0)):
+                return
+            low, high = (fraction, high) if left > 0 else (low, fraction)
+            fraction = (low + high) / 2
+
+    def freedoms(self, now: Linear, rows: Flags) -> Floats:
+        """Orthonormal columns for the motions that these rows allow."""
+        return matrices.split_space(self.binding(now.jacobian, rows).T @ now.jacobian, DEPENDENT * 1e-3)[1]
+
+    def _unstable_mode(self) -> Floats | None:
+        """The motion along which the stiffness, the geometric stiffness included, is most negative."""
+        now = self.linearise()
+        freedoms = self.freedoms(now, self.active)
+        freedoms = freedoms @ matrices.split_space(self.supports @ freedoms, DEPENDENT)[1]
+        growths, modes = np.linalg.eig(freedoms.T @ now.slopes.position @ freedoms)
+        growths = np.where(abs(growths.imag) > 1e-3 * abs(growths.real), 0.0, growths.real)
+        if growths.max(initial=0.0) <= now.negligible_stiffness:
+            return None
+        mode = freedoms @ modes[:, growths.argmax()].real
+        return mode / mode[np.argmax(abs(mode) > 0.9 * abs(mode).max())]
+
+    def _perturb(self, mode: Floats) -> None:
+        """Move along a mode while the forces help, but only a little way."""
+        origin, distance = self.instant.positions, 1e-8 * (self._sizes.max() or _ROUNDING)
+        while True:
+            self.instant.move(origin + distance * mode * self.scales.units)
+            distance *= 4
+            if distance > LONGEST_TURN / 4 or self._forces() @ mode <= 0:
+                return
+
+    def _rest_states(self) -> bool:
+        """Newton's method on the first-order states that decay by themselves. Returns whether any has moved."""
+        instant, states, rates = self.instant, self.equations.states, self.equations.state_rates
+        if not states:
+            return False
+        start = values = np.array([instant.values[state] for state in states])
+        for _ in range(50):
+            slopes = rates.slopes(instant).state
+            decaying, step = slopes.diagonal() < 0, np.zeros(len(states))
+            step[decaying] = matrices.solve(slopes[decaying][:, decaying], -np.array(instant(rates.values))[decaying])
+            values = values + step
+            instant.values.update(zip(states, values.tolist(), strict=True))
+            if (abs(step) <= 1e-13 * np.maximum(abs(values), abs(start))).all():
+                return bool((abs(values - start) > 1e-12 * abs(values)).any())
+        instant.values.update(zip(states, start.tolist(), strict=True))
+        return False

@@ -24,20 +24,44 @@ class SparseRows:
 
     def __init__(self, rows: Sequence[Mapping[int, Value]], width: int) -> None:
         self.entries = [entry for row in rows for entry in row.values()]
-        self._places = np.array([(i, j) for i, row in enumerate(rows) for j in row], np.intp).reshape(-1, 2).T
-        self._shape = (len(rows), width)
+        self.places = np.array([(i, j) for i, row in enumerate(rows) for j in row], np.intp).reshape(-1, 2).T
+        self.shape = (len(rows), width)
 
     def matrix(self, values: Floats) -> Matrix:
-        if max(self._shape) > _SMALL:
-            return self.sparse(values)
-        matrix = np.zeros(self._shape)
-        matrix[*self._places] = values
+        if max(self.shape) > _SMALL:
+            from scipy.sparse import csr_array
+
+            return csr_array((values, tuple(self.places)), shape=self.shape, dtype=float)
+        return self.dense(values)
+
+    def dense(self, values: Floats) -> Floats:
+        matrix = np.zeros(self.shape)
+        matrix[*self.places] = values
         return matrix
 
-    def sparse(self, values: Floats) -> Matrix:
-        from scipy.sparse import csr_array
 
-        return csr_array((values, tuple(self._places)), shape=self._shape, dtype=float)
+def dense(matrix: Matrix) -> Floats:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def solve(matrix: Floats, right: Floats) -> Floats:
+    """The solution of a square system, or NaN if it is exactly singular."""
+    try:
+        if len(matrix) <= _SMALL:
+            return np.asarray(np.linalg.solve(matrix, right), float)
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        return splu(csc_array(matrix)).solve(right)
+    except (np.linalg.LinAlgError, RuntimeError):
+        return np.full_like(right, np.nan)
+
+
+def split_space(matrix: Floats, negligible: float) -> tuple[Floats, Floats]:
+    """Orthonormal columns for the row space of a matrix, and for its null space."""
+    _, gains, directions = np.linalg.svd(matrix)
+    rank = int(np.sum(gains > negligible))
+    return directions[:rank].T, directions[rank:].T
 
 
 def scaled(matrix: Matrix, columns: Floats) -> tuple[Matrix, Floats]:
@@ -46,13 +70,6 @@ def scaled(matrix: Matrix, columns: Floats) -> tuple[Matrix, Floats]:
     lengths = np.sqrt((matrix * matrix).sum(axis=1))
     rows = 1 / np.where(lengths > 0, lengths, 1.0)
     return matrix * rows[:, None], rows
-
-
-def levers(jacobian: Matrix) -> Floats:
-    """For each column a factor that makes its greatest entry 1, so that angles weigh as the arcs they sweep."""
-    sizes = abs(jacobian).max(axis=0) if jacobian.shape[0] else np.zeros(jacobian.shape[1])
-    sizes = sizes if isinstance(sizes, np.ndarray) else sizes.toarray().ravel()
-    return 1 / np.maximum(np.where(sizes > 0, sizes, 1.0), 1e-4)
 
 
 def _normal_equations(matrix: Matrix, damping: float) -> Callable[[Floats], Floats]:
@@ -66,16 +83,16 @@ def _normal_equations(matrix: Matrix, damping: float) -> Callable[[Floats], Floa
 
 
 def least_change(jacobian: Matrix, residual: Floats, columns: Floats, damping: float = 1e-12) -> Floats:
-    """The least change x / columns for which jacobian x + misfit is zero, or as near to it as can be."""
+    """The least change x / columns for which jacobian x + residual is zero, or as near to it as can be."""
     matrix, rows = scaled(jacobian, columns)
     return -columns * (matrix.T @ _normal_equations(matrix, damping)(rows * residual))
 
 
 def weakest_rows(matrix: Matrix) -> tuple[Floats, float]:
     """The combination of rows that comes nearest to zero, by inverse iteration, and how near it comes."""
-    solve = _normal_equations(matrix, 1e-14)
+    inverse = _normal_equations(matrix, 1e-14)
     weights = 2 + np.sin(np.arange(matrix.shape[0]) ** 2)
     for _ in range(4):
-        weights = solve(weights)
+        weights = inverse(weights)
         weights /= np.linalg.norm(weights)
     return weights, float(np.linalg.norm(matrix.T @ weights))

@@ -11,6 +11,8 @@ from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import Declared, Frequency, Number, Time, field
 
+StartKind = Literal["given", "equilibrium", "running"]
+
 _USUAL_SAMPLES = 10_000
 
 
@@ -23,8 +25,8 @@ class RunSettings(Declared):
         None, "Of the stored trace only; it changes no result. By default about 10,000 samples in all", gt=0
     )
     tolerance: Number = field(1e-8, "Error allowed in a step, as a share of each part's motion", ge=1e-13, le=1e-2)
-    start: Literal["given", "equilibrium"] = field(
-        "given", "Start as the parts are given, or at rest where the static forces balance"
+    start: StartKind = field(
+        "given", "Start as the parts are given, at rest where the forces balance, or balanced with the drives at speed"
     )
     max_steps: int = field(1_000_000_000, "Stop a run that is going to need more steps than this", ge=1)
     specialise: bool | None = field(

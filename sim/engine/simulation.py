@@ -43,7 +43,7 @@ class Simulation:
     ) -> None:
         self.blueprint, self.settings, self._notify, self._sampled = blueprint, settings, notify, sampled
         derivation = Derivation.of(blueprint.structure)
-        self.statics, self.start = derivation.statics, derivation.start(blueprint, settings.start == "equilibrium")
+        self.statics, self.start = derivation.statics, derivation.start(blueprint, settings.start)
         self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle))
         self.integration = Integration(self.program, blueprint, self.start, settings, notify)
         self.warnings = list(self.start.warnings)

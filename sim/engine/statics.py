@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
-from graphlib import TopologicalSorter
 
 import numpy as np
 
-from sim.engine.matrices import Matrix, SparseRows
+from sim.engine.connectivity import Component, components
+from sim.engine.constraint_set import ConstraintSet
+from sim.engine.force_set import ForceSet, resolved
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.curve_tables import table_operations
 from sim.mechanics.equations import complete
 from sim.mechanics.system import Constraint
 from sim.results.result import Floats
-from sim.symbolic.calculus import Substitution, symbols_in
+from sim.symbolic.calculus import Substitution
 from sim.symbolic.evaluator import Evaluator
 from sim.symbolic.expr import ARITHMETIC, Expr, Value
 
@@ -31,22 +33,18 @@ class Statics:
         self.column = {index: k for k, index in enumerate(reduction.free)}
         self.lock = threading.RLock()
         """To be held while adding to the graph."""
-        fresh = Substitution({system.time: 0.0})
         starts = system.modes | {state.value: state.start for state in system.states}
         starts = {symbol: reduction.known(start) for symbol, start in starts.items()}
-        # Through a prescribed position, a mode may need one declared later, such as the row of a motor's table.
-        needs = {mode: [each for each in symbols_in(start) if each in starts] for mode, start in starts.items()}
-        for mode in TopologicalSorter(needs).static_order():
-            fresh.values[mode] = fresh(starts[mode])
-        self._fresh = fresh
+        self._fresh = resolved({mode: starts[mode] for mode in system.modes}, Substitution({system.time: 0.0}))
         self.guesses = Evaluator(own.start for own in self.free)
         self.masses = Evaluator(own.mass for own in self.free)
-        self.first_order_starts = Evaluator(fresh(state.value) for state in system.states)
+        with_states = resolved(starts, Substitution({system.time: 0.0}))
+        self.first_order_starts = Evaluator(with_states(state.value) for state in system.states)
         self.wanted = Evaluator(given.wanted for given in system.givens)
         self.starting = Evaluator(map(self.at_start, [*system.modes, *(given.actual for given in system.givens)]))
 
     def at_start(self, value: Value) -> Value:
-        """As a function of the free positions and velocities, with each mode as those would have it."""
+        """As a function of the state, with each mode as that state would have it."""
         return self._fresh(self.reduction.known(value))
 
     def with_drivers(self, rows: list[Constraint]) -> list[str]:
@@ -58,41 +56,40 @@ class Statics:
         return list(dict.fromkeys(row.owner for row in rows))
 
     @cached_property
-    def constraints(self) -> ConstraintSet:
+    def subsystems(self) -> list[Subsystem]:
         with self.lock:
-            return ConstraintSet(self, self.reduction.constraints + self.system.pinned)
+            rows = self.reduction.constraints + self.system.pinned
+            return [Subsystem(self, component) for component in components(self.system, rows)]
 
     @cached_property
     def shaping(self) -> list[bool]:
         """For each parameter, whether a start as given depends on it."""
         evaluators = [self.guesses, self.masses, self.first_order_starts, self.wanted, self.starting]
-        evaluators += [self.constraints.evaluator] if self.reduction.constraints or self.system.pinned else []
+        for subsystem in self.subsystems:
+            evaluators += subsystem.constraints.evaluators if subsystem.component.rows else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
         return [parameter in read for parameter in self.system.parameters]
 
 
-class ConstraintSet:
-    """Gaps, rates and the Jacobian of some rows, with the modes as at a start or else as given."""
+class Subsystem:
+    """Parts that are connected. Each subsystem is assembled alone, so that no other can change its start."""
 
-    def __init__(self, statics: Statics, rows: list[Constraint], starting: bool = True) -> None:
-        self.rows = rows
-        self.joints = np.array([not row.switched and row not in statics.system.pinned for row in rows], bool)
-        self.placing = np.array([row.gap is not None for row in rows], bool)
-        self.contacts = np.array([row.switched for row in rows], bool) & self.placing
-        entries = [{statics.column[i]: s for i, s in statics.reduction.entries(row).items()} for row in rows]
-        self.followers = {column for row in entries for column, entry in row.items() if entry == 1}
-        self._jacobian = SparseRows(entries, len(statics.free))
-        values = [*(row.gap or 0.0 for row in rows), *(row.rate for row in rows), *self._jacobian.entries]
-        self.evaluator = Evaluator(map(statics.at_start if starting else statics.reduction.known, values))
+    def __init__(self, statics: Statics, component: Component) -> None:
+        self._statics, self.component = statics, component
+        self.free = [statics.system.coordinates[i] for i in component.coordinates if i in statics.column]
+        self.masses = Evaluator(own.mass for own in self.free)
 
-    def at(self, instant: Instant) -> tuple[Floats, Floats, Matrix]:
-        values, count = np.array(instant(self.evaluator)), len(self.rows)
-        return values[:count], values[count : 2 * count], self._jacobian.matrix(values[2 * count :])
+    @cached_property
+    def constraints(self) -> ConstraintSet:
+        statics = self._statics
+        with statics.lock:
+            return ConstraintSet(statics.reduction, self.component, statics.at_start)
 
-    def prominent(self, weights: Floats) -> list[Constraint]:
-        """The rows that have a fair part of these weights."""
-        least = 1e-3 * abs(weights).max()
-        return [row for row, weight in zip(self.rows, weights, strict=True) if abs(weight) >= least]
+    @cached_property
+    def forces(self) -> ForceSet:
+        statics = self._statics
+        with statics.lock:
+            return ForceSet(statics.reduction, self.component, statics.at_start)
 
 
 class Instant:
@@ -100,20 +97,40 @@ class Instant:
 
     def __init__(self, statics: Statics, numbers: Sequence[float], tables: Sequence[float]) -> None:
         self.statics = statics
+        self.free = statics.free
+        """The coordinates that `positions`, `velocities` and `move` are about."""
         self.values: dict[Expr, float] = dict(zip(statics.system.parameters, numbers, strict=True))
         self._operations = ARITHMETIC | table_operations(tables) if tables else ARITHMETIC
-        self.positions = np.array(self(statics.guesses), dtype=float)
-        self.velocities = np.zeros(len(statics.free))
-        self.move()
+        self.move(np.array(self(statics.guesses), dtype=float), np.zeros(len(statics.free)))
+        self.start_states()
 
     def __call__(self, evaluator: Evaluator) -> list[float]:
         return evaluator(self.values, self._operations)
 
+    def within(self, subsystem: Subsystem) -> Instant:
+        """A view of the same values, which moves that subsystem alone."""
+        view = copy(self)
+        view.free = subsystem.free
+        return view
+
+    @property
+    def positions(self) -> Floats:
+        return np.array([self.values[own.position] for own in self.free])
+
+    @property
+    def velocities(self) -> Floats:
+        return np.array([self.values[own.velocity] for own in self.free])
+
     def move(self, positions: Floats | None = None, velocities: Floats | None = None) -> None:
-        self.positions = self.positions if positions is None else positions
-        self.velocities = self.velocities if velocities is None else velocities
-        for own, q, v in zip(self.statics.free, self.positions.tolist(), self.velocities.tolist(), strict=True):
-            self.values[own.position], self.values[own.velocity] = q, v
+        if positions is not None:
+            self.values.update(zip([own.position for own in self.free], positions.tolist(), strict=True))
+        if velocities is not None:
+            self.values.update(zip([own.velocity for own in self.free], velocities.tolist(), strict=True))
+
+    def start_states(self) -> None:
+        """Give the first-order states their starting values, which may depend on the positions."""
+        symbols = [state.value for state in self.statics.system.states]
+        self.values.update(zip(symbols, self(self.statics.first_order_starts), strict=True))
 
 
 def listed(names: list[str]) -> str:

@@ -30,10 +30,11 @@ class EquationBuilder:
         system.constraints.append(Constraint(self.owner, gap, rate, system.unknown(), system.unknown(), **options))
         return system.constraints[-1]
 
-    def pin_at_start(self, gap: Value) -> None:
-        """Hold `gap` at zero while the mechanism is assembled, or brought to rest for its start."""
+    def pin_at_start(self, gap: Value, speed: Value = 0.0) -> None:
+        """Hold `gap` at zero while the start is found. The search for a running start begins at this `speed`."""
         system = self.system
-        system.pinned.append(Constraint(self.owner, gap, self.rate(gap), system.unknown(), system.unknown()))
+        row = Constraint(self.owner, gap, self.rate(gap), system.unknown(), system.unknown(), target=speed)
+        system.pinned.append(row)
 
     def store(self, energy: Value) -> None:
         self.system.stored.append(energy)

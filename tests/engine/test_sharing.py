@@ -37,8 +37,8 @@ def test_a_shared_start_follows_every_number_that_it_depends_on(mechanism):
     statics = Derivation.of(plan.structure).statics
     for changed in range(len(plan.numbers) - len(plan.structure.curves)):  # the last are addresses of tables
         numbers = [number * (1.001 if k == changed else 1) for k, number in enumerate(plan.numbers)]
-        shared = start_of(lambda n=numbers: Derivation.of(plan.structure).start(plan._replace(numbers=n), False))
-        assert shared == start_of(lambda n=numbers: assembly.assemble(Instant(statics, n, plan.tables), False))
+        shared = start_of(lambda n=numbers: Derivation.of(plan.structure).start(plan._replace(numbers=n), "given"))
+        assert shared == start_of(lambda n=numbers: assembly.assemble(Instant(statics, n, plan.tables), "given"))
 
 
 def test_cases_with_tables_of_several_lengths_take_turns_in_the_same_memory():
@@ -98,8 +98,8 @@ def test_a_list_that_is_changed_in_place_is_seen():
 def test_sparse_matrices_assemble_what_dense_ones_do(mechanism, monkeypatch):
     plan = blueprint(mechanism)
     instant = lambda: Instant(Derivation.of(plan.structure).statics, plan.numbers, plan.tables)  # noqa: E731
-    dense = assembly.assemble(instant(), False)
+    dense = assembly.assemble(instant(), "given")
     monkeypatch.setattr(matrices, "_SMALL", 0)
-    sparse = assembly.assemble(instant(), False)
+    sparse = assembly.assemble(instant(), "given")
     assert sparse.state == approx(dense.state, abs=1e-9)
     assert sparse.warnings == dense.warnings

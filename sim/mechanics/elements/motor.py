@@ -122,7 +122,7 @@ class Motor(Directed):
         else:
             torque = self.ratio * self._torque(context, measure, self.ratio * rate)
             context.load(rate, torque)
-            context.pin_at_start(measure.value - start)
+            context.pin_at_start(measure.value - start, self._top_speed() / self.ratio)
         if self.inertia:
             rotor = context.system.coordinate(context.owner, self.inertia * self.ratio**2, start, measure.angular)
             context.constrain(rotor.position - measure.value)
@@ -157,6 +157,11 @@ class Motor(Directed):
             return self.speed * time
         ramping = context.positive(self.ramp_time - time)
         return self.speed * select(ramping, 0.5 / self.ramp_time * time * time, time - 0.5 * self.ramp_time)
+
+    def _top_speed(self) -> Value:
+        if self.curve:
+            return self.curve[-1][0]
+        return self.induction.synchronous_speed if self.induction else self.universal and self.universal.no_load_speed
 
     def _torque(self, context: ElementContext, measure: Measure, speed: Value) -> Value:
         nameplate = self.induction or self.universal
