@@ -25,6 +25,7 @@ from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Body, Ground, Mass, Rotor
 from sim.model import Mechanism, Model
+from sim.outlines.shape import Shape
 from sim.results.result import Check, Metric, Result
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
@@ -67,6 +68,7 @@ __all__ = [
     "Result",
     "Rotor",
     "Scenario",
+    "Shape",
     "SimulationError",
     "Slider",
     "Span",

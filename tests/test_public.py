@@ -12,7 +12,7 @@ from sim.cli.app import app
 
 NAMES = {
     sim: """
-        Mechanism Mass Rotor Body Ground
+        Mechanism Mass Rotor Body Ground Shape
         Spring Contact Friction Force Motor Pin Slider Gear Differential CrankSlider Cam Mesh
         Harmonic Table Oscillation Course Induction Universal Span Follower
         Model Metric Check Probe fields

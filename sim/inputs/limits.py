@@ -4,6 +4,10 @@ SCENARIO_BYTES = 10_000_000
 TABLE_BYTES = 100_000_000
 TABLE_POINTS = 100_000
 """Points in a load table or a motion table of a scenario."""
+OUTLINE_PIECES = 20_000
+"""Segments, arcs and spans of splines in one outline, with its holes."""
+DRAWING_BYTES = 30_000_000
+DRAWING_PIECES = 100_000
 QUANTITY_LENGTH = 100
 """Characters in one quantity, number and unit together."""
 NESTING = 20

@@ -13,6 +13,7 @@ from sim.mechanics.curve_tables import Form, tabulate
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
+from sim.outlines.shape import Shape
 from sim.symbolic.expr import Value
 
 Observer = Callable[[Any, Mapping[str, Value]], Mapping[str, Probe]]
@@ -67,6 +68,8 @@ def blueprint(layout: Layout, observer: Observer | None = None, model: Declared 
 
 def _shape(value: Any, numbers: list[float]) -> Any:
     """A declaration or a list, with its numbers moved to `numbers`."""
+    if isinstance(value, Shape):  # an outline belongs in a table, and only its name in the structure
+        return None
     listed = type(value) in (tuple, list)
     shape: list[Any] = [tuple if listed else type(value)]
     for item in value if listed else value.__dict__.values():

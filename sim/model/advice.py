@@ -26,7 +26,13 @@ def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
         yield 'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
 
 
-_RULES = (stall_warnings, _from_elements, _gravity_on_nothing)
+def _rounded_mass_properties(mechanism: Layout, result: Result) -> Iterator[str]:
+    for name, part in mechanism.parts.items():
+        if part.type == "body" and (found := part.derived_mass()):
+            yield from (f"{name}: {doubt}" for doubt in found.doubts)
+
+
+_RULES = (stall_warnings, _from_elements, _gravity_on_nothing, _rounded_mass_properties)
 
 
 def general_warnings(mechanism: Layout, result: Result) -> list[str]:
