@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sim.engine.assembly import Start
+from sim.engine.implicit import MOST_UNKNOWNS, ImplicitArrays, first_patience
 from sim.engine.memory import address_of
 from sim.engine.program import Program
 from sim.engine.settings import RunSettings
+from sim.errors import InputError
 from sim.kernel import data
 from sim.kernel.tape import LANES
 from sim.mechanics.blueprint import Blueprint
@@ -79,13 +81,31 @@ class Integration:
 
         numbers = [*blueprint.numbers, *start.modes, *start.state]
         self.workspace = program.memory.fresh(numbers, blueprint.tables)
-        self.header = header = self.workspace.header
+        header = self.header
         header.t_window, header.t_stop = settings.measure_from, settings.duration
+        header.least_time = header.h = 1e-3 * settings.duration
         self.set_tolerance(settings.tolerance)
+        self._choose_method()
         if settings.specialise is False:
             header.specialised = address_of(_INTERPRETED)
         self.peaks: Floats | None = None
         self.last_sampled = -math.inf
+
+    def _choose_method(self) -> None:
+        header, method, unknowns = self.header, self.settings.method, self.program.layout.derivatives
+        if method == "implicit" and unknowns > MOST_UNKNOWNS:
+            problem = f'"implicit" takes at most {MOST_UNKNOWNS:,} coordinates, and there are {unknowns:,}; use "auto"'
+            raise InputError(problem, "run.method")
+        header.automatic = method == "auto" and unknowns <= MOST_UNKNOWNS
+        header.implicit, header.patience = method == "implicit" and unknowns > 0, first_patience(self.program.layout)
+        self._implicit: ImplicitArrays | None = None
+
+    def _provide_for_implicit(self) -> None:
+        if self._implicit is None:
+            tangent = self.program.tangent()
+            self.workspace = self.program.memory.extended(self.workspace, tangent.end, tangent.constants)
+            self._implicit = ImplicitArrays(self.program.layout, tangent)
+        self._implicit.attach(self.header)
 
     def start_sampling(self, rate: float, first: int, end: int, sliced: bool) -> None:
         """Store the samples from tick `first` up to `end`; if `sliced`, also the peaks within slices of the run."""
@@ -99,6 +119,10 @@ class Integration:
         header.samples, header.peaks = address_of(self._samples), address_of(self.peaks) if sliced else 0
 
     @property
+    def header(self) -> data.Header:
+        return self.workspace.header
+
+    @property
     def time(self) -> float:
         return self.header.t
 
@@ -108,9 +132,10 @@ class Integration:
         return self.workspace["y"][: self.header.size]
 
     @property
-    def scales(self) -> tuple[Floats, Floats, Floats]:
+    def scales(self) -> tuple[Floats, ...]:
         """The size of the motion so far: of the positions, the velocities and the first-order states."""
-        return self.program.layout.split(self.workspace["scale"].copy())
+        scales = self.program.layout.split(self.workspace["scale"])
+        return tuple(np.maximum(each, 1e-3 * each.max(initial=1e-3)) for each in scales)
 
     @property
     def switching(self) -> bool:
@@ -132,8 +157,11 @@ class Integration:
 
     def advance(self, steps: int | None = None) -> int:
         """Let the kernel run until it returns, after at most this many steps, and return its status."""
+        if self.header.implicit and not self.header.tangent_length:
+            self._provide_for_implicit()
         header, program, space = self.header, self.program, self.workspace
-        steps = steps or _ROWS_PER_CALL // (8 * program.size + 400) + 1
+        algebra = header.derivatives**3 + 30 * header.size**2 if header.implicit else 0
+        steps = steps or _ROWS_PER_CALL // (8 * program.size + algebra + 400) + 1
         header.step_stop = min(header.steps + steps, self.settings.max_steps)
         steps, evaluations, began = header.steps, header.evaluations, time.perf_counter()
         status = self._kernel.advance(space.address)
@@ -177,4 +205,5 @@ class Integration:
     def restore(self, moment: Moment) -> None:
         self.workspace.memory[:], self.open_cycle[:] = moment.memory, moment.open_cycle
         self.workspace.fields[: len(data.FIELDS)] = np.frombuffer(moment.header, np.int64)
+        self.program.memory.point(self.workspace)
         self.event_rows, self.cycle_rows = [], list(moment.cycle_rows)

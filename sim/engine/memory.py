@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from sim.kernel.tape import LANES
 
 NEVER = 2**62
 """A count of cycles that no run reaches."""
-_AT_THE_START = {"h": 1e-5, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
+_AT_THE_START = {"jacobian_step": -1, "pending": data.START, "learning": -1, "cycle_stop": NEVER}
 _CYCLE_ROOM = 256
 _NO_BYTES = ctypes.c_char * 0
 
@@ -36,8 +36,9 @@ class Memory:
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
         state, full = layout.size, layout.size + layout.derivatives
+        controlled = counts["controlled"]
         registers = {
-            "now": 1, "state": state,
+            "now": 1, "state": controlled, "errors": controlled, "tangents": layout.derivatives, "noise": state,
             "signal_values": LANES * banks, "guard_values": guards, "power_values": powers,
             "projected": layout.first_order + 1, "impact_guard_values": counts["impact_guards"], "energy": 1,
             "totals": powers, "impulses": signals,
@@ -47,7 +48,9 @@ class Memory:
             "sums": banks, "squares": banks, "extremes": 4 * banks,
         }  # fmt: skip
         numbers = {
-            "stage": full, "y": full, "y_new": full, "origin": state, "scale": state,
+            "stage": full, "y": full, "y_new": full,
+            **dict.fromkeys(("origin", "scale", "group_scale", "noise_floor"), controlled),
+            **dict.fromkeys(("first_felt", "swing", "rounding", "clearest"), controlled),
             "guard_sizes": guards, "guard_noise": guards, "hysteresis": guards, "due": guards, "firings": guards,
             "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
         }  # fmt: skip
@@ -89,8 +92,9 @@ class Memory:
         header.event_room, header.cycle_room = event_room, _CYCLE_ROOM
         events = size + len(data.FIELDS)
         cycles = events + 4 * event_room
-        self._end = cycles + (_CYCLE_ROOM + 1) * (2 + 3 * header.cycle_signals)
-        self._arrays |= {"events": slice(events, cycles), "cycles": slice(cycles, self._end)}
+        end = cycles + (_CYCLE_ROOM + 1) * (2 + 3 * header.cycle_signals)
+        self._arrays |= {"events": slice(events, cycles), "cycles": slice(cycles, end)}
+        self.end = -(-end // LANES) * LANES
         pointers = {"memory": 0, "registers": 0} | {name: place.start for name, place in self._arrays.items()}
         pointers = {name: start for name, start in pointers.items() if name in data.KINDS}
         self._pointers = np.array([data.FIELDS.index(name) for name in pointers])
@@ -117,13 +121,26 @@ class Memory:
 
     def fresh(self, numbers: Sequence[float], tables: Sequence[float]) -> Workspace:
         """A new copy. `numbers` are the parameters, the modes and the state; `tables` go below its address 0."""
-        space = Workspace(self._end, len(tables), self.size, self._arrays)
+        space = Workspace(self.end, len(tables), self.size, self._arrays)
         space.tables[:] = tables
         block = space.block
         block[: len(self._image)] = self._image
         block[self._places] = np.array(numbers)[self._sources]
-        space.fields[self._pointers] = self._offsets + space.origin
+        self.point(space)
         return space
+
+    def extended(self, old: Workspace, end: int, constants: Mapping[int, float]) -> Workspace:
+        """A copy of a workspace, with more room at its end."""
+        space = Workspace(end, len(old.tables), self.size, self._arrays)
+        space.tables[:], space.block[: self.end] = old.tables, old.block[: self.end]
+        for address, constant in constants.items():
+            space.block[address : address + LANES] = constant
+        self.point(space)
+        return space
+
+    def point(self, space: Workspace) -> None:
+        """Point a workspace's header at its own arrays."""
+        space.fields[self._pointers] = self._offsets + space.origin
 
 
 class Workspace:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 import numpy as np
 
+from sim.engine.implicit import Tangent
 from sim.engine.legend import Legend
 from sim.engine.memory import Memory, aligned
 from sim.engine.specialisation import Specialisation
@@ -15,7 +17,9 @@ from sim.kernel import data
 from sim.kernel.tape import LANES
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import Equations
+from sim.mechanics.felt import components, felt_quantities
 from sim.mechanics.system import EventRecord, Priority, Signal, Switch
+from sim.symbolic.calculus import Derivative
 from sim.symbolic.expr import Value, select, total
 
 _SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
@@ -34,10 +38,12 @@ class Program:
         self._state = [*(own.position for own in free), *(own.velocity for own in free)]
         self._state += [state.value for state in system.states]
         self.layout = data.StateLayout.of(len(free), len(system.states))
+        self.felt = felt_quantities(system, self.equations.reduction)
         self._number_signals(per_cycle)
         self._impact_switches = sorted(system.impact_switches, key=lambda switch: switch.priority)
         self.memory = Memory(
             self.layout,
+            controlled=len(self._state) + len(self.felt),
             guards=len(self.switches),
             impact_guards=len(self._impact_switches),
             signals=len(self._signals),
@@ -45,7 +51,8 @@ class Program:
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
             constrained=int(bool(self.equations.reduction.constraints)),
         )
-        self._relate_signals()
+        self._group(components(system))
+        self._list_magnitudes()
         self._inputs = self._place_inputs()
         self._outputs: dict[int, Outputs] = {data.ASSIGN: [], data.IMPACT: []}
         self._list_switches()
@@ -61,6 +68,8 @@ class Program:
         )
         self.memory.close(max(tape.end for tape in self.tapes), event_room=1024 + 16 * len(self.records))
         self.legend = Legend(system, self.records, self.signal_rows, self.per_cycle)
+        self._tangent: Tangent | None = None
+        self._lock = threading.Lock()
 
     def _number_signals(self, per_cycle: Sequence[str] | None) -> None:
         """Signals that are the same expression share a row. Those kept per cycle come first."""
@@ -76,18 +85,35 @@ class Program:
         self.signal_rows = {name: numbers[name] for name in signals}
         self.units = {name: signal.unit for name, signal in signals.items()}
 
-    def _relate_signals(self) -> None:
+    def _group(self, component: Mapping[str, str]) -> None:
+        """Quantities are compared in size only with those that have their unit, and are connected to them."""
+
+        def firsts(members: Iterable[tuple[str, object]]) -> list[int]:
+            first: dict[object, int] = {}
+            return [first.setdefault((component.get(at, at), unit), k) for k, (at, unit) in enumerate(members)]
+
+        members: list[tuple[str, object]] = [
+            *((own.owner, "rad" if own.angular else "m") for own in self.equations.free),
+            *((own.owner, "rad/s" if own.angular else "m/s") for own in self.equations.free),
+            *((state.owner, state) for state in self.system.states),
+            *((each.owner, each.unit) for each in self.felt),
+        ]
+        named = {row: name for name, row in reversed(self.signal_rows.items())}
+        names = [named[row] for row in range(len(named))]
+        self.memory.set_tables(
+            group=firsts(members),
+            greatest_scale=np.array([1.0 if unit == "rad" else np.inf for _, unit in members]),
+            signal_group=firsts((name.partition(".")[0], self.units[name]) for name in names),
+        )
+
+    def _list_magnitudes(self) -> None:
         rows, count = self.signal_rows, len(self._signals)
-        units, components = np.full(count, -1, np.int64), np.full((count, 2), -1, np.int64)
-        first: dict[str, int] = {}
+        components, magnitudes = np.full((count, 2), -1, np.int64), aligned(LANES * self.memory.banks)
         for name, signal in self.system.signals.items():
-            if units[rows[name]] < 0:  # signals of several units may share a row, and it can stand for only one
-                units[rows[name]] = first.setdefault(signal.unit, rows[name])
             if signal.components:
                 components[rows[name]] = [rows[each] for each in signal.components]
-        magnitudes = aligned(LANES * self.memory.banks)
         magnitudes[:count] = components[:, 0] >= 0
-        self.memory.set_tables(units=units, components=components, magnitudes=magnitudes)
+        self.memory.set_tables(components=components, magnitudes=magnitudes)
 
     def _place_inputs(self) -> dict[Value, int]:
         system, memory = self.system, self.memory
@@ -95,6 +121,9 @@ class Program:
         inputs |= dict(zip(system.parameters, memory.add("parameters", len(system.parameters)), strict=True))
         inputs |= dict(zip(system.modes, memory.add("modes", len(system.modes)), strict=True))
         inputs |= {symbol: memory.address("totals", k) for k, symbol in enumerate(system.integrals)}
+        changes = {symbol: system.unknown() for symbol in self._state}
+        self._change = Derivative(changes)
+        inputs |= {symbol: memory.address("errors", k) for k, symbol in enumerate(changes.values())}
         return inputs | {symbol: memory.address("state", k) for k, symbol in enumerate(self._state)}
 
     def _guard(self, switch: Switch) -> Value:
@@ -150,8 +179,8 @@ class Program:
     def _list_outputs(self) -> None:
         system, memory, solve, outputs = self.system, self.memory, self.equations, self._outputs
 
-        def stored_in(name: str, values: Iterable[Value]) -> Outputs:
-            return [(memory.address(name, k), value) for k, value in enumerate(values)]
+        def stored_in(name: str, values: Iterable[Value], first: int = 0) -> Outputs:
+            return [(memory.address(name, k), value) for k, value in enumerate(values, first)]
 
         outputs[data.OBSERVE] = [
             *stored_in("guard_values", map(self._guard, self.switches)),
@@ -161,8 +190,21 @@ class Program:
         outputs[data.ASSIGN] += stored_in("energy", [solve(total(system.stored))])
         outputs[data.IMPACT] += stored_in("impact_guard_values", map(self._guard, self._impact_switches))
         derivatives = [*(own.acceleration for own in solve.free), *(state.derivative for state in system.states)]
-        outputs[data.RHS] = list(enumerate(map(solve, derivatives), memory.address("stage") + self.layout.size))
+        self._derivatives = list(map(solve, derivatives))
+        outputs[data.RHS] = list(enumerate(self._derivatives, memory.address("stage") + self.layout.size))
+        felt = [each.value for each in self.felt]
+        outputs[data.FELT] = stored_in("state", felt, self.layout.size)
+        outputs[data.FELT] += stored_in("errors", map(self._change, felt), self.layout.size)
         outputs[data.PROJECT] = []
         if solve.reduction.constraints:
             positions, velocities, residual = solve.projection()
             outputs[data.PROJECT] = stored_in("projected", [*positions, *velocities, residual])
+
+    def tangent(self) -> Tangent:
+        """The Jacobian of the right-hand side, from its symbols. Few programs need it, so it is derived on demand."""
+        with self._lock:
+            if self._tangent is None:
+                changes = enumerate(map(self._change, self._derivatives))
+                outputs = [(self.memory.address("tangents", k), change) for k, change in changes]
+                self._tangent = Tangent(outputs, self._inputs, self.memory)
+            return self._tangent

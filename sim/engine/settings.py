@@ -24,9 +24,12 @@ class RunSettings(Declared):
     sample_rate: Frequency | None = field(
         None, "Of the stored trace only; it changes no result. By default about 10,000 samples in all", gt=0
     )
-    tolerance: Number = field(1e-8, "Error allowed in a step, as a share of each part's motion", ge=1e-13, le=1e-2)
+    tolerance: Number = field(1e-8, "Error in a step, as a fraction of each motion and force", ge=1e-13, le=1e-2)
     start: StartKind = field(
         "given", "Start as the parts are given, at rest where the forces balance, or balanced with the drives at speed"
+    )
+    method: Literal["auto", "explicit", "implicit"] = field(
+        "auto", 'Of integration: DOP853, or Radau IIA for stiff mechanisms; "auto" changes as stiffness comes and goes'
     )
     max_steps: int = field(1_000_000_000, "Stop a run that is going to need more steps than this", ge=1)
     specialise: bool | None = field(

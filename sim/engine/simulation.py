@@ -131,7 +131,7 @@ class Simulation:
         header.t_stop, header.cycle_stop = until, NEVER if turns is None else header.cycles_done + turns
         while run.steps < self.allowance:
             code = run.advance(steps)
-            if sink and header.sample_fill:
+            if sink and run.header.sample_fill:
                 sink.append(*run.take_samples())
             if progress:
                 progress(run.time / until)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from sim.engine.memory import Memory
 from sim.kernel import data
@@ -10,7 +10,7 @@ from sim.kernel.tape import Tape, lay_out
 from sim.symbolic.calculus import walk
 from sim.symbolic.expr import Expr, Level, Value
 
-HOT = (data.CLOCK, data.RHS, data.OBSERVE, data.PROJECT)
+HOT = (data.CLOCK, data.RHS, data.OBSERVE, data.PROJECT, data.FELT)
 """The tapes that run in every step."""
 
 Outputs = list[tuple[int, Value]]
@@ -20,24 +20,26 @@ Outputs = list[tuple[int, Value]]
 def lay_out_tapes(
     outputs: dict[int, Outputs], inputs: dict[Value, int], state: Sequence[Expr], memory: Memory
 ) -> list[Tape]:
-    """Take out of the tapes that run often whatever CLOCK or PREPARE can compute. The constants join `inputs`."""
+    """Take out of the tapes that run often whatever CLOCK or PREPARE can compute. What is prepared joins `inputs`."""
     clocked = {expr: memory.add_register() for expr in _frontier(outputs[data.RHS], Level.CLOCK)}
     outputs[data.CLOCK] = [(to, expr) for expr, to in clocked.items()]
     hot = [output for number in HOT for output in outputs[number]]
     prepared = {expr: memory.add_register() for expr in _frontier(hot, Level.SETTING) if expr not in inputs}
     outputs[data.PREPARE] = [(to, expr) for expr, to in prepared.items()]
-    inputs |= {value: memory.add_register(value) for value in _constants(outputs)}
+    constants = constants_in([output for some in outputs.values() for output in some])
+    inputs |= {value: memory.add_register(value) for value in constants}
 
     scratch, ready = memory.size, inputs | prepared
     narrow = ready | {symbol: memory.address("stage") + k for k, symbol in enumerate(state)}
     tapes = {data.PREPARE: lay_out(outputs.pop(data.PREPARE), inputs, scratch)}
     tapes[data.RHS] = lay_out(outputs.pop(data.RHS), narrow, scratch, gathered=clocked)
     tapes |= {number: lay_out(some, ready, scratch) for number, some in outputs.items()}
+    inputs |= prepared
     return [tapes[number] for number in sorted(tapes)]
 
 
-def _constants(outputs: Mapping[int, Outputs]) -> list[float]:
-    roots = [value for some in outputs.values() for _, value in some]
+def constants_in(outputs: Outputs) -> list[float]:
+    roots = [value for _, value in outputs]
     operands = [0.0, 1.0, *roots, *(arg for expr in walk(roots) for arg in expr.args)]
     return list(dict.fromkeys(value for value in operands if type(value) is not Expr))
 

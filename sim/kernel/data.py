@@ -1,7 +1,7 @@
 """All that the kernel reads and writes. Python fills it in; the kernel gets only its address.
 
-Shapes use n coordinates, N entries of the state, D derivatives, G guards, S signals in K banks of eight, and P powers.
-A *register* is one `Lanes` in the memory that the tapes address.
+Shapes use n coordinates, N entries of the state, D derivatives, C controlled quantities, G guards, S signals in K
+banks of eight, and P powers. A *register* is one `Lanes` in the memory that the tapes address.
 """
 
 from __future__ import annotations
@@ -46,7 +46,8 @@ OBSERVE = 3  # guards, signals and powers
 PROJECT = 4  # one step of Newton's method back to the constraints
 ASSIGN = 5  # the values that switches assign, and the stored energy
 IMPACT = 6  # impulses, the guards that choose which contacts carry them, and the velocities that result
-TAPES = 7
+FELT = 7  # what the elements feel, and the errors that those of the state make in it
+TAPES = 8
 
 # Why the kernel returned
 RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
@@ -70,6 +71,7 @@ class Data:
     first_order: int
     size: int
     derivatives: int
+    controlled: int  # the entries of the state, and what the elements feel
     guards: int
     impact_guards: int  # their switches follow the G others; then come those that begin and end an impact
     signals: int
@@ -86,7 +88,9 @@ class Data:
     first_record: Ints  # per switch: where its event records start in `records`
     records: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
     softness: Floats  # (G,) the fraction of the tolerance by which a guard may be overrun
-    units: Ints  # (S,) for each signal, the first one that has its unit
+    group: Ints  # (C,) for each, the first one that has its unit and is connected to it
+    greatest_scale: Floats  # (C,) 1 rad for an angle, so that a shaft's last turn is followed as closely as its first
+    signal_group: Ints  # (S,) as `group`
     components: Ints  # (S, 2) the two signals of which each is the magnitude, or -1
     magnitudes: Wide  # (K,) flags for the signals that have components
     jitter: Wide  # (N + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
@@ -94,6 +98,8 @@ class Data:
     # Constant: the run
     tolerance: float
     detail: float  # how finely signals are resolved, as a fraction of their size
+    automatic: int  # whether the method changes as stiffness comes and goes
+    least_time: float  # stands for `t` in thresholds while that is still near 0
     t_window: float
     t_stop: float
     cycle_stop: int  # also stop once this many cycles are complete
@@ -108,12 +114,14 @@ class Data:
     memory: Floats
     registers: Wide  # the same memory
     now: Wide  # (1,) the times that the wide tapes see
-    state: Wide  # (N,) the states that they see
+    state: Wide  # (C,) the states that they see; then, from FELT, what the elements feel
+    errors: Wide  # (C,) changes of the state; then, from FELT, the changes that they make
+    tangents: Wide  # (D,) from the tangent tape: the changes that they make in the derivatives
     stage: Floats  # (N + D,) the state that RHS sees, and the derivatives that it finds
     signal_values: Wide  # (8K,) from OBSERVE; the next two follow it in memory
     guard_values: Wide  # (G,)
     power_values: Wide  # (P,)
-    projected: Wide  # (2n + 1,) from PROJECT: positions, velocities, and the greatest residual before it
+    projected: Wide  # (2n + 1,) from PROJECT: positions, velocities, and the greatest residual beyond rounding
     impact_guard_values: Wide  # (impact_guards,) from IMPACT
     energy: Wide  # (1,) from ASSIGN
     totals: Wide  # (P,) the integral of each power; impacts add their work
@@ -122,21 +130,49 @@ class Data:
     # Written by the stepper
     t: float
     h: float  # the next step to try
+    rejections: int  # of the step that is being taken
+    h_new: float  # the step that is being tried
     t_old: float  # where the last step began
     h_old: float  # its length before any switch cut it short
     error_old: float  # of the last step, or 0 after a switch
     stale: int  # whether the derivatives in `y` must be evaluated anew
     y: Floats  # (N + D,) the state at `t`, and unless `stale` its derivatives
     y_new: Floats  # (N + D,)
-    origin: Floats  # (N,) the starting positions, and zeros
-    scale: Floats  # (N,) the error scales: the size of each entry's motion so far
-    most_travel: float  # the greatest of those
-    most_speed: float
-    stage_sums: Wide  # (N, 3) weighted sums of the slopes so far
+    stage_sums: Wide  # (N, 3) DOP853's weighted sums of the slopes so far
     dense: Wide  # (N,) the dense output of the last step
+    implicit: int  # which method is in use
+    stiff_steps: int  # how many steps speak for the other method
+    patience: int
+
+    # Written by error control
+    origin: Floats  # (C,) the starting positions, and zeros
+    scale: Floats  # (C,) the error scales: the size of each one's motion so far
+    group_scale: Floats  # (C,) the greatest of each group
+    most_travel: float  # the greatest of all positions
+    most_speed: float
+    noise: Wide  # (N,) samples of the rounding noise in each entry's slope, while a step is tried again; else 0
+    noise_floor: Floats  # (C,) the errors that noise has been seen to make
+    first_felt: Floats  # (C,) what is felt at the start
+    swing: Floats  # (C,) how far it has been from that
+    rounding: Floats  # (C,) the most by which the rounding of the state has changed it
+    clearest: Floats  # (C,) the greatest ratio of those two
+
+    # Written by the implicit method; Python provides these when the kernel first pauses with `implicit` set
+    tangent_rows: Rows
+    tangent_length: int
+    jacobian: Floats  # (D, N)
+    jacobian_step: int  # the count of steps at which it was evaluated
+    factors: Wide  # (D D + 1, 2)
+    pivots: Ints  # (D,)
+    eliminations: int  # the work of the last factorisation
+    solution: Wide  # (N, 2)
+    increments: Wide  # (N,)
+    defects: Wide  # (N,)
 
     # Written on the way through singular positions
     stepping_over: int  # whether this step is an attempt to pass one
+    position_allowance: float  # the error that it may make beyond the tolerance
+    speed_allowance: float
     condition: float  # at `y`: by how much projection magnifies an error of position into one of velocity; 0 is unknown
     condition_old: float  # the same a step earlier
     condition_new: float  # and at `y_new`

@@ -17,6 +17,7 @@ from sim.kernel.pointers import flat
 from sim.kernel.polynomial import NO_ROOT, first_below
 from sim.kernel.projection import project
 from sim.kernel.state import extract, interpolate, perturb
+from sim.kernel.stochastic import run_disturbed
 
 _FIT_ROUNDING = 1e-13  # what a fitted polynomial loses to rounding, as a fraction of the greatest value
 _NUDGE = 1e-7  # of a step: too little to be worth observing again
@@ -58,7 +59,7 @@ def _guard_fit_error(d: Data) -> float:
         d.shapes[k] = shape = polynomial.fit(values)
         # Far from zero, a guard need only be known well enough to tell that it is far.
         allowed = d.detail * (_size(values) + 0.01 * d.guard_sizes[k]) + 0.01 * max(lowest(values), 0.0)
-        allowed = allowed + d.hysteresis[k] + 1e-13
+        allowed = allowed + d.hysteresis[k] + 1e-300
         ratio = (polynomial.tails(abs(shape[7]), abs(shape[6])) - d.guard_noise[k]) / allowed
         if not ratio <= worst:
             worst = ratio if ratio == ratio else OFF
@@ -83,7 +84,10 @@ def _measure_noise(d: Data) -> None:
     for k in range(first_guard + d.guards):
         d.unperturbed[k] = d.signal_values[k]
     perturb(d, spread(1.0), spread(1.0))
-    run(d, OBSERVE)
+    if d.rejections:  # this takes longer, and is seldom needed
+        run_disturbed(d, OBSERVE, 0)
+    else:
+        run(d, OBSERVE)
     for k in range(first_guard + d.guards):
         noise, index = (flat(d.signal_noise), k) if k < first_guard else (d.guard_noise, k - first_guard)
         noise[index] = max(noise[index], 4 * highest(magnitude(d.signal_values[k] - d.unperturbed[k])))
@@ -108,7 +112,7 @@ def find_crossing(d: Data) -> Crossing:
     if 0 < fraction < 0.02 and _FIT_ROUNDING * highest(magnitude(d.guard_values[k])) > d.hysteresis[k]:
         return Crossing(k, False, 0.0, 0.0, 0.04)  # the guard's later values would drown its root in their rounding
     real, level, slope = _refine_root(d, k, fraction)
-    late = _overshot(d) and d.observed * d.h_old > 1e-9 * (d.t + 1e-3)
+    late = _overshot(d) and d.observed * d.h_old > 1e-9 * (d.t + d.least_time)
     return Crossing(k, real, level, slope, d.observed / 2 if late else 0.0)
 
 
@@ -165,7 +169,7 @@ def _overshot(d: Data) -> bool:
     """Whether a guard ends well below zero, because it crept there and its polynomial put the crossing late."""
     for k in range(d.guards):
         values = d.guard_values[k]
-        if values[7] < -2 * d.hysteresis[k] - 1e-5 * abs(values[0]) - 1e-13:
+        if values[7] < -2 * d.hysteresis[k] - 1e-5 * abs(values[0]) - _FIT_ROUNDING * _size(values):
             return True
     return False
 

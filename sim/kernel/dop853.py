@@ -22,6 +22,9 @@ _WEIGHTS = np.vstack([A, ERRORS, DENSE, np.eye(STAGES)[[0, END]]]).T.reshape(-1,
 _ERRORS, _DENSE, _ENDS = 16, 18, 22
 _NEXT = np.append(A.diagonal(-1), 0.0)
 _TIMES = TIMES.reshape(2, 8)
+# The ratio of the two estimates grows with the step times the eigenvalue that governs the error. It passes this at
+# 2 to 3, which accuracy alone never allows: a test of stiffness that costs nothing.
+_STIFF = 0.035
 
 
 @compiled
@@ -56,7 +59,7 @@ def _stages(d: Data, h: float, first: int, last: int) -> None:
 
 
 @compiled
-def attempt(d: Data, h: float, allowance: tuple[float, float]) -> float:
+def attempt(d: Data, h: float) -> float:
     sums = flat(d.stage_sums)
     for i in range(d.size + d.derivatives):
         d.stage[i] = d.y[i]
@@ -64,16 +67,16 @@ def attempt(d: Data, h: float, allowance: tuple[float, float]) -> float:
         d.stage_sums[i] = spread(0.0)
     _stages(d, h, 0, END)
     d.stale = 0
-    high = low = check = 0.0
+    errors = flat(d.errors)
     for i in range(d.size):
         d.y_new[i] = d.y[i] + sums[24 * i + END]
-        weight = accuracy.weight(d, i, allowance)
-        high = max(high, abs(sums[24 * i + _ERRORS]) * weight)
-        low = max(low, abs(sums[24 * i + _ERRORS + 1]) * weight)
-        check += d.y_new[i]
-    if not math.isfinite(check):
-        return math.inf
-    return high * high / math.sqrt(high * high + 0.01 * low * low) if high else 0.0
+        d.errors[i] = (muladd(d.noise[i + d.velocities], h, d.noise[i]) if i < d.velocities else d.noise[i]) * h
+        errors[8 * i], errors[8 * i + 1] = sums[24 * i + _ERRORS], sums[24 * i + _ERRORS + 1]
+    high, low = accuracy.norms(d)
+    if not 0 < high < math.inf:
+        return high
+    d.stiff_steps = max(d.stiff_steps + (1 if high > _STIFF * low else -1), 0)
+    return high * high / math.sqrt(high * high + 0.01 * low * low)
 
 
 @compiled

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from sim.kernel.data import RHS, Data
+from sim.kernel.data import RHS, Data, Rows
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.operations import DOUBLE, INDEX, TAPE_FUNCTION, WIDE, Emitter
 from sim.kernel.tape import OPERATIONS
@@ -79,18 +79,33 @@ def _call(context: Any, address: Any, memory: Any, lane: Any) -> Any:
 
 
 @compiled
+def interpret(d: Data, rows: Rows, first: int, last: int) -> None:
+    _wide(d.memory, rows, first, last, 0)
+
+
+@inlined
+def interpret_narrow(d: Data, first: int, last: int, lane: int) -> None:
+    _narrow(d.memory, d.rows, first, last, lane)
+
+
+@compiled
 def run(d: Data, tape: int) -> None:
     """Run one of the wide tapes."""
     if d.specialised[tape]:
         _call(d.specialised[tape], d.memory, 0)
     else:
-        _wide(d.memory, d.rows, d.tapes[tape], d.tapes[tape + 1], 0)
+        interpret(d, d.rows, d.tapes[tape], d.tapes[tape + 1])
 
 
 @inlined
+def run_tangent(d: Data) -> None:
+    interpret(d, d.tangent_rows, 0, d.tangent_length)
+
+
+@compiled
 def run_rhs(d: Data, lane: int) -> None:
     """Find the derivatives at `d.stage`, at the time that stood in `lane` when the clock last ran."""
     if d.specialised[RHS]:
         _call(d.specialised[RHS], d.memory, lane)
     else:
-        _narrow(d.memory, d.rows, d.tapes[RHS], d.tapes[RHS + 1], lane)
+        interpret_narrow(d, d.tapes[RHS], d.tapes[RHS + 1], lane)

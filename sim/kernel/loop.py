@@ -27,9 +27,9 @@ from sim.kernel.state import broadcast
 from sim.kernel.stepper import step_factor
 from sim.kernel.switches import measure_hysteresis, settle
 
-_RUNAWAY_SPEED = 1e12
+_RUNAWAY_SPEED = 1e20  # m/s or rad/s
 _BURST = 4096  # so many switches...
-_BURST_SECONDS = 1e-4  # ...in so little time are chatter, and not the end of a run of bounces
+_BURST_TIME = 1e-3  # ...in this fraction of `least_time` are chatter, and not the end of a run of bounces
 _FINEST_DETAIL = 1e-12  # of the time so far
 _NOISE_EVERY = 16  # steps, after which the noise of the guards may have changed
 
@@ -38,6 +38,7 @@ def advance(address: int) -> int:
     """The entry of the kernel: integrate until it is time to stop or to pause, and say why it returned."""
     d = data_at(address)
     status = DONE if d.closing else RUNNING
+    was_implicit = d.implicit
     if d.pending == START:
         status = _start(d)
     while status == RUNNING:
@@ -45,7 +46,12 @@ def advance(address: int) -> int:
             status = PAUSED
         elif d.t >= d.t_stop or d.cycles_done >= d.cycle_stop:
             status = DONE
-        elif d.steps >= d.step_stop or 2 * d.event_count > d.event_room or d.cycle_count == d.cycle_room:
+        elif (
+            d.steps >= d.step_stop
+            or 2 * d.event_count > d.event_room
+            or d.cycle_count == d.cycle_room
+            or d.implicit != was_implicit
+        ):
             status = PAUSED
         elif d.pending != NOTHING:
             status = _switch(d)
@@ -84,7 +90,7 @@ def _switch(d: Data) -> int:
     d.h = d.steps_after[d.learning] or d.h
     d.switchings += 1
     if d.switchings % _BURST == 0:
-        if d.t - d.burst_start < min(_BURST_SECONDS, 1e-3 * d.t_stop):
+        if d.t - d.burst_start < _BURST_TIME * d.least_time:
             return CHATTERING
         d.burst_start = d.t
     return status
@@ -100,7 +106,8 @@ def _prediction(d: Data, h: float, h_before: float, error: float) -> float:
 @inlined
 def _try(d: Data, end: float) -> float:
     """Integrate up to `end` and observe the guards. Returns the worst error as a multiple of what is allowed."""
-    error = stepper.attempt(d, end - d.t, singular.allowance(d))
+    d.position_allowance, d.speed_allowance = singular.allowance(d)
+    error = stepper.attempt(d, end - d.t)
     if not error <= 1:
         return error
     if d.constrained and not singular.close_step(d, end):
@@ -118,7 +125,7 @@ def _signal_error(d: Data, h: float) -> float:
         return unresolved
     if d.stepping_over:
         d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
-    return 0.0 if d.stepping_over or (h < _FINEST_DETAIL * (d.t + 1e-3) and unresolved < OFF) else unresolved
+    return 0.0 if d.stepping_over or (h < _FINEST_DETAIL * (d.t + d.least_time) and unresolved < OFF) else unresolved
 
 
 @inlined
@@ -128,28 +135,30 @@ def _step(d: Data) -> int:
         measure_hysteresis(d)
         signals.raise_floors(d)
     limit = d.t_window if d.t < d.t_window else d.t_stop
-    across, most_growth, h_before = singular.step_across(d), 10.0, d.h_old
-    while d.h > 16 * ROUNDING * d.t + 1e-18:
+    across, h_before, d.rejections = singular.step_across(d), d.h_old, -1
+    while d.h > ROUNDING * (16 * d.t + 1e-3 * d.least_time):
+        d.rejections += 1
         d.stepping_over, h, across = across > 0, across or d.h, 0.0
         end = limit if d.t + 1.01 * h >= limit else d.t + h
         h = end - d.t
 
         error = _try(d, end)
         if not error <= 1:
-            d.h, most_growth = d.h if d.stepping_over else h * step_factor(error), 1.0
+            d.h = d.h if d.stepping_over else h * step_factor(error)
             continue
         crossing = detection.find_crossing(d)
         if crossing.retry:
-            d.h, most_growth = crossing.retry * h, 1.0
+            d.h = crossing.retry * h
             continue
-        unresolved = _signal_error(d, h)
+        unresolved = _signal_error(d, d.observed * h)
         if unresolved > 1:
-            d.h, most_growth = d.observed * h * step_factor(unresolved), 1.0
+            signals.update_sizes(d)  # a signal that starts as a high power of time is resolved against what follows
+            d.h = d.observed * h * step_factor(unresolved)
             continue
 
         if (end < limit or h > d.h) and not d.stepping_over:
             error = max(error, unresolved)
-            d.h = h * min(step_factor(error), most_growth) * _prediction(d, h, h_before, error)
+            d.h = h * min(step_factor(error), 1.0 if d.rejections else 10.0) * _prediction(d, h, h_before, error)
         signals.add_step(d)
         detection.remember_guards(d)
         _move_on(d, end, crossing)
@@ -171,6 +180,8 @@ def _move_on(d: Data, end: float, crossing: detection.Crossing) -> None:
     d.steps += 1
     accuracy.update_scales(d)
     singular.move_on(d, crossing.guard == NOTHING)
+    if d.automatic:
+        stepper.choose_method(d)
     if d.learning >= 0:
         d.steps_after[d.learning], d.learning = d.h, -1
     if d.t_old < d.t_window <= d.t:

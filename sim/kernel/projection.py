@@ -5,20 +5,24 @@ from __future__ import annotations
 from sim.kernel.data import PROJECT, Data
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled
-from sim.kernel.lanes import highest
+from sim.kernel.lanes import highest, magnitude
 
-CLOSED = 1e-8  # from a residual this small, one step of Newton's method reaches rounding
+# A residual is a fraction of the greatest travel so far.
+CLOSED = 1e-8  # from one this small, one step of Newton's method reaches rounding
+_OPEN = 1e-7  # one this great that Newton's method does not remove is no rounding
 ILL_CONDITIONED = 10.0  # from this condition estimate on, the velocities are given their second pass
-_OPEN = 1e-7  # a residual this great that Newton's method does not remove is no rounding
 
 
 @compiled
 def correct(d: Data) -> float:
     """One step of Newton's method towards the constraints. Returns the greatest residual before it."""
     run(d, PROJECT)
+    travel = d.most_travel + 1e-300
     for i in range(d.first_order):
+        if i < d.velocities:
+            travel = max(travel, min(highest(magnitude(d.state[i] - d.origin[i])), d.greatest_scale[i]))
         d.state[i] = d.projected[i]
-    return highest(d.projected[d.first_order])
+    return highest(d.projected[d.first_order]) / travel
 
 
 @compiled

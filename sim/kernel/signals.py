@@ -30,7 +30,7 @@ from sim.kernel.lanes import (
 from sim.kernel.pointers import flat, lanes_of
 from sim.kernel.polynomial import END_SLOPES, FRACTIONS, POINTS, TO_POWERS, WEIGHTS
 
-_LEAST_FRACTION = 1e-3  # of the greatest signal with its unit, below which a signal is resolved no more finely
+_LEAST_FRACTION = 1e-3  # of the greatest signal in its group, below which a signal is resolved no more finely
 _FLAT = 1e-10  # of a signal's size: one that varies less in a step has only noise for turning points
 
 
@@ -63,21 +63,27 @@ def fit_error(d: Data) -> float:
     worst = check = spread(0.0)
     for bank in range(d.banks):
         transpose(d.signal_values, d.columns, 8 * bank)
-        allowed = muladd(higher_of(_size(d, bank), d.signal_floors[bank]), d.detail, 1e-13)
+        allowed = muladd(higher_of(_size(d, bank), d.signal_floors[bank]), d.detail, 1e-300)
         ratio = (_tail(d, 8 * bank) - d.signal_noise[bank]) / allowed
         d.kinked[bank] = where(d.magnitudes[bank], below(1.0, ratio), 0.0)
         worst, check = higher_of(worst, where(d.magnitudes[bank], 0.0, ratio)), check + ratio
     return highest(worst) if math.isfinite(summed(check)) else OFF
 
 
+@inlined
+def update_sizes(d: Data) -> None:
+    for bank in range(d.banks):
+        d.signal_sizes[bank] = higher_of(d.signal_sizes[bank], _size(d, bank))
+
+
 @compiled
 def raise_floors(d: Data) -> None:
-    """A signal that is tiny beside others of its unit, such as the motion of a pinned point, is mostly noise."""
+    """A signal that is tiny beside the others of its group, such as the motion of a pinned point, is mostly noise."""
     floors, sizes = flat(d.signal_floors), flat(d.signal_sizes)
     for k in range(d.signals):
-        floors[d.units[k]] = max(floors[d.units[k]], _LEAST_FRACTION * sizes[k])
+        floors[d.signal_group[k]] = max(floors[d.signal_group[k]], _LEAST_FRACTION * sizes[k])
     for k in range(d.signals):
-        floors[k] = floors[d.units[k]]
+        floors[k] = floors[d.signal_group[k]]
 
 
 @inlined

@@ -30,7 +30,7 @@ def close_step(d: Data, end: float) -> bool:
     moved, fastest = spread(0.0), d.most_speed
     for i in range(d.velocities, d.first_order):
         moved = higher_of(moved, magnitude(d.state[i] - d.state[i][0]))
-        fastest = max(fastest, abs(d.y_new[i]))
+        fastest = max(fastest, abs(d.y_new[i]), state.uncertainty(d, i) / d.tolerance)
     d.condition_new = max(highest(moved) / (_NUDGE * fastest + 1e-300), 1.0)
     closed = (residual < projection.CLOSED and d.condition_new < projection.ILL_CONDITIONED) or projection.project(d, 1)
     state.extract(d, d.y_new)

@@ -3,9 +3,23 @@
 from __future__ import annotations
 
 from sim.kernel.data import ROUNDING, Data, Floats
-from sim.kernel.jit import compiled
+from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, magnitude, muladd, spread
 from sim.kernel.pointers import flat
+
+_LEAST_FOR_STATE, _LEAST_FOR_FELT = 1e-3, 1e-6  # of the greatest scale in the group
+
+
+@inlined
+def least_scale(d: Data, i: int) -> float:
+    """Ahead of a wave, a motion starts as a high power of time, and no step follows that to a fraction of itself."""
+    return (_LEAST_FOR_STATE if i < d.size else _LEAST_FOR_FELT) * d.group_scale[d.group[i]]
+
+
+@inlined
+def uncertainty(d: Data, i: int) -> float:
+    """The error that a step may make in an entry of the state."""
+    return d.tolerance * max(d.scale[i], least_scale(d, i)) + d.noise_floor[i]
 
 
 @compiled
@@ -40,6 +54,6 @@ def perturb(d: Data, by_rounding: Lanes, by_tolerance: Lanes) -> None:
     """Disturb the chosen lanes of the wide state by about as much as it is uncertain."""
     for i in range(d.size):
         size = by_rounding * (magnitude(d.state[i]) + d.scale[i]) * (8 * ROUNDING)
-        d.state[i] += d.jitter[i] * muladd(by_tolerance, d.tolerance * d.scale[i], size)
+        d.state[i] += d.jitter[i] * muladd(by_tolerance, uncertainty(d, i), size)
     late = by_rounding * d.now[0] * (4 * ROUNDING) + by_tolerance * (0.01 * d.tolerance * d.h_old)
     d.now[0] += d.jitter[d.size] * late

@@ -9,7 +9,7 @@ from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.kkt import ConstraintEquation, KKTSystem
 from sim.mechanics.reduction import Reduction
 from sim.mechanics.system import Priority, Switch, System
-from sim.symbolic.calculus import Substitution
+from sim.symbolic.calculus import Substitution, rounding_scale
 from sim.symbolic.expr import Expr, Value, maximum, total
 
 _EARLY = 1e-9  # rad by which a cycle ends early, so that a run of whole turns has its last one complete
@@ -94,7 +94,7 @@ class Equations:
         return self._kkt.solve([(load.rate, load.impulse) for load in system.loads], equations, jumps)
 
     def projection(self) -> tuple[list[Value], list[Value], Value]:
-        """Positions and velocities moved onto the constraints, and the greatest gap before that."""
+        """Positions and velocities moved onto the constraints, and the greatest gap beyond rounding before that."""
         system, known = self.system, self.reduction.known
         jumps = [own.jump for own in system.coordinates]
         moved = []
@@ -102,5 +102,5 @@ class Equations:
             equations = {row: ConstraintEquation(row.impulse, row.active, residual(row)) for row in system.constraints}
             solved = self._kkt.solve([], equations, jumps)
             moved.append([getattr(own, name) + solved[own.jump] for own in self.free])
-        gaps = [abs(known(row.active * row.gap)) for row in self.reduction.constraints if row.gap]
-        return moved[0], moved[1], reduce(maximum, gaps) if gaps else 0.0
+        gaps = [known(row.active * row.gap) for row in self.reduction.constraints if row.gap]
+        return moved[0], moved[1], reduce(maximum, (abs(gap) - 1e-12 * rounding_scale(gap) for gap in gaps), 0.0)

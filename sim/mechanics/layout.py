@@ -76,6 +76,7 @@ def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Pi
             element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {}), layout))
         except InputError as error:
             raise error.within(f"elements.{name}") from None
+    system.joint_rates = {name: (at.sliding, at.measure.angular) for name, at in interfaces.items() if at.measure}
     if layout.cycle is not None:
         turn = ElementContext(system, "", placed, interfaces, {}, layout).own_measure(layout.cycle, "cycle")
         if not turn.angular:

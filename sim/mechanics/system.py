@@ -166,6 +166,7 @@ class System:
         self.struck_with: dict[str, str] = {}  # for a friction, the contact that books its loss in an impact
         self.cycles: list[Value] = []  # angles of which a turn may stand for a cycle, the best first
         self.sides: dict[str, Side] = {}  # whether each element acts on a length or on an angle
+        self.joint_rates: dict[str, tuple[Value, bool]] = {}  # and whether each is that of an angle
         self._velocities: dict[Expr, int] = {}
         self.rate = Derivative({self.time: 1.0})
         """The derivative in time."""

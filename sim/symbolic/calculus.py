@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
 
-from sim.symbolic.expr import Expr, Value, apply, cos, less, log, power, select, sign, sin
+from sim.symbolic.expr import Expr, Value, apply, cos, less, log, power, select, sign, sin, total
 
 
 def walk(roots: Iterable[Value], known: Container[Expr] = ()) -> list[Expr]:
@@ -80,6 +80,23 @@ def gradient(value: Value, variables: Mapping[Expr, int]) -> dict[int, Value]:
     present = [symbol for symbol in symbols_in(value) if symbol in variables]
     partials = {variables[symbol]: Derivative({symbol: 1.0})(value) for symbol in present}
     return {index: partial for index, partial in partials.items() if partial}
+
+
+def rounding_scale(value: Value) -> Value:
+    """The magnitudes of an expression's terms, added up. Its rounding error is a few roundings of that."""
+    sizes: dict[Expr, Value] = {}
+    for expr in walk([value]):
+        terms = [sizes[arg] if type(arg) is Expr else abs(arg) for arg in expr.args]
+        match expr.op:
+            case "add" | "sub" | "neg":
+                sizes[expr] = total(terms)
+            case "mul":
+                sizes[expr] = terms[0] * terms[1]
+            case "sin" | "cos":
+                sizes[expr] = 1.0
+            case _:
+                sizes[expr] = abs(expr)
+    return sizes[value] if type(value) is Expr else abs(value)
 
 
 class Substitution:

@@ -264,5 +264,4 @@ def test_a_sample_on_a_singular_instant_is_as_good_as_its_neighbours():
     folding = slider_crank(0.1, 0.1, (0, 0, 1), motor=Motor(on="main", speed=2 * pi))
     result = folding.run(duration=3)
     assert result["motor.torque"] == approx(0.02 * (2 * pi) ** 2 * np.sin(4 * pi * result.time), abs=1e-2)
-    with pytest.raises(sim.SimulationError, match=r"run\.duration.*dead point.*move that time"):
-        folding.run(duration=0.25)
+    assert folding.run(duration=0.25).signals["piston.x"].final == approx(0, abs=1e-8)
