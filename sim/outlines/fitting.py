@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Collection, Iterator
+from functools import partial
 from itertools import pairwise
 from math import radians
 from typing import NamedTuple
@@ -16,10 +17,15 @@ from sim.outlines.pieces import Chain, Piece, circle, joined, polyline, reverse,
 from sim.outlines.splines import spline_pieces
 
 _CORNER = radians(20.5)  # any sharper turn is a corner
-_STANDS_OUT = 4  # so is a turn this many times its neighbours'; and a segment this many times as long is a flat
+_GRADUAL = 1.5  # unless it is within this factor of a facet's beside it
+_STANDS_OUT = (
+    4  # a turn this many times its neighbours' is a corner too; and a segment this many times as long is a flat
+)
 _LEAST_CORNER = radians(0.5)
 _FEWEST_FACETS = 3
 _END_WEIGHT = 100.0
+_TRIALS = 12
+_TOO_MANY_KNOTS = 1  # as FITPACK reports it
 
 
 class Facets(NamedTuple):
@@ -77,9 +83,11 @@ def _breaks(loop: Chain, tolerance: float, joints: Collection[complex]) -> np.nd
     outline = Outline((loop,))
     turn, after, curved = abs(outline.corners), outline.lengths, outline.kinds != SEGMENT
     before = np.roll(after, 1)
-    usual = np.maximum(np.roll(turn, 1), np.roll(turn, -1))
+    usual = np.sort([np.roll(turn, step) for step in (-2, -1, 1, 2)], axis=0)[-2]  # one may be a corner too
     by_rounding = 4 * tolerance / np.minimum(before, after)
-    corner = (turn > _CORNER) | (turn > _STANDS_OUT * usual + by_rounding + _LEAST_CORNER)
+    gentle = np.where(turn > _CORNER, 0, turn)
+    limit = np.maximum(_CORNER, _GRADUAL * np.maximum(np.roll(gentle, 1), np.roll(gentle, -1)))
+    corner = (turn > limit) | (turn > _STANDS_OUT * usual + by_rounding + _LEAST_CORNER)
     flat_after = after > _STANDS_OUT * np.maximum(before, np.roll(before, 1))
     flat_before = before > _STANDS_OUT * np.maximum(after, np.roll(after, -1))
     return curved | np.roll(curved, 1) | corner | flat_after | flat_before | np.isin(outline.starts, list(joints))
@@ -120,30 +128,37 @@ def _circular(points: Points, tolerance: float, periodic: bool) -> Chain:
 
 def _smooth(points: Points, tolerance: float, periodic: bool, headings: tuple[complex | None, ...]) -> Chain:
     """Dierckx's smoothing spline, with as much smoothing as keeps every point within the tolerance."""
-    from scipy.interpolate import splprep
-
     along = _arc_lengths(points)
-    local, degree = (points - points[0]) / along[-1], min(DEGREE, len(points) - 1)
-    weights = np.ones(len(points))
-    weights[[0, -1]] = 1.0 if periodic else _END_WEIGHT
     along, scale = along / along[-1], along[-1]
-    for allowed in _allowances(len(points) * (tolerance / scale) ** 2):
-        ((knots, (x, y), _), _), *_ = splprep(
-            [local.real, local.imag], weights, along, k=degree, s=allowed, per=periodic, full_output=True
-        )
-        pieces, starts = spline_pieces(knots, (x + 1j * y) * scale + points[0], degree)
+    for knots, controls, degree in _splines((points - points[0]) / scale, along, tolerance / scale, periodic):
+        pieces, starts = spline_pieces(knots, controls * scale + points[0], degree)
         if not periodic:
             pieces = _attached(pieces, points, tolerance, headings[0])
             pieces = reverse(_attached(reverse(pieces), points[::-1], tolerance, headings[1] and -headings[1]))
         if _distances(pieces, starts, points, along).max() <= tolerance:
             return pieces
-    raise InputError(f"no smooth curve is this close to the points from {show_place(points[0])}; give more", "fit")
+    raise InputError(
+        f"no smooth curve is this close to the points from {show_place(points[0])}; give a larger value", "fit"
+    )
 
 
-def _allowances(most: float) -> Iterator[float]:
-    """Sums of squared distances to try, ending with the spline through every point."""
-    yield from (most / 4 / 1.5**step for step in range(12))
-    yield 0.0
+def _splines(points: Points, along: Floats, tolerance: float, periodic: bool) -> Iterator[tuple[Floats, Points, int]]:
+    """Ever closer ones, as knots, control points and degree. The last passes through every point."""
+    from scipy.interpolate import splprep
+
+    count, degree = len(points), min(DEGREE, len(points) - 1)
+    weights = np.ones(count)
+    weights[[0, -1]] = 1.0 if periodic else _END_WEIGHT
+    solve = partial(splprep, [points.real, points.imag], weights, along, k=degree, per=periodic, full_output=True)
+    for step in range(_TRIALS):
+        # More knots than these would smooth next to nothing, and take long to place.
+        most = min(max(200, count // 3), count + 2 * degree + 2)
+        ((knots, (x, y), _), _), _, outcome, _ = solve(s=count * tolerance**2 / 4 / 1.5**step, nest=most)
+        if outcome == _TOO_MANY_KNOTS:
+            break
+        yield knots, x + 1j * y, degree
+    ((knots, (x, y), _), _), *_ = solve(s=0)
+    yield knots, x + 1j * y, degree
 
 
 def _arc_lengths(points: Points) -> Floats:

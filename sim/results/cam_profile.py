@@ -42,10 +42,11 @@ def _joints(curve: Curve, outline: Outline) -> list[int]:
     lengths = np.diff(curve.breaks)
     long = np.minimum(lengths, np.roll(lengths, -1)) >= _LONG_PIECE
     ends = curve.breaks[1:][long | np.any([curve.jumps(order) for order in range(3)], axis=0)]
-    at_end = np.isin(outline.angle, [*ends, *(ends % tau)])
-    turned = np.diff(outline.angle, prepend=-1, append=-1) != 0  # a corner has many points at one angle
-    stands = outline.lift == np.roll(outline.lift, -1)
-    return np.flatnonzero(at_end & (turned[:-1] | turned[1:] | (stands != np.roll(stands, 1)))).tolist()
+    # Within a corner the cam's angle stands; so does the lift, except down the wall of a drop.
+    angle, rounding = outline.angle % tau, 1e-9 * np.ptp(outline.lift)
+    turns, falls = angle != np.roll(angle, -1), abs(outline.lift - np.roll(outline.lift, -1)) > rounding
+    changes = turns | np.roll(turns, 1) | (falls != np.roll(falls, 1))
+    return np.flatnonzero(np.isin(angle, ends % tau) & changes).tolist()
 
 
 def _write_dxf(path: Path, outline: Outline, joints: list[int]) -> Path:

@@ -144,3 +144,16 @@ def test_an_outlines_numbers_stay_out_of_the_structure():
         return blueprint(sim.Mechanism(ground=sim.Ground(outlines=outlines), parts=parts))
 
     assert plan(20) == plan(2000) and plan(20).numbers == [2, 3]
+
+
+def test_a_fit_below_the_rounding_passes_through_every_point():
+    points = ellipse(900).round(6)
+    outline = Shape(polygon=pairs(points), fit=1e-10).outline()
+    assert abs(outline.starts[:, None] - points).min(axis=0).max() < 1e-10
+
+
+def test_points_from_a_file(tmp_path):
+    (tmp_path / "rim.csv").write_text("x (mm),y (mm),bulge\n0,0,0\n20,0,1\n20,20,0\n0,20,0\n")
+    for columns, area in ((["x", "y"], 400), (["x", "y", "bulge"], 400 + 50 * math.pi)):
+        shape = Shape(polygon={"file": tmp_path / "rim.csv", "columns": columns})
+        assert shape.outline().area == pytest.approx(area * 1e-6)

@@ -13,6 +13,7 @@ import numpy as np
 from sim.errors import InputError, SimulationError
 from sim.files import write_bytes
 from sim.outlines.dxf.sheet import Candidate, Region
+from sim.outlines.outline import Points
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
@@ -37,7 +38,7 @@ def draw_candidates(
             sheet.fill(hole.points.real / scale, hole.points.imag / scale, facecolor="white", edgecolor=colour)
         box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
         point = place / scale
-        label = _free_place(point, labels, room, beside=min(np.ptp(rim.real), np.ptp(rim.imag)) < 2 * room)
+        label = _free_place(point, labels, points, room)
         labels.append(label)
         sheet.plot([point.real, label.real], [point.imag, label.imag], ".-", color=colour, linewidth=0.8, markersize=3)
         sheet.text(label.real, label.imag, str(index + 1), ha="center", va="center", size=9, bbox=box)
@@ -60,7 +61,8 @@ def draw_candidates(
     return None
 
 
-def _free_place(point: complex, taken: list[complex], room: float, beside: bool) -> complex:
-    """The first place on a spiral round the point that is clear of other labels; not on it, if the part is small."""
-    spiral = (point + room * step**0.5 * complex(np.exp(2.4j * step)) for step in itertools.count(2 * beside))
-    return next(place for place in spiral if all(abs(place - other) >= room for other in taken))
+def _free_place(point: complex, labels: list[complex], lines: Points, room: float) -> complex:
+    """The first place on a spiral from the point at which a label hides no other, and no line's corner."""
+    spiral = (point + room / 2 * step**0.5 * complex(np.exp(2.4j * step)) for step in itertools.count())
+    clear = (place for place in spiral if all(abs(place - other) >= room for other in labels))
+    return next(place for place in clear if abs(lines - place).min() >= room / 2)
