@@ -108,7 +108,7 @@ def test_a_fit_keeps_arcs_flats_and_corners():
     assert (outline.kinds == SPLINE).any() and np.sum(abs(outline.corners) > 1e-9) == 2
     ring = Shape(polygon=pairs(ellipse(72, 0.04, 0.04)[::-1]), fit=1e-6).outline()
     assert ring.curvature([0, 1], 0.5) == pytest.approx(25) and len(ring) == 2
-    for plain in (SQUARE, pairs(ellipse(12)), [(x, 0) for x in range(9)] + [(4, 3)]):
+    for plain in (SQUARE, pairs(ellipse(12, 0.04, 0.04)), [(x, 0) for x in range(9)] + [(4, 3)]):
         assert not Shape(polygon=plain).facet_warning()
         assert Shape(polygon=plain, fit=1e-6).outline().area == pytest.approx(Shape(polygon=plain).outline().area)
 

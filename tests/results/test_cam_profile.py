@@ -55,8 +55,10 @@ def test_a_snail_cam_keeps_its_edge(tmp_path, roller):
     assert abs(shape.outline().corners).max() > 1 and not shape.facet_warning()
 
 
-def test_a_heart_cam_has_a_round_nose_and_a_sharp_notch(tmp_path):
+def test_a_heart_cam_has_a_round_notch_and_a_sharp_nose(tmp_path):
     spans = [Span(type="constant", angle="180 deg", lift=lift) for lift in (0.02, -0.02)]
     outline = read_back(spans, tmp_path, roller_radius=0.012)[1].outline()
     kinks = outline.corners[abs(outline.corners) > 1e-5]
-    assert len(outline) < 100 and kinks.sum() == pytest.approx(-2 * math.atan(0.02 / math.pi / 0.06), rel=0.3)
+    slope = 0.02 / math.pi / 0.06  # of the pitch curve at the nose, where each flank loses roller * slope to undercut
+    assert len(outline) < 100 and kinks.sum() == pytest.approx(2 * slope * (1 + 0.012 / 0.048), rel=0.03)
+    assert outline.curvature(np.arange(len(outline)), 0.5).min() == pytest.approx(-1 / 0.012)
