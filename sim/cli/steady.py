@@ -15,7 +15,6 @@ from sim.files import STEADY_TRACE
 if TYPE_CHECKING:
     from sim.studies.steady.cycle import SteadyCycle
 
-"""Not a run's name, so that a cycle written to the folder of a run leaves its trace alone."""
 MOST_MULTIPLIERS = 12
 
 

@@ -132,10 +132,9 @@ class Integration:
         return self.workspace["y"][: self.header.size]
 
     @property
-    def scales(self) -> tuple[Floats, ...]:
+    def scales(self) -> tuple[Floats, Floats, Floats]:
         """The size of the motion so far: of the positions, the velocities and the first-order states."""
-        scales = self.program.layout.split(self.workspace["scale"])
-        return tuple(np.maximum(each, 1e-3 * each.max(initial=1e-3)) for each in scales)
+        return self.program.layout.split(self.workspace["scale"].copy())
 
     @property
     def switching(self) -> bool:

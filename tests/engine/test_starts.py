@@ -114,7 +114,7 @@ def drive_line(motor, link, load, **more):
 def test_a_drive_line_starts_without_a_transient(motor, link, load):
     result = drive_line(motor, link, load).run(duration=0.1, start="running")
     assert_constant(result, "b.speed", 150)
-    assert result["motor.torque"][0] == approx(10, rel=1e-8)
+    assert_constant(result, "motor.torque", 10)
     assert not result.warnings
 
 

@@ -14,12 +14,13 @@ from sim.mechanics.elements import Force, Motor
 from sim.mechanics.elements.force import Harmonic, Table
 from sim.mechanics.elements.motor import Course, Oscillation
 from sim.model import Mechanism
+from sim.studies.steady.scales import scale_of
 
 Pace = Literal["driven", "turning", "free"]
 """What a turn is: a period of the drive, a turn of a motor that yields to its load, or a free swing."""
 
 STILL = 1e-7
-"""A speed that varies by less than this share of its greatest so far is constant."""
+"""A speed that varies by less than this fraction of its greatest so far is constant."""
 
 _STEPS_WATCHED = 5000
 _IN_STEP = 1e-6  # of a count of periods
@@ -82,7 +83,10 @@ def mark_turns(run: Simulation, turn: float | None, count: int, span: float) -> 
 
 
 def mark_swings(run: Simulation, count: int, span: float) -> list[Moment]:
-    """Mark where the speed that varies most passes the middle of its range: rising, unless it does so by a jump."""
+    """Mark where the speed or first-order state that varies most passes the middle of its range.
+
+    It does so rising, unless it rises by a jump.
+    """
     start, states = run.save(), []
     times: list[float] = []
     while len(times) < _STEPS_WATCHED and run.time < start.time + span:
@@ -90,7 +94,7 @@ def mark_swings(run: Simulation, count: int, span: float) -> list[Moment]:
         run.go(run.time + _INSTANT * span if run.integration.switching else start.time + span, steps=1)
         times.append(run.time)
         states.append(run.state)
-    speeds = run.program.layout.split(np.array(states).T)[1].T / run.integration.scales[1]
+    speeds = (np.array(states) / scale_of(run, span))[:, run.program.layout.velocities :]
     ranges = np.ptp(speeds, axis=0)
     if ranges.max(initial=0.0) < STILL:
         return []

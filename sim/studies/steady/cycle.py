@@ -21,7 +21,7 @@ from sim.results.result import Result
 from sim.scenario.references import add_checks
 from sim.scenario.scenario import Scenario
 from sim.studies.steady.clock import drive_of
-from sim.studies.steady.laps import LEAST_LAPS, laps
+from sim.studies.steady.periodicity import LEAST_PERIODS, periods
 from sim.studies.steady.search import MOST_TURNS, NEUTRAL, Found, Search
 from sim.studies.subject import Subject, as_scenario
 
@@ -53,7 +53,7 @@ class SteadyCycle:
 
     @property
     def margin(self) -> float:
-        """One less the greatest multiplier's size: the share of a disturbance that each period removes."""
+        """One less the greatest multiplier's size: the fraction of a disturbance that each period removes."""
         return 1 - float(np.abs(self.multipliers).max(initial=0.0))
 
     @property
@@ -82,8 +82,8 @@ class SteadyCycle:
                 f"It is unstable, with a margin of {margin}: each period multiplies a disturbance by "
                 f"{show_number(size, 4)}, so the machine does not stay in it."
             )
-        periods = log(0.01) / log(size) if size else 0
-        within = f"in about {periods:.0f} periods" if periods >= 1.5 else "in about one period"
+        count = log(0.01) / log(size) if size else 0
+        within = f"in about {count:.0f} periods" if count >= 1.5 else "in about one period"
         return f"It is stable, with a margin of {margin}: a small disturbance falls to 1% {within}."
 
     def figures(self) -> Iterator[tuple[str, Figure]]:
@@ -133,7 +133,7 @@ def steady(
     references = scenario.references.items()
     add_checks(result, {key: one for key, one in references if not (one.of or key).endswith(".final")})
     result.title, result.scenario = f"{scenario.title or model.name} (steady cycle)", scenario.to_toml()
-    result.warnings += _doubts(found, search.watched, turns)
+    result.warnings += _warnings(found, search.watched, turns)
     result, orbit = _window_alone(result), found.orbit
     counted = None if orbit.pace == "free" else orbit.turns
     idle = _is_idle(mechanism, result)
@@ -141,7 +141,7 @@ def steady(
 
 
 def _record(run: Simulation, scenario: Scenario, found: Found) -> Result:
-    """One period from the start of a turn. Its events include earlier laps, for models to read patterns."""
+    """One period from the start of a turn. Its events include earlier periods, for models to read patterns."""
     orbit = found.orbit
     run.restore(orbit.start)
     counted = orbit.pace != "free" and run.go(run.time + orbit.period, turns=1)
@@ -149,7 +149,7 @@ def _record(run: Simulation, scenario: Scenario, found: Found) -> Result:
     # Among several drives, the one whose turns the kernel counts may not be the one that sets the period.
     run.go(first + 2 * orbit.period, orbit.turns)
     whole_turns = orbit.turns if counted and isclose(run.time - first, orbit.period, rel_tol=1e-6) else None
-    list(laps(run, orbit, LEAST_LAPS))
+    list(periods(run, orbit, LEAST_PERIODS))
     if counted:
         run.go(run.time + orbit.period, turns=1)
     rate = scenario.settings.model_copy(update={"duration": orbit.period}).samples_per_second
@@ -157,21 +157,21 @@ def _record(run: Simulation, scenario: Scenario, found: Found) -> Result:
     return run.record(scenario.model.name, until, whole_turns, min(rate, _MOST_SAMPLES / orbit.period))
 
 
-def _doubts(found: Found, watched: float, turns: int | None) -> list[str]:
-    doubts = []
+def _warnings(found: Found, watched: float, turns: int | None) -> list[str]:
+    warnings = []
     if turns and found.orbit.turns != turns:
-        doubts.append(f"The only cycle found for {turns} turns is this shorter one, gone round again.")
+        warnings.append(f"The only cycle found for {turns} turns is this shorter one, gone round again.")
     if not found.reached:
-        doubts.append(
+        warnings.append(
             f"A run from the scenario's start had not settled in this cycle after {show(watched, 's', 3)}, "
             "so its figures differ from these. It may be irregular, or slow to settle."
         )
     if not found.floquet.smooth:
-        doubts.append(
+        warnings.append(
             "The cycle only just makes or misses a touch or a slip, so a disturbance acts differently each "
             "way. The multipliers are a mean of the two: do not rely on the margin."
         )
-    return doubts
+    return warnings
 
 
 def _is_idle(mechanism: Mechanism, result: Result) -> bool:
@@ -185,7 +185,7 @@ def _is_idle(mechanism: Mechanism, result: Result) -> bool:
 
 
 def _window_alone(result: Result) -> Result:
-    """Without the laps before the window, and with its start as time 0."""
+    """Without the periods before the window, and with its start as time 0."""
     start, end = result.window
     events, cycles = result.events, result.cycles
     later, within = events["time"] > start, cycles["start"] >= start

@@ -16,9 +16,10 @@ from sim.engine.simulation import OutOfStepsError, Simulation
 from sim.errors import SimulationError
 from sim.results.result import Floats
 from sim.studies.steady.clock import STILL, Drive, Pace, mark_swings, mark_turns
-from sim.studies.steady.drift import drifting
-from sim.studies.steady.laps import repeats
-from sim.studies.steady.shooting import Floquet, Orbit, floquet, scale_of, shoot
+from sim.studies.steady.drift import Drift
+from sim.studies.steady.periodicity import STATE, aperiodic, periods
+from sim.studies.steady.scales import scale_of
+from sim.studies.steady.shooting import Floquet, Orbit, floquet, shoot
 
 MOST_TURNS = 500
 NEUTRAL = 1e-4
@@ -27,8 +28,10 @@ NEUTRAL = 1e-4
 _STAGES = (1, 4, 16, 64)  # the machine runs for so many spans before each look at it
 _SPAN = 30  # driven turns; without a drive, a span is the scenario's duration
 _WORK = 200_000_000  # steps times rows of tape that each part of the search may take: some seconds
-_COARSE, _FINE = 1e-8, 1e-10  # the least strict tolerances for the run, and for differences between laps
+_COARSE, _FINE = 1e-8, 1e-10  # the least strict tolerances for the run, and for differences between periods
 _NEAR = 0.02  # of the motion's size: a run this near to a stable cycle is taken to end in it
+_ALMOST = 1e-3  # of the motion's size: a cycle that returns so nearly part of the way round may be a shorter one
+_IRRATIONAL = 0.6180339887  # samples this far apart keep in step with no swing
 _SEEDS = 4  # for each period in the wider search
 
 
@@ -52,13 +55,15 @@ class _Return(NamedTuple):
 
 
 class Search:
-    def __init__(self, run: Simulation, drive: Drive, duration: float, periods: Sequence[int]) -> None:
-        """`periods` are the numbers of turns to try, in rising order."""
-        self._run, self._drive, self._asked = run, drive, periods
-        self._periods = _in_step(drive, periods)
+    def __init__(self, run: Simulation, drive: Drive, duration: float, counts: Sequence[int]) -> None:
+        """`counts` are the numbers of turns to try, in rising order."""
+        self._run, self._drive, self._asked = run, drive, counts
+        self._counts = _in_step(drive, counts)
+        self._drift = Drift(run)
         self._drifting: str | None = None
+        self._aperiodic: str | None = None
         self._span = _SPAN * drive.turn if drive.turn else duration
-        self._marks = 2 * self._periods[-1] + 16
+        self._marks = 2 * self._counts[-1] + 16
         self._looks: list[tuple[Pace, list[Moment]]] = []
         self._latest = run.save()
         self._steps = _WORK // (run.program.size + 50)
@@ -111,7 +116,7 @@ class Search:
 
     def _settling_in(self, pace: Pace, marks: list[Moment]) -> Found | None:
         self._allow(self._steps, self._fine)
-        for turns in self._periods:
+        for turns in self._counts:
             for guess in self._returns(pace, marks[-2 * turns - 1 :], turns):
                 found = self._solve(guess) if guess.distance < _NEAR else None
                 if found and found.reached:
@@ -129,7 +134,7 @@ class Search:
         unstable = None
         self._allow(self._steps, self._fine)
         with suppress(OutOfStepsError):
-            for turns in self._periods:
+            for turns in self._counts:
                 guesses = [guess for look in self._looks for guess in self._returns(*look, turns)]
                 guesses.sort(key=lambda guess: guess.distance)
                 for guess in guesses[:_SEEDS] + guesses[_SEEDS :: len(guesses) // _SEEDS + 1]:
@@ -148,7 +153,7 @@ class Search:
             scale = scale_of(self._run, period)
             before, gain = (middle.state - first.state) / scale, (last.state - middle.state) / scale
             advancing = (np.abs(gain - before) < 0.5 * np.abs(gain)) & (np.abs(gain) > STILL)
-            advancing[len(scale) // 2 :] = False
+            advancing[self._run.program.layout.velocities :] = False
             distance = np.abs(gain - advancing * before).max(initial=0.0)
             stretches.append(_Return(distance, Orbit(middle, period, turns, pace, advancing, scale), gain))
         return stretches
@@ -159,42 +164,54 @@ class Search:
         choices = [guess.orbit.advancing & ~creeping] + [guess.orbit.advancing] * bool(creeping.any())
         for advancing in choices:
             orbit = shoot(run, replace(guess.orbit, advancing=advancing))
-            if orbit and self._repeats(orbit) and (orbit.pace != "free" or self._swings(orbit)):
-                orbit = self._shortest(orbit)
-                found = Found(orbit, floquet(run, orbit))
+            if orbit and self._is_cycle(orbit):
                 near = self._is_near(orbit, guess)
+                found = self._shortest(Found(orbit, floquet(run, orbit)))
                 return found._replace(reached=near and not found.unstable)
         return None
 
-    def _repeats(self, orbit: Orbit) -> bool:
-        if self._drive.out_of_step(orbit.period):
+    def _is_cycle(self, orbit: Orbit) -> bool:
+        if self._drive.out_of_step(orbit.period) or (orbit.pace == "free" and not self._swings(orbit)):
             return False
         self._run.tolerance = self._coarse
-        holds = repeats(self._run, orbit)
+        culprit = aperiodic(self._run, orbit)
         self._run.tolerance = self._fine
-        if holds and (name := drifting(self._run, orbit)):
-            self._drifting, holds = name, False
-        return holds
+        if culprit:
+            self._aperiodic = self._aperiodic if culprit == STATE else culprit
+            return False
+        if name := self._drift.find(orbit):
+            self._drifting = name
+        return not name
 
     def _swings(self, orbit: Orbit) -> bool:
         """Rest repeats after any time, and any motion after none; neither is a cycle. Nor is a swing that only
         seems to repeat because it has all but died away."""
         run, states = self._run, []
         run.restore(orbit.start)
-        for share in np.linspace(0, 1, 12):
-            run.go(orbit.start.time + share * orbit.period)
+        for fraction in (*sorted(np.arange(23) * _IRRATIONAL % 1), 1.0):
+            run.go(orbit.start.time + fraction * orbit.period)
             states.append(run.state / orbit.scale)
-        swing = np.ptp(np.hsplit(np.array(states), 2)[1], axis=0).max()
+        swing = np.ptp(states, axis=0)[run.program.layout.velocities :].max()
         miss = np.abs((states[-1] - states[0]) * ~orbit.advancing).max()
         return bool(swing > 1e-4 and miss < 1e-6 * swing)
 
-    def _shortest(self, orbit: Orbit) -> Orbit:
-        """A cycle of four turns may be one of two turns, gone round twice."""
-        for turns in range(1, orbit.turns):
-            shorter = replace(orbit, turns=turns, period=orbit.period * turns / orbit.turns)
-            if orbit.turns % turns == 0 and self._repeats(shorter):
-                return shorter
-        return orbit
+    def _shortest(self, found: Found) -> Found:
+        """A cycle of four turns may be one of two turns, gone round twice.
+
+        The errors of the longer one may hide that, so the shorter one is solved for afresh. Just after a period has
+        doubled, that gives the unstable cycle which the machine has left.
+        """
+        run, orbit = self._run, found.orbit
+        for turns in (turns for turns in range(1, orbit.turns) if orbit.turns % turns == 0):
+            period = orbit.period * turns / orbit.turns
+            guess = replace(orbit, turns=turns, period=period)
+            if self._drive.out_of_step(period) or max(periods(run, guess, 2)) > _ALMOST:
+                continue
+            if (shorter := shoot(run, guess)) and self._is_cycle(shorter):
+                candidate = Found(shorter, floquet(run, shorter))
+                if found.unstable or not candidate.unstable:
+                    return candidate
+        return found
 
     def _why_none(self) -> str:
         run, watched = self._run, show(self.watched, "s", 3)
@@ -202,12 +219,17 @@ class Search:
             return f"No steady cycle was found: the search was given up after {run.integration.steps:,} steps."
         if not self._looks[-1][1]:
             run.restore(self._latest)
-            speeds = np.abs(run.program.layout.split(run.state)[1]) / run.integration.scales[1]
+            speeds = run.program.layout.split(np.abs(run.state) / scale_of(run, self._span))[1]
             if speeds.max(initial=0.0) < 1e-4:
                 return f"There is no steady cycle: the mechanism comes to rest, within {watched}."
             return (
                 f"There is no steady cycle: after {watched} the mechanism moves on without swinging. "
                 "If its cycle is slower than that, raise run.duration."
+            )
+        if self._aperiodic and not self._drifting:
+            return (
+                f"{_none_of(self._asked)} The motion comes back, but the signal {self._aperiodic!r} differs from "
+                "one period to the next. It may be dying away slowly, or take longer to repeat (see --max-turns)."
             )
         if self._looks[-1][0] == "free":
             return (
@@ -226,21 +248,21 @@ class Search:
         )
 
 
-def _none_of(periods: Sequence[int]) -> str:
-    return f"No steady cycle of {'up to ' * (len(periods) > 1)}{periods[-1]} turn{'s' * (periods[-1] > 1)} was found."
+def _none_of(counts: Sequence[int]) -> str:
+    return f"No steady cycle of {'up to ' * (len(counts) > 1)}{counts[-1]} turn{'s' * (counts[-1] > 1)} was found."
 
 
-def _in_step(drive: Drive, periods: Sequence[int]) -> list[int]:
+def _in_step(drive: Drive, counts: Sequence[int]) -> list[int]:
     """The numbers of turns in which every drive comes round. Raises `SimulationError` if there are none."""
     turn = drive.turn or 0.0
-    if fitting := [turns for turns in periods if not drive.out_of_step(turns * turn)]:
+    if fitting := [turns for turns in counts if not drive.out_of_step(turns * turn)]:
         return fitting
-    name = drive.out_of_step(periods[-1] * turn)[0]
+    name = drive.out_of_step(counts[-1] * turn)[0]
     least = next((turns for turns in range(1, MOST_TURNS + 1) if not drive.out_of_step(turns * turn)), None)
     remedy = f"All drives come round together in {least} turns: give --turns {least}."
     if least is None:
         remedy = f"The drives do not come round together within {MOST_TURNS} turns: put them in a simple ratio."
     raise SimulationError(
-        f"{_none_of(periods)} A turn takes {show(turn, 's', 7)}, but {name!r} repeats every "
+        f"{_none_of(counts)} A turn takes {show(turn, 's', 7)}, but {name!r} repeats every "
         f"{show(drive.periods[name], 's', 7)}. {remedy}"
     )
