@@ -12,7 +12,8 @@ from typing import Any, Literal, get_args, get_origin
 from sim.display import show
 from sim.engine.settings import RunSettings
 from sim.inputs import hints
-from sim.inputs.fields import Declared, FieldDoc, describe
+from sim.inputs.fields import Declared, FieldDoc, Formula, describe
+from sim.inputs.formulas.values import Quantity
 from sim.mechanics.elements import AnyElement
 from sim.mechanics.parts import Part
 from sim.model import Mechanism
@@ -20,7 +21,15 @@ from sim.scenario import catalogue
 from sim.scenario.references import Reference
 from sim.scenario.schema import schema_text
 
-PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
+PLAIN_TYPES = {
+    bool: "true or false",
+    int: "whole number",
+    float: "number",
+    str: "text",
+    Formula: "formula",
+    Quantity: "any quantity",
+}
+VARIES = {"time": "time", "state": "time and state"}
 HEAD = """\
 # Scenario reference
 
@@ -32,13 +41,13 @@ Every key of a scenario file. `python docs/generate.py` writes this page and the
 | `model` | the name of a [model](#models), or `"mechanism"` for [your own](#mechanism) |
 | `title` | any text, for the report |
 | `format` | 1, or left out. A program refuses a format newer than its own |
-| `[parameters]` | a model's keys |
+| `[parameters]` | a model's keys, or a mechanism's [names of your own](formulas.md) |
 | `[run]` | the [run settings](#run-settings) |
 | `[reference.LABEL]` | [reference figures](#reference-figures) |
 
 *Takes* names the SI unit, but [any unit of that kind](input.md#quantities) will do. Of two with "or"
 between them, the first is for an element that acts on a length, and the second for one on an angle. A key
-with no default is optional, unless it is marked as required.
+with no default is optional, unless it is marked as required. Any quantity may be a [formula](formulas.md).
 """
 
 
@@ -121,7 +130,7 @@ def _form(annotation: Any) -> str:
 
 def _form_of_branch(annotation: Any) -> str:
     if unit := hints.unit_in(annotation):
-        return _plain(unit.label) or "number"
+        return (_plain(unit.label) or "number") + (f", or a formula of {VARIES[unit.varies]}" if unit.varies else "")
     if table := hints.model_in(annotation):
         return _link(table)
     kind, items = get_origin(hints.bare(annotation)), get_args(hints.bare(annotation))

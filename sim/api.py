@@ -22,6 +22,7 @@ from sim.mechanics.elements import (
 from sim.mechanics.elements.force import Harmonic, Table
 from sim.mechanics.elements.motor import Course, Oscillation
 from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Body, Ground, Mass, Rotor
 from sim.model import Mechanism, Model
@@ -55,6 +56,7 @@ __all__ = [
     "Harmonic",
     "Induction",
     "InputError",
+    "Latch",
     "Mass",
     "Mechanism",
     "Mesh",
@@ -73,6 +75,7 @@ __all__ = [
     "Slider",
     "Span",
     "Spring",
+    "State",
     "SteadyCycle",
     "Sweep",
     "Table",

@@ -14,7 +14,7 @@ NAMES = {
     sim: """
         Mechanism Mass Rotor Body Ground Shape
         Spring Contact Friction Force Motor Pin Slider Gear Differential CrankSlider Cam Mesh
-        Harmonic Table Oscillation Course Induction Universal Span Follower
+        Harmonic Table Oscillation Course Induction Universal Span Follower Latch State
         Model Metric Check Probe fields
         Scenario load_scenario Result load_trace InputError SimulationError
         sweep load_sweep Sweep steady SteadyCycle compare Comparison fit Fit optimize Optimum animate

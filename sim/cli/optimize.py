@@ -16,7 +16,7 @@ def optimize(
     scenario: options.ScenarioName,
     vary: studies.Vary,
     maximize: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A metric, or a statistic such as rock.force.max.")
+        str | None, typer.Option(metavar="NAME", help="A metric, a statistic such as rock.force.max, or a parameter.")
     ] = None,
     minimize: Annotated[str | None, typer.Option(metavar="NAME", help="The same, to make least.")] = None,
     limits: Annotated[

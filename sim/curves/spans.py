@@ -14,6 +14,7 @@ from sim.curves.laws import NAMES, Table, half_law, motion_law, table_law
 from sim.curves.tables import AT_REST, TableSpline, table_spline
 from sim.display import show
 from sim.errors import InputError
+from sim.inputs.binding import is_formula
 from sim.inputs.fields import Angle, Declared, Number, Travel, field
 from sim.inputs.tables.file_rows import ANY_SCALE
 
@@ -22,7 +23,11 @@ _CLOSURE = 1e-9  # the share of a turn, or of the largest lift, that may be lost
 
 def _name_or_rows(law: Any) -> Any:
     def is_row(row: Any) -> bool:
-        return isinstance(row, list | tuple) and len(row) == 2 and all(isinstance(x, int | float) for x in row)
+        return (
+            isinstance(row, list | tuple)
+            and len(row) == 2
+            and all(isinstance(x, int | float) or is_formula(x) for x in row)
+        )
 
     law = law.tolist() if hasattr(law, "tolist") else law
     if isinstance(law, str) or (isinstance(law, list | tuple) and all(map(is_row, law))):

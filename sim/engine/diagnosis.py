@@ -15,6 +15,7 @@ from sim.engine.integration import Integration
 from sim.engine.statics import Instant, Statics, listed
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
+from sim.mechanics.formulas.locating import UNDEFINED
 from sim.results.result import Floats
 from sim.symbolic.calculus import gradient
 from sim.symbolic.evaluator import Evaluator
@@ -46,7 +47,11 @@ class Diagnosis:
         run = self._run
         if status == data.FAULT:
             record = run.program.records[int(np.concatenate(run.event_rows)[-1, 1])]
+            if record.kind == UNDEFINED:
+                return f"{self._when} the run cannot go on: {record.element}: {record.fault}."
             return f"{self._when} {record.element!r} jams: {record.fault}."
+        if status == data.UNDECIDED and "." in self._busiest():
+            return self.of_chatter()
         if status == data.UNDECIDED:
             return self._locking() or (
                 f"{self._when} no state of {self._busiest()} agrees with the forces: friction may have wedged "
@@ -57,6 +62,11 @@ class Diagnosis:
         return self._locking() or self._divergence()
 
     def of_chatter(self) -> str:
+        if "." in self._busiest():  # only the key of a formula has a dot
+            return (
+                f"{self._when} the condition in {self._busiest()} switches back and forth without end. Give it a "
+                "hysteresis with a latch under [switches], or a slope with tanh() or step()."
+            )
         return (
             f"{self._when} {self._busiest()} switches back and forth without end. Give it a lower restitution "
             "or some damping, or slope the step in its table."

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from sim.display import show
 from sim.errors import InputError
-from sim.inputs.fields import Declared, Frequency, Number, Time, field
+from sim.inputs.fields import Declared, Expression, Frequency, Number, Time, field
 
 StartKind = Literal["given", "equilibrium", "running"]
 
@@ -30,6 +30,9 @@ class RunSettings(Declared):
     )
     method: Literal["auto", "explicit", "implicit"] = field(
         "auto", 'Of integration: DOP853, or Radau IIA for stiff mechanisms; "auto" changes as stiffness comes and goes'
+    )
+    stop_when: Expression | None = field(
+        None, 'A condition, such as "=ram.position > 80 mm", that ends the run before its duration is over'
     )
     max_steps: int = field(1_000_000_000, "Stop a run that is going to need more steps than this", ge=1)
     specialise: bool | None = field(

@@ -20,6 +20,7 @@ from sim.inputs import limits
 from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
+from sim.mechanics.formulas.logic import STOP
 from sim.results.result import Floats, Result, Status
 
 _FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
@@ -137,6 +138,8 @@ class Simulation:
                 progress(run.time / until)
             if code == data.DONE or (steps and code == data.PAUSED):
                 return "finished", ""
+            if code == data.FAULT and run.program.records[int(run.event_rows[-1][-1, 1])].kind == STOP:
+                return self._stop(sink)
             if code != data.PAUSED:
                 return "failed", self._diagnosis().of_stop(code)
             message = f"Interrupted at {show(run.time, 's', 6)}." if interrupts else self._hopeless(until)
@@ -144,6 +147,17 @@ class Simulation:
                 run.close()
                 return "interrupted" if interrupts else "failed", message
         raise OutOfStepsError
+
+    def _stop(self, sink: Sink | None) -> tuple[Status, str]:
+        """The run has finished by `stop_when`. Its last sample is of that instant."""
+        if sink and self.integration.last_sampled < self.time:
+            sink.append(*self.integration.last_sample())
+        when = f"run.stop_when ended the run at {show(self.time, 's', 6)}"
+        if not self.time:
+            self.warnings.append("run.stop_when holds at the very start, so nothing was simulated.")
+        elif self.time < self.settings.measure_from:
+            self.warnings.append(f"{when}, before run.measure_from. The results cover the whole run.")
+        return "finished", ""
 
     def _result(
         self, model: str, opens: float, status: Status = "finished", message: str = "", sink: Sink | None = None

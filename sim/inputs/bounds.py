@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from pydantic_core import core_schema
 
 from sim.display import show
+from sim.inputs.formulas.values import Bound, in_units
 
 
 class OutOfRangeError(ValueError):
@@ -49,14 +50,29 @@ class Bounds:
 
 
 @dataclass(frozen=True)
-class NoBooleans:
-    """Keeps pydantic from taking `true` for a count of 1."""
+class PlainNumbers:
+    """For whole numbers, and lists of them: works out their formulas, and refuses `true` for a count of 1."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         schema = handler(source)
-        if source not in (int, int | None):
-            return schema
-        return core_schema.no_info_before_validator_function(_not_boolean, schema)
+        if source in (int, int | None):
+            schema = core_schema.no_info_before_validator_function(_not_boolean, schema)
+        plain = source is not float and _is_plain(source)  # a quantity's source is float, and its unit is yet to come
+        return core_schema.no_info_before_validator_function(_worked_out, schema) if plain else schema
+
+
+def _is_plain(annotation: Any) -> bool:
+    parts = [part for part in get_args(annotation) if part not in (Ellipsis, type(None))]
+    return annotation in (int, float) or (bool(parts) and all(map(_is_plain, parts)))
+
+
+def _worked_out(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_worked_out, value))
+    if type(value) is not Bound:
+        return value
+    number = in_units(value.term(), value.tree, [""])[0]
+    return round(number) if math.isclose(number, round(number), rel_tol=1e-12) else number
 
 
 def _not_boolean(value: Any) -> Any:

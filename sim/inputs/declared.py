@@ -10,8 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from sim.errors import InputError
 from sim.inputs import hints
-from sim.inputs.bounds import Bounds, NoBooleans
+from sim.inputs.binding import Source, bound, holds_formula, is_current, is_formula, keep_source, set_source, source_of
+from sim.inputs.bounds import Bounds, PlainNumbers
 from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
+from sim.inputs.formulas.values import Formula, Quantity, Scope
 from sim.inputs.quantities import kind_of
 from sim.inputs.tables.file_rows import RowsFromFile
 from sim.inputs.validation import explain, join_key
@@ -32,6 +34,8 @@ class Declared(BaseModel):
     """Takes SI floats or texts with units, and raises `InputError` for anything that it cannot use.
 
     A field may be a plain union, such as `Load | Harmonic | Table`: the value's keys pick the branch.
+
+    One that is given formulas, and has no parameters of its own, waits unchecked until it is put into one that has.
     """
 
     __slots__ = ("_remembered",)
@@ -46,6 +50,11 @@ class Declared(BaseModel):
     )
 
     def __init__(self, /, **values: Any) -> None:
+        if holds_formula(values.values()):
+            scope = self._scope_of(values)
+            made = postponed(type(self), values) if scope is None else worked_out(type(self), values, scope)
+            self.__setstate__(made.__getstate__())
+            return
         try:
             self.__pydantic_validator__.validate_python(values, self_instance=self)
         except ValidationError as error:
@@ -54,19 +63,73 @@ class Declared(BaseModel):
     # Unmarked, pydantic would build nested tables through __init__, and forget that they came from a file.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    @classmethod
+    def _scope_of(cls, values: Mapping[str, Any]) -> Scope | None:
+        """The parameters that these values give to the formulas among them; None if they must come from outside."""
+        return None
+
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some values changed. What was left to its default still is."""
-        given = {name: getattr(self, name) for name in self.model_fields_set}
-        return type(self)(**given | changes)
+        """A checked copy with some values changed. What was left to its default still is, and formulas follow."""
+        values, source = as_given(self) | changes, source_of(self)
+        if source and source.scope is not None and not has_parameters(self):
+            return worked_out(type(self), values, source.scope)
+        return type(self)(**values)
 
     def table(self, side: Side = "linear") -> dict[str, Any]:
         """Every value that is not None, as data for a TOML file."""
-        exponent = getattr(self, "exponent", None)
+        exponent, source = getattr(self, "exponent", None), source_of(self)
+        texts = source.given if source else {}
         return {
-            key: _written(getattr(self, name), info.rebuild_annotation(), side, exponent)
+            key: _written(texts.get(name, getattr(self, name)), info.rebuild_annotation(), side, exponent)
             for key, (name, info) in hints.fields_of(type(self)).items()
             if getattr(self, name) is not None
         }
+
+
+def has_parameters(declared: Declared) -> bool:
+    """Whether it gives its formulas their parameters, as a model does."""
+    return type(declared)._scope_of.__func__ is not Declared._scope_of.__func__  # type: ignore[attr-defined]
+
+
+def as_given(declared: Declared) -> dict[str, Any]:
+    """The values from which it can be made again: those that were given, with formulas as their texts."""
+    given = declared.model_fields_set
+    values = {name: value for name, value in declared.__dict__.items() if name in given}
+    return values | source.given if (source := source_of(declared)) else values
+
+
+def scope_of(declared: Declared) -> Scope:
+    """The parameters of a model, for formulas that stand outside it."""
+    source = source_of(declared)
+    return (source and source.scope) or declared._scope_of(as_given(declared)) or {}
+
+
+def postponed(cls: type[D], values: dict[str, Any]) -> D:
+    """A declaration that is checked only when its parameters are known."""
+    declared = cls.model_construct(**values)
+    set_source(declared, Source(values, None))
+    return declared
+
+
+def worked_out(cls: type[D], values: Mapping[str, Any], scope: Scope, context: str | None = None) -> D:
+    """A checked declaration whose formulas read these parameters."""
+    values = dict(values)
+    has_formulas = holds_formula(values.values())
+    try:
+        declared = cls.model_validate(bound(values, scope, in_scope) if has_formulas else values, context=context)
+    except ValidationError as error:
+        raise explain(cls, error) from None
+    if has_formulas:
+        keep_source(declared, values, scope)
+    return declared
+
+
+def in_scope(declared: D, scope: Scope) -> D:
+    """A declaration as it is with these parameters."""
+    source = source_of(declared)
+    if source is None or has_parameters(declared) or is_current(source, scope):
+        return declared
+    return worked_out(type(declared), as_given(declared), scope)
 
 
 _REMEMBERED = vars(Declared)["_remembered"]
@@ -116,23 +179,36 @@ def field(
     info = Field(default, description=help or None, validate_default=_holds_text(default))
     given = {"gt": gt, "ge": ge, "lt": lt, "le": le}
     limits = {name: limit for name, limit in given.items() if limit is not None}
-    info.metadata += [RowsFromFile(), NoBooleans()]
+    info.metadata += [RowsFromFile(), PlainNumbers()]
     if limits:
         info.metadata.append(Bounds(**limits))
     return info
 
 
-def parse(cls: type[D], table: Mapping[str, Any], *, prefix: str = "", source: str = "") -> D:
-    """Build from what a file or the command line gave, where a quantity must carry its unit."""
+def parse(
+    cls: type[D], table: Mapping[str, Any], *, prefix: str = "", source: str = "", scope: Scope | None = None
+) -> D:
+    """Build from what a file or the command line gave, where a quantity must carry its unit.
+
+    `scope` has the parameters for its formulas, if it has none of its own.
+    """
     try:
+        if holds_formula([table]):
+            return worked_out(cls, table, cls._scope_of(table) or scope or {}, FROM_FILE)
         return cls.model_validate(table, context=FROM_FILE)
+    except InputError as error:
+        raise error.within(prefix, source) from None
     except ValidationError as error:
         raise explain(cls, error).within(prefix, source) from None
 
 
 def to_table(declared: Declared, side: Side = "linear") -> dict[str, Any]:
     """Data that `parse` turns back into the same values. `side` is for those that remember none."""
-    return declared.table(side)
+    source, fields = source_of(declared), type(declared).model_fields
+    texts = (
+        {fields[name].alias or name: text for name, text in source.given.items() if is_formula(text)} if source else {}
+    )
+    return declared.table(side) | texts
 
 
 def check_sides(declared: Declared, side: Side | tuple[Side, ...], prefix: str = "") -> None:
@@ -180,7 +256,9 @@ def _holds_text(default: Any) -> bool:
 
 def _written(value: Any, annotation: Any, side: Side, exponent: float | None) -> Any:
     if isinstance(value, Declared):
-        return value.table(side)
+        return to_table(value, side)
+    if isinstance(value, Formula | Quantity):
+        return value.text if isinstance(value, Formula) else value.written()
     if isinstance(value, Mapping):
         return {k: _written(v, hints.item_type(annotation, k), side, exponent) for k, v in value.items()}
     if isinstance(value, (tuple, list)):

@@ -12,6 +12,9 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic_core import core_schema
 
 from sim.errors import InputError
+from sim.inputs.formulas.dimension import ANY, PURE
+from sim.inputs.formulas.solidworks import advice_for_quantity
+from sim.inputs.formulas.values import Bound, Formula, Quantity, in_units, with_name
 from sim.inputs.quantities import kind_of, match_unit
 
 Side = Literal["linear", "angular", "plain"]
@@ -41,6 +44,9 @@ class Plain(Sided):
     side = "plain"
 
 
+_SIDED = {cls.side: cls for cls in (Linear, Angular, Plain)}
+
+
 class NotAQuantityError(InputError):
     """The value is neither a number nor a text, so another branch of a union may be meant."""
 
@@ -56,11 +62,15 @@ class Unit:
 
     `angular` is the unit to use instead where the element acts on an angle. With `plain`, a pure number is a
     third choice. "^n" stands for the power in the field `exponent`, which must be declared earlier.
+
+    Any quantity may be a formula of parameters. One that `varies` with "time", or with time and "state", may be a
+    formula of those too. The field then holds a `Formula`, which an element reads by `context.value`.
     """
 
     si: str
     angular: str | None = None
     plain: bool = False
+    varies: Literal["time", "state"] | None = None
 
     def on(self, side: Side, exponent: float | None = None) -> str:
         """The SI unit for one side."""
@@ -80,10 +90,12 @@ class Unit:
         units = [self.si, self.angular, "a pure number" if self.plain else None]
         return " or ".join(unit for unit in units if unit)
 
-    def validate(self, value: Any, info: core_schema.ValidationInfo) -> float:
+    def validate(self, value: Any, info: core_schema.ValidationInfo) -> Any:
         if type(value) is float and info.context is None and math.isfinite(value):
             return value
         exponent = (info.data or {}).get("exponent") if "^n" in self.si else None
+        if type(value) is Bound:
+            return self._worked_out(value, exponent)
         if isinstance(value, str):
             return _read(value, self.si, self.angular, self.plain, exponent)
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -94,6 +106,13 @@ class Unit:
         if info.context == FROM_FILE:
             return _read(str(value), self.si, self.angular, self.plain, exponent)
         return value if isinstance(value, Sided) and len(self.sides) > 1 else float(value)
+
+    def _worked_out(self, formula: Bound, exponent: float | None) -> float | Formula:
+        units = tuple(self.on(side, exponent) for side in self.sides)
+        if self.varies and not formula.tree.names <= {"pi", *formula.scope}:
+            return Formula.of(formula, units, self.varies == "state")
+        value, place = in_units(formula.term(), formula.tree, units)
+        return value if place is None or len(units) == 1 else _SIDED[self.sides[place]](value)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return self._in_place_of_float(handler(source))
@@ -108,8 +127,48 @@ class Unit:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         if self.plain or not self.si:
-            return {"anyOf": [{"type": "string", "pattern": "[0-9]"}, {"type": "number"}]}
-        return {"anyOf": [{"type": "string", "pattern": "[0-9].*[^0-9., ]|^[0., ]+$"}, {"const": 0}]}
+            return {"anyOf": [{"type": "string", "pattern": "^=|[0-9]"}, {"type": "number"}]}
+        return {"anyOf": [{"type": "string", "pattern": "^=|[0-9].*[^0-9., ]|^[0., ]+$"}, {"const": 0}]}
+
+
+class AnyUnit:
+    """Marks a quantity of whatever dimension it is given with. A bare number is a pure number, even in Python."""
+
+    @staticmethod
+    def validate(value: Any) -> Quantity:
+        if isinstance(value, Bound):
+            return Quantity(*with_name(value.term(), value.tree))
+        if isinstance(value, str):
+            try:
+                return Quantity.read(value)
+            except InputError as error:
+                raise InputError(error.problem + advice_for_quantity(value)) from None
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) <= sys.float_info.max:  # type: ignore[operator]
+            raise InputError('must be a finite number, a quantity such as "15 mm", or a formula such as "=4 * r"')
+        return value if isinstance(value, Quantity) else Quantity(float(value), PURE if value else ANY)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.validate)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string", "pattern": "^=|[0-9]"}, {"type": "number"}]}
+
+
+class AsFormula:
+    """Marks a field that is kept as a `Formula`. A quantity, true or false stands for the formula that gives it."""
+
+    @staticmethod
+    def validate(value: Any) -> Formula:
+        if isinstance(value, Bound):
+            return Formula.of(value)
+        quantity = AnyUnit.validate(float(value) if isinstance(value, bool) else value)
+        return Formula(f"={float(quantity)!r} [{quantity.unit}]".removesuffix(" []"))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.validate)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string", "pattern": "^=|^[-+ ]*[0-9.]"}, {"type": ["number", "boolean"]}]}
 
 
 @functools.lru_cache(maxsize=4096)
@@ -117,10 +176,13 @@ def _read(text: str, si: str, angular: str | None, plain: bool, exponent: float 
     """Keyed by plain values, which hash quickly: every default that is written as text comes through here."""
     unit = Unit(si, angular, plain)
     units = tuple(unit.on(side, exponent) for side in unit.sides)
-    value, matched = match_unit(text, units)
+    try:
+        value, matched = match_unit(text, units)
+    except InputError as error:
+        raise InputError(error.problem + advice_for_quantity(text)) from None
     if matched is None or len(units) == 1:
         return value
-    return {"linear": Linear, "angular": Angular, "plain": Plain}[unit.sides[units.index(matched)]](value)
+    return _SIDED[unit.sides[units.index(matched)]](value)
 
 
 Number = Annotated[float, Unit("")]
@@ -149,3 +211,6 @@ Rate = Annotated[float, Unit("m/s", angular="rad/s")]
 Load = Annotated[float, Unit("N", angular="N*m")]
 Viscosity = Annotated[float, Unit("N*s/m", angular="N*m*s/rad")]
 SpringRate = Annotated[float, Unit("N/m^n", angular="N*m/rad^n")]
+
+AnyQuantity = Annotated[Quantity, AnyUnit()]
+Expression = Annotated[Formula, AsFormula()]

@@ -9,9 +9,11 @@ from sim.inputs.dimensions import (
     Acceleration,
     Angle,
     AngularSpeed,
+    AnyQuantity,
     Area,
     Damping,
     Energy,
+    Expression,
     Force,
     Frequency,
     Inertia,
@@ -35,18 +37,22 @@ from sim.inputs.dimensions import (
     Viscosity,
     side_of,
 )
+from sim.inputs.formulas.values import Formula
 from sim.inputs.reference import FieldDoc, describe
 
 __all__ = [
     "Acceleration",
     "Angle",
     "AngularSpeed",
+    "AnyQuantity",
     "Area",
     "Damping",
     "Declared",
     "Energy",
+    "Expression",
     "FieldDoc",
     "Force",
+    "Formula",
     "Frequency",
     "Inertia",
     "Length",

@@ -10,6 +10,9 @@ DRAWING_BYTES = 30_000_000
 DRAWING_PIECES = 100_000
 QUANTITY_LENGTH = 100
 """Characters in one quantity, number and unit together."""
+FORMULA_LENGTH = 2_000
+FORMULA_DEPTH = 60
+"""Operations and brackets within one another. Each further term of a sum counts as one."""
 NESTING = 20
 """Tables and lists within one another in a scenario."""
 PARTS = 2_000

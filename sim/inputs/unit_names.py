@@ -11,7 +11,7 @@ from typing import Any
 
 from sim.errors import InputError
 
-BASES = ("m", "kg", "s", "rad", "rev", "Hz")
+BASES = ("m", "kg", "s", "rad", "rev", "Hz", "A", "K")
 """An angle is a dimension here. Turns and hertz are kept apart until it is known what is being measured."""
 
 # Each row is a size, the unit that it is counted in, and the names of the result.
@@ -75,6 +75,13 @@ _ROWS = (
     ("1e6", "W", "MW МВт"),
     ("550", "ft lbf/s", "hp horsepower"),
     ("75", "kgf m/s", "PS metric_horsepower"),
+    ("1", "A", "ampere"),
+    ("1e-3", "A", "mA"),
+    ("1", "W/A", "V volt"),
+    ("1e-3", "V", "mV"),
+    ("1", "V/A", "ohm Ω"),
+    ("1", "V s/A", "H henry"),
+    ("1e-3", "H", "mH"),
 )
 DEFINITIONS = {name: (size, unit) for size, unit, names in _ROWS for name in names.split()}
 
@@ -98,6 +105,10 @@ _AMBIGUOUS = {
 _EXACT = (*BASES, *DEFINITIONS, *RUN_TOGETHER)
 _PURE_NUMBERS = ("pi", "ppm", "permille")
 _PINT_BASES = {"meter": "m", "kilogram": "kg", "second": "s", "radian": "rad"}
+
+
+def is_everyday(name: str) -> bool:
+    return name in _EXACT
 
 
 def other_cases(name: str) -> list[str]:

@@ -55,9 +55,10 @@ class Scale(NamedTuple):
 
     @property
     def dimension(self) -> tuple[float, ...]:
-        """The powers of length, mass, time and angle."""
-        length, mass, time, radians, turns, hertz = self.powers
-        return tuple(round(power, 9) for power in (length, mass, time - hertz, radians + turns))
+        """The powers of length, mass, time and angle; then those of current and temperature, if it has any."""
+        length, mass, time, radians, turns, hertz, *others = self.powers
+        powers = (length, mass, time - hertz, radians + turns, *(others if any(others) else ()))
+        return tuple(round(power, 9) for power in powers)
 
 
 _ANGULAR_SPEED = (0, 0, -1, 1)

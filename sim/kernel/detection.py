@@ -16,7 +16,7 @@ from sim.kernel.lanes import Lanes, highest, lowest, magnitude, spread
 from sim.kernel.pointers import flat
 from sim.kernel.polynomial import NO_ROOT, first_below
 from sim.kernel.projection import project
-from sim.kernel.state import extract, interpolate, perturb
+from sim.kernel.state import extract, interpolate, least_scale, perturb
 from sim.kernel.stochastic import run_disturbed
 
 _FIT_ROUNDING = 1e-13  # what a fitted polynomial loses to rounding, as a fraction of the greatest value
@@ -111,9 +111,21 @@ def find_crossing(d: Data) -> Crossing:
         return Crossing(k, False, 0.0, 0.0, 0.0)
     if 0 < fraction < 0.02 and _FIT_ROUNDING * highest(magnitude(d.guard_values[k])) > d.hysteresis[k]:
         return Crossing(k, False, 0.0, 0.0, 0.04)  # the guard's later values would drown its root in their rounding
+    if 0 < fraction < 0.02 and _outgrown(d):
+        return Crossing(k, False, 0.0, 0.0, 0.04)
     real, level, slope = _refine_root(d, k, fraction)
     late = _overshot(d) and d.observed * d.h_old > 1e-9 * (d.t + d.least_time)
     return Crossing(k, real, level, slope, d.observed / 2 if late else 0.0)
+
+
+@inlined
+def _outgrown(d: Data) -> bool:
+    """Whether the state soars beyond the crossing, as under a law that holds only for an instant. The error of the
+    step was then measured against a motion that never happens."""
+    soars = False
+    for i in range(d.size):
+        soars = soars or abs(d.y_new[i] - d.y[i]) > 1e3 * max(d.scale[i], least_scale(d, i))
+    return soars
 
 
 @compiled

@@ -6,10 +6,14 @@ Ten thousand designs of one machine share a structure, so its equations are deri
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from sim.inputs.fields import Declared
+from sim.inputs.fields import Declared, Formula
+from sim.inputs.formulas.dimension import Dimension
+from sim.inputs.formulas.values import Quantity
 from sim.mechanics.curve_tables import Form, tabulate
+from sim.mechanics.formulas.logic import add_stop
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
@@ -21,7 +25,7 @@ Observer = Callable[[Any, Mapping[str, Value]], Mapping[str, Probe]]
 
 _NUMBER = ...  # stands in a structure for a number that has been taken out
 _LITERAL = {0.0, 1.0, -1.0}  # these stay, so that the terms which they cancel cost nothing
-_PLAIN = {str, int, bool}
+_PLAIN = {str, int, bool, Dimension, Fraction}
 
 
 class Structure(NamedTuple):
@@ -29,18 +33,22 @@ class Structure(NamedTuple):
     curves: tuple[tuple[str, str, Form], ...]
     observer: Observer | None
     model: Hashable
+    stop_when: Hashable
 
     def trace(self) -> System:
         """The equations, with a parameter for each number."""
         system = System()
         layout, model = _rebuilt(self.layout, system.parameter), _rebuilt(self.model, system.parameter)
+        stop_when = _rebuilt(self.stop_when, system.parameter)
         curves: dict[str, dict[str, Piecewise]] = {}
         for owner, name, form in self.curves:
             curves.setdefault(owner, {})[name] = Piecewise(form, system.parameter())
-        declare(system, layout, curves)
+        reader = declare(system, layout, curves)
         if self.observer:
             signals = {name: signal.value for name, signal in system.signals.items()}
             add_probes(system, self.observer(model, signals))
+        if stop_when:
+            add_stop(reader, stop_when)
         return system
 
 
@@ -52,9 +60,11 @@ class Blueprint(NamedTuple):
     """The tables of its curves."""
 
 
-def blueprint(layout: Layout, observer: Observer | None = None, model: Declared | None = None) -> Blueprint:
+def blueprint(
+    layout: Layout, observer: Observer | None = None, model: Declared | None = None, stop_when: Formula | None = None
+) -> Blueprint:
     numbers: list[float] = []
-    shapes = _shape(layout, numbers), model and _shape(model, numbers)
+    shapes = _shape(layout, numbers), model and _shape(model, numbers), stop_when and _shape(stop_when, numbers)
     curves = []
     tables: list[float] = []
     for owner, element in sorted(layout.elements.items()):
@@ -63,7 +73,7 @@ def blueprint(layout: Layout, observer: Observer | None = None, model: Declared 
             tables = table.tolist() + tables
             curves.append((owner, name, form))
             numbers.append(-len(tables))
-    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1]), numbers, tables)
+    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1], shapes[2]), numbers, tables)
 
 
 def _shape(value: Any, numbers: list[float]) -> Any:
@@ -77,6 +87,8 @@ def _shape(value: Any, numbers: list[float]) -> Any:
             shape.append(item)
         elif type(item) is dict:
             shape.append(_shape_of_table(item, numbers))
+        elif type(item) is Quantity:  # it comes back as the pair of its value and its dimension
+            shape.append(_shape(tuple(item.term), numbers))
         elif not isinstance(item, float):
             shape.append(_shape(item, numbers))
         elif item in _LITERAL:
@@ -94,7 +106,7 @@ def _shape_of_table(table: dict[str, Any], numbers: list[float]) -> Any:
 
 
 def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:
-    if not isinstance(shape, tuple):
+    if type(shape) is not tuple:
         return parameter() if shape is _NUMBER else shape
     kind, *items = shape
     if kind is dict:
@@ -102,4 +114,6 @@ def _rebuilt(shape: Any, parameter: Callable[[], Value]) -> Any:
     values = [_rebuilt(item, parameter) for item in items]
     if kind is tuple:
         return tuple(values)
+    if kind is Formula:
+        return Formula(*values)
     return kind.model_construct(**dict(zip(kind.model_fields, values, strict=True)))

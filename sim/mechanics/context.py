@@ -7,7 +7,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Protocol
 
 from sim.errors import InputError
+from sim.inputs.fields import Formula
 from sim.mechanics.builder import EquationBuilder
+from sim.mechanics.formulas.locating import Located
+from sim.mechanics.formulas.reading import Activation, Reader
 from sim.mechanics.geometry import GROUND, Measure, Point, Vector
 from sim.mechanics.parts import Ground, Part, Placed
 from sim.mechanics.piecewise import Piecewise
@@ -59,12 +62,28 @@ class ElementContext(EquationBuilder):
         interfaces: dict[str, JointInterface],
         curves: Mapping[str, Piecewise],
         layout: Declarations,
+        reader: Reader,
     ) -> None:
         super().__init__(system, owner)
         self.parts = parts
         self.interfaces = interfaces
         self.curves = curves
         self.layout = layout
+        self.reader = reader
+
+    def value(self, given: Value, key: str, corners: Located | None = None) -> Value:
+        """What the field `key` stands for, if its unit `varies`. For a two-sided one, ask after `acts_on`."""
+        if not isinstance(given, Formula):
+            return given
+        unit = given.units[-1 if self.system.sides.get(self.owner) == "angular" else 0]
+        return self.reader.quantity(given, unit, corners or self.corners(key))
+
+    def corners(self, key: str) -> Located:
+        return Located(self.system, f"elements.{self.owner}.{key}")
+
+    def activation(self, condition: Formula | None) -> Activation:
+        """What switches the element on and off, by its key `active`."""
+        return self.reader.activation(self.owner, condition)
 
     def acts_on(self, measure: Measure) -> Measure:
         """Record whether the element's two-sided quantities are to be those of a length or of an angle."""

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from sim.errors import InputError
 from sim.inputs import limits
-from sim.inputs.fields import Acceleration, Declared, field
+from sim.inputs.fields import Acceleration, AnyQuantity, Declared, Expression, Formula, field
+from sim.inputs.formulas.names import KeyedError, check_name
+from sim.inputs.formulas.values import Scope
+from sim.inputs.scopes import scope_of_table
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import ElementContext, JointInterface
-from sim.mechanics.elements import AnyElement
+from sim.mechanics.elements import AnyElement, Element
+from sim.mechanics.formulas.declarations import Latch, State
+from sim.mechanics.formulas.logic import add_logic
+from sim.mechanics.formulas.reading import Reader
 from sim.mechanics.geometry import Vector
 from sim.mechanics.parts import Body, Ground, Part
 from sim.mechanics.piecewise import Piecewise
@@ -31,9 +37,15 @@ class Probe(NamedTuple):
     when: Sequence[Value] = ()
 
 
+def _named(help: str) -> Any:
+    """A table that is empty by default. Pydantic would be slow to copy a default that was declared as {}."""
+    return Field(default_factory=dict, description=help)
+
+
 class Layout(Declared):
     """Parts, and the elements that act on them."""
 
+    parameters: dict[str, AnyQuantity] = _named("Quantities with names of your own, for formulas and studies")
     gravity: tuple[Acceleration, Acceleration] = field((0.0, 0.0), "As [x, y]; a `mass` feels only its x")
     cycle: str | None = field(
         None, "The part or pin of which one turn is a cycle; by default the first motor's turn or period"
@@ -41,6 +53,14 @@ class Layout(Declared):
     ground: Ground = field(Ground.model_construct(), "The fixed points")
     parts: dict[str, Part] = field(help="The things that move, by name")
     elements: dict[str, AnyElement] = field({}, "The things that act on them, by name")
+    switches: dict[str, Latch] = _named("Latches that formulas read, by name")
+    states: dict[str, State] = _named("First-order states that formulas read, by name")
+    signals: dict[str, Expression] = _named("Signals of your own, as formulas of any others")
+    metrics: dict[str, Expression] = _named("Results of your own, as formulas of statistics and events")
+
+    @classmethod
+    def _scope_of(cls, values: Mapping[str, Any]) -> Scope:
+        return scope_of_table(values.get("parameters", {}), "parameters")
 
     @model_validator(mode="after")
     def _well_named(self) -> Self:
@@ -57,7 +77,21 @@ class Layout(Declared):
         for name, part in self.parts.items():
             for point in part.points if isinstance(part, Body) else ():
                 _check_name(point, f"parts.{name}.points")
+        if self.parameters or self.switches or self.states or self.signals or self.metrics:
+            self._check_own_names()
         return self
+
+    def _check_own_names(self) -> None:
+        """A metric may have a signal's name, as a formula never reads both a signal and a metric."""
+        tables: dict[str, str] = {}
+        for table in ("parameters", "switches", "states", "signals", "metrics"):
+            for name in getattr(self, table):
+                check_name(name, f"{table}.{name}")
+                first = tables.setdefault(name, table)
+                if first != table and (table != "metrics" or first == "parameters"):
+                    raise InputError(f"this name is taken by {first}.{name}; choose another", f"{table}.{name}")
+                if table in ("switches", "states") and (name in self.elements or name in self.parts):
+                    raise InputError("this name is taken by a part or an element; choose another", f"{table}.{name}")
 
 
 def _check_name(name: str, key: str) -> None:
@@ -65,23 +99,34 @@ def _check_name(name: str, key: str) -> None:
         raise InputError(f"{name[:40]!r} is no name; use 1 to 100 characters, with no dot or slash", key)
 
 
-def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Piecewise]]) -> None:
+def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Piecewise]]) -> Reader:
     """Have every part and element state its equations."""
     gravity = Vector(*layout.gravity)
     placed = {name: part.place(EquationBuilder(system, name), gravity) for name, part in layout.parts.items()}
     placed["ground"] = layout.ground.place()
     interfaces: dict[str, JointInterface] = {}
-    for name, element in sorted(layout.elements.items(), key=lambda item: item[1].order):
+    reader = Reader(system, layout)
+    for name, element in sorted(layout.elements.items(), key=lambda item: _turn(item[1])):
         try:
-            element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {}), layout))
+            element.declare(ElementContext(system, name, placed, interfaces, curves.get(name, {}), layout, reader))
+        except KeyedError:
+            raise
         except InputError as error:
             raise error.within(f"elements.{name}") from None
     system.joint_rates = {name: (at.sliding, at.measure.angular) for name, at in interfaces.items() if at.measure}
     if layout.cycle is not None:
-        turn = ElementContext(system, "", placed, interfaces, {}, layout).own_measure(layout.cycle, "cycle")
+        turn = ElementContext(system, "", placed, interfaces, {}, layout, reader).own_measure(layout.cycle, "cycle")
         if not turn.angular:
             raise InputError("must name something that turns: a rotor, a body or a pin", "cycle")
         system.cycles.insert(0, turn.value - system.at_start(turn.value))
+    add_logic(reader)
+    return reader
+
+
+def _turn(element: Element) -> tuple[bool, int]:
+    """An element whose law is a formula of the state comes after those whose signals it may read."""
+    fields = vars(element).values()
+    return any(isinstance(each, Formula) and each.units and each.reads_state for each in fields), element.order
 
 
 def add_probes(system: System, probes: Mapping[str, Probe]) -> None:

@@ -9,7 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sim.curves.geometry import CamShape
 from sim.engine.settings import RunSettings
 from sim.engine.sinks import Sink
-from sim.inputs.fields import Declared, to_table
+from sim.inputs.binding import holds_formula
+from sim.inputs.declared import scope_of, worked_out
+from sim.inputs.fields import Declared, Formula, to_table
+from sim.inputs.formulas.values import Scope
+from sim.inputs.scopes import scope_of_fields
 from sim.mechanics.blueprint import Blueprint, blueprint
 from sim.mechanics.layout import Layout, Probe
 from sim.model.cams import cam_figures, cam_shapes, write_profiles
@@ -22,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sim.figures.shapes import Motion, Sketch
+
+_OWN_NAMES = ("parameters", "switches", "states", "signals", "metrics")
 
 
 class Model(Declared):
@@ -79,6 +85,8 @@ class Model(Declared):
     def settings(self, **given: Any) -> RunSettings:
         """The run settings, with this model's defaults for those that are not given."""
         values: dict[str, Any] = {"duration": 1.0} | self.default_run() | given
+        if holds_formula(values.values()):
+            return worked_out(RunSettings, values, scope_of(self))
         return RunSettings(**values)
 
     def run(self, **settings: Any) -> Result:
@@ -105,9 +113,15 @@ class Model(Declared):
         """The data of a scenario file that repeats a run, with every default filled in."""
         return {"model": self.name, "parameters": to_table(self), "run": to_table(settings)}
 
-    def _blueprint(self, mechanism: Layout) -> Blueprint:
+    @classmethod
+    def _scope_of(cls, values: Mapping[str, Any]) -> Scope:
+        return scope_of_fields(cls, values)
+
+    def _blueprint(self, mechanism: Layout, stop_when: Formula | None = None) -> Blueprint:
         derive = type(self).derived
-        return blueprint(mechanism) if derive is Model.derived else blueprint(mechanism, derive, self)
+        if derive is Model.derived:
+            return blueprint(mechanism, stop_when=stop_when)
+        return blueprint(mechanism, derive, self, stop_when)
 
 
 class Mechanism(Layout, Model):
@@ -129,4 +143,5 @@ class Mechanism(Layout, Model):
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]:
         sides = sides_of(blueprint(self))
         elements = {name: to_table(each, sides.get(name, "linear")) for name, each in self.elements.items()}
-        return {"model": self.name, **to_table(self), "elements": elements, "run": to_table(settings)}
+        tables = {key: table for key, table in to_table(self).items() if table != {} or key not in _OWN_NAMES}
+        return {"model": self.name, **tables, "elements": elements, "run": to_table(settings)}

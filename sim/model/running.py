@@ -11,12 +11,14 @@ from sim.engine.settings import RunSettings
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
 from sim.errors import SimulationError
-from sim.inputs.fields import check_sides
+from sim.inputs.fields import Formula, check_sides
 from sim.inputs.toml import format_toml
 from sim.mechanics.blueprint import Blueprint
 from sim.mechanics.layout import Layout
+from sim.mechanics.system import System
 from sim.model.advice import general_warnings
 from sim.model.cams import cam_metrics
+from sim.model.metrics import own_metrics
 from sim.results.result import Check, Metric, Result
 
 
@@ -31,7 +33,7 @@ class Runnable(Protocol):
     def check(self, result: Result) -> list[Check]: ...
     def advise(self, result: Result) -> list[str]: ...
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]: ...
-    def _blueprint(self, mechanism: Layout) -> Blueprint: ...
+    def _blueprint(self, mechanism: Layout, stop_when: Formula | None = None) -> Blueprint: ...
 
 
 def simulate(
@@ -46,28 +48,37 @@ def simulate(
 ) -> Result:
     """As `Model.simulate`. A study that does not show the analytical `checks` can leave them out."""
     mechanism = model.build()
-    result = prepare(model, mechanism, settings, samples, notify).run(model.name, sink, progress)
+    simulation = prepare(model, mechanism, settings, samples, notify)
+    result = simulation.run(model.name, sink, progress)
     if samples:
         result.scenario = format_toml(model.scenario_table(settings))
-    return interpret(model, mechanism, result, checks)
+    return interpret(model, mechanism, result, checks, simulation.statics.system)
 
 
 def prepare(
     model: Runnable, mechanism: Layout, settings: RunSettings, samples: bool, notify: Callable[[str], None] | None
 ) -> Simulation:
     """The model's mechanism, assembled and ready to run."""
-    plan = model._blueprint(mechanism)
+    plan = model._blueprint(mechanism, settings.stop_when)
     if isinstance(model, Layout):  # only now is it known which of a user's elements act on lengths, and which on angles
         for name, side in sides_of(plan).items():
             check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
+        if mechanism.metrics and samples:  # a slip in one should not cost the user a long run
+            own_metrics(mechanism, _system_of(plan), cam_metrics(mechanism), None)
     return Simulation(plan, settings, model.per_cycle, samples, notify or (lambda _: None))
 
 
-def interpret(model: Runnable, mechanism: Layout, result: Result, checks: bool = True) -> Result:
+def interpret(
+    model: Runnable, mechanism: Layout, result: Result, checks: bool = True, system: System | None = None
+) -> Result:
     """Give a finished run its metrics, checks and warnings."""
     if result.status != "finished":
         return result
-    for name, (value, unit) in (model.measure(result) | cam_metrics(mechanism)).items():
+    metrics = model.measure(result) | cam_metrics(mechanism)
+    if mechanism.metrics:
+        own = own_metrics(mechanism, system or _system_of(model._blueprint(mechanism)), metrics, result)
+        metrics = own | metrics | own  # the user's come first
+    for name, (value, unit) in metrics.items():
         result.metrics[name] = value if isinstance(value, str) else float(value)
         result.metric_units[name] = unit
     result.warnings += general_warnings(mechanism, result)
@@ -87,7 +98,11 @@ def finished(result: Result) -> Result:
 
 def sides_of(plan: Blueprint) -> dict[str, Any]:
     """Whether each element acts on a length or on an angle."""
-    return Derivation.of(plan.structure).statics.system.sides
+    return _system_of(plan).sides
+
+
+def _system_of(plan: Blueprint) -> System:
+    return Derivation.of(plan.structure).statics.system
 
 
 def to_stderr(notice: str) -> None:

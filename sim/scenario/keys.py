@@ -14,8 +14,12 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.inputs import hints
+from sim.inputs.binding import source_of
+from sim.inputs.declared import as_given, has_parameters, postponed
 from sim.inputs.dimensions import Sided
 from sim.inputs.fields import Declared
+from sim.inputs.formulas.dimension import ANY
+from sim.inputs.formulas.values import Quantity
 from sim.inputs.limits import NESTING
 from sim.inputs.validation import join_key, unknown
 
@@ -46,9 +50,14 @@ def get(node: Any, steps: Steps, key: str = "") -> Any:
     return node
 
 
-def changed(node: Any, changes: Changes, key: str = "") -> Any:
-    """A copy with new values. Each declared object is checked once, after all changes within it are made."""
+def changed(node: Any, changes: Changes, key: str = "", texts: Any = None) -> Any:
+    """A copy with new values. Each declared object is checked once, after all changes within it are made.
+
+    `texts` is the same list or table with its formulas in place, if it has any.
+    """
     node = {} if node is None else node
+    source = source_of(node) if isinstance(node, Declared) else None
+    texts = source.given if source else texts if isinstance(texts, dict | tuple | list) else None
     new: dict[Any, Any] = {}
     deeper: dict[Any, dict[Steps, Any]] = {}
     for steps, value in changes.items():
@@ -58,21 +67,26 @@ def changed(node: Any, changes: Changes, key: str = "") -> Any:
         else:
             deeper.setdefault(place, {})[steps[1:]] = value
     for place, inner in deeper.items():
-        new[place] = changed(new.get(place, _child(node, place)), inner, join_key(key, place))
+        inner_texts = _child(texts, place) if texts and place not in new else None
+        new[place] = changed(new.get(place, _child(node, place)), inner, join_key(key, place), inner_texts)
+    if source and not has_parameters(node):  # its parameters may be changing too
+        return postponed(type(node), as_given(node) | new)
     if isinstance(node, Declared):
         try:
             return node.replace(**new)
         except InputError as error:
             raise error.within(key) from None
     if isinstance(node, Mapping):
-        return {**node, **new}
-    return [new.get(index, item) for index, item in enumerate(node)]
+        return {**(texts or node), **new}
+    return [new.get(index, item) for index, item in enumerate(texts or node)]
 
 
 def _on_side_of(old: Any, new: Any) -> Any:
     """A number stands for what it replaces, so that a friction coefficient does not turn into a force."""
     if isinstance(old, Sided) and isinstance(new, Real) and not isinstance(new, bool | Sided):
         return type(old)(new)
+    if isinstance(old, Quantity) and old.dimension != ANY and isinstance(new, Real):
+        return new if isinstance(new, bool | Quantity) else Quantity(float(new), old.dimension)
     return new
 
 

@@ -15,6 +15,7 @@ from sim.scenario.keys import Steps, attributes_of, split_key
 FORMAT = 1
 COMMON_KEYS = ("format", "title", "model", "run", "reference")
 OWNER_TABLES = ("parts", "elements")
+_NAMED_TABLES = (*OWNER_TABLES, "switches", "states")
 
 
 def home_of(model: type[Model]) -> Steps:
@@ -29,8 +30,11 @@ def full_steps(key: str, model: type[Model], fields: Mapping[str, Any]) -> Steps
     left out, and so may the owner's name where only one owner sets the key.
     """
     steps, home = split_key(key), home_of(model)
+    own = {} if home else _owners(fields, "parameters")
+    if len(steps) == 1 and steps[0] in own:
+        return ("parameters", *steps)
     if steps[0] in attributes_of(model):
-        if not home and steps[0] in OWNER_TABLES and len(steps) > 2:
+        if not home and ((steps[0] in _NAMED_TABLES and len(steps) > 2) or (steps[0] == "parameters" and steps[1:])):
             _require_owner(steps[1], _owners(fields, steps[0]), key)
         return home + steps
     if len(steps) > 1 and steps[0] in ("run", "reference", *home):
@@ -39,13 +43,13 @@ def full_steps(key: str, model: type[Model], fields: Mapping[str, Any]) -> Steps
         return ("run", *steps)
     if steps == ("title",):
         return steps
-    owners = {} if home else {(t, name): owner for t in OWNER_TABLES for name, owner in _owners(fields, t).items()}
+    owners = {} if home else {(t, name): owner for t in _NAMED_TABLES for name, owner in _owners(fields, t).items()}
     meant = [(table, *steps) for table, name in owners if name == steps[0]]
     meant = meant or [(*place, *steps) for place, owner in owners.items() if steps[0] in _given_keys(owner)]
     if len(meant) > 1:
         raise InputError(f"could be {' or '.join('.'.join(steps) for steps in meant[:4])}; say which", key)
     if not meant:
-        known = [*attributes_of(model), *attributes_of(RunSettings), *(name for _, name in owners)]
+        known = [*own, *attributes_of(model), *attributes_of(RunSettings), *(name for _, name in owners)]
         raise InputError(unknown(steps[0], known), key)
     return meant[0]
 

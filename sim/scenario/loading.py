@@ -12,7 +12,11 @@ from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.files import PathName
 from sim.inputs.beside import files_in
+from sim.inputs.binding import holds_formula, is_formula
+from sim.inputs.declared import as_given, scope_of
 from sim.inputs.fields import parse
+from sim.inputs.formulas.values import Quantity
+from sim.inputs.quantities import kind_of
 from sim.inputs.text import read_toml
 from sim.inputs.toml import parse_toml
 from sim.inputs.validation import unknown
@@ -59,6 +63,8 @@ def read_scenario(table: Table, overrides: Mapping[str, Any] | None = None) -> S
         return _build(table, model)
     try:
         changes = {full_steps(key, model, table): value for key, value in overrides.items()}
+        if not home_of(model):
+            _check_units_kept(table, model, changes)
         overridden = _overridden(table, changes, functools.cache(lambda: _filled(table, model)))
     except InputError as error:
         raise error.within(source="--set") from None
@@ -68,6 +74,18 @@ def read_scenario(table: Table, overrides: Mapping[str, Any] | None = None) -> S
         at_fault = keys.split_key(error.key) if error.key else ()
         was_set = any(at_fault[: len(steps)] == steps for steps in changes)
         raise error.within(source="--set" if was_set else "") from None
+
+
+def _check_units_kept(table: Table, model: type[Model], changes: keys.Changes) -> None:
+    """No field says what a mechanism's own parameter measures, so 30 in the place of "45 deg" would be radians."""
+    for steps, value in changes.items():
+        if steps[0] == "parameters" and len(steps) == 2 and not is_formula(value):
+            try:
+                old, new = Quantity(*model._scope_of(table)[steps[1]]), Quantity.read(str(value))
+            except InputError:
+                continue  # building the scenario reports it, if it is still there
+            if old.unit and new and not new.unit:
+                raise InputError(f"{value} needs a unit, as the file gives {kind_of(old.unit)}", ".".join(steps))
 
 
 def _model_named_in(table: Table) -> type[Model]:
@@ -102,12 +120,13 @@ def _build(table: Table, model: type[Model]) -> Scenario:
         built = parse(model, table.get("parameters", {}), prefix="parameters")
     else:
         built = parse(model, {key: value for key, value in table.items() if key not in COMMON_KEYS})
-    run = parse(RunSettings, table.get("run", {}), prefix="run")
+    run, references = table.get("run", {}), table.get("reference", {})
+    scope = scope_of(built) if holds_formula([run, references]) else {}
+    given = as_given(parse(RunSettings, run, prefix="run", scope=scope))
     title = table.get("title", "")
     if not isinstance(title, str) or _CONTROL_CHARACTER.search(title):
         raise InputError("must be plain text, in quotes", "title")
-    given = {key: getattr(run, key) for key in run.model_fields_set}
-    scenario = Scenario(built, given, title, read_references(table.get("reference", {})), _untyped(built, table))
+    scenario = Scenario(built, given, title, read_references(references, scope), _untyped(built, table))
     _ = scenario.settings  # settings that do not suit this model are a fault of the file
     return scenario
 

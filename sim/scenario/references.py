@@ -7,18 +7,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from sim.errors import InputError
-from sim.inputs.fields import Declared, Number, field, parse
+from sim.inputs.binding import is_formula, source_of
+from sim.inputs.fields import Declared, Formula, Number, field, parse
+from sim.inputs.formulas.values import Bound, Scope, in_units
 from sim.inputs.quantities import to_si
 from sim.inputs.validation import join_key, unknown
+from sim.model.metrics import STATISTICS, Figures
 from sim.results.result import Check, Metric, Result
-
-STATISTICS = ("min", "max", "mean", "rms", "final", "peak")
 
 
 class Reference(Declared):
     """A figure from a publication, a test or another program."""
 
-    value: str | float = field(help="The figure, with its unit")
+    value: str | float = field(help="The figure with its unit, or a formula of parameters and results")
     of: str | None = field(None, "A metric, or a signal's .min, .max, .mean, .rms, .final or .peak; else the label")
     tolerance: Number | None = field(None, "The relative difference that still counts as agreement", gt=0)
     source: str | None = field(None, "Where the figure comes from")
@@ -30,10 +31,20 @@ class Reference(Declared):
             simulated, unit = measure(result, self.of or label)
             if isinstance(simulated, str):
                 raise InputError(f'"{self.of or label}" is a word, and only numbers can be compared')
-            expected = to_si(str(self.value), unit)
+            expected = self._expected(result, unit)
         except InputError as error:
             raise InputError(error.problem, key) from None
-        return Check(label, simulated, expected, unit, "", self.tolerance, self.source or "", "reference")
+        formula = str(self.value)[1:].strip() if is_formula(self.value) else ""
+        return Check(label, simulated, expected, unit, formula, self.tolerance, self.source or "", "reference")
+
+    def formula(self) -> Formula | None:
+        source = source_of(self)
+        return Formula.of(Bound(str(self.value), (source and source.scope) or {})) if is_formula(self.value) else None
+
+    def _expected(self, result: Result, unit: str) -> float:
+        if formula := self.formula():
+            return float(in_units(formula.evaluate(Figures.of(result)), formula.tree, [unit])[0])
+        return to_si(str(self.value), unit)
 
 
 def measure(result: Result, name: str) -> Metric:
@@ -74,8 +85,13 @@ def reference_tables(table: Mapping[str, Any], prefix: str = "") -> dict[str, Ma
     return tables
 
 
-def read_references(table: Mapping[str, Any]) -> dict[str, Reference]:
-    return {
-        label: parse(Reference, entry, prefix=join_key("reference", label))
-        for label, entry in reference_tables(table).items()
-    }
+def read_references(table: Mapping[str, Any], scope: Scope | None = None) -> dict[str, Reference]:
+    references = {}
+    for label, entry in reference_tables(table).items():
+        key = join_key("reference", label)
+        references[label] = parse(Reference, entry, prefix=key, scope=scope)
+        try:
+            references[label].formula()
+        except InputError as error:
+            raise error.within(key) from None
+    return references

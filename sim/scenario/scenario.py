@@ -10,7 +10,10 @@ from typing import Any
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
 from sim.inputs import hints
+from sim.inputs.binding import holds_formula
+from sim.inputs.declared import in_scope, scope_of
 from sim.inputs.fields import Declared, side_of, to_table
+from sim.inputs.formulas.values import Quantity
 from sim.inputs.toml import format_toml
 from sim.mechanics.blueprint import blueprint
 from sim.model import Mechanism, Model, finished, sides_of, to_stderr
@@ -74,19 +77,33 @@ class Scenario:
             (run_changes if in_run else model_changes)[steps] = value
         model = keys.changed(self.model, model_changes, ".".join(home)) if model_changes else self.model
         given = keys.changed(self.run_settings, run_changes, "run") if run_changes else self.run_settings
-        scenario = Scenario(model, given, self.title, self.references)
+        references = self.references
+        if self._references_follow:
+            scope = scope_of(model)
+            references = {label: in_scope(each, scope) for label, each in references.items()}
+        scenario = Scenario(model, given, self.title, references)
         if run_changes:
             _ = scenario.settings  # refuse a bad setting now, and not when it is run
         return scenario
 
+    @cached_property
+    def _references_follow(self) -> bool:
+        return holds_formula(self.references.values())
+
     def value(self, key: str) -> Any:
         """The value that a key has, in SI; None for an option that is not in use."""
+        value = self._held(key)
+        return float(value) if isinstance(value, Quantity) else value
+
+    def _held(self, key: str) -> Any:
         in_run, steps = self._locate(key)
         return keys.get(self.settings if in_run else self.model, steps, "run" if in_run else "")
 
     def unit(self, key: str) -> str:
         """The SI unit of a key's value; "" for a pure number or a word."""
-        value = self.value(key)
+        value = self._held(key)
+        if isinstance(value, Quantity):
+            return value.unit
         in_run, steps = self._locate(key)
         node: Any = self.settings if in_run else self.model
         annotation, owner = Any, node

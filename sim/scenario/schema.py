@@ -83,6 +83,9 @@ class _ForToml(GenerateJsonSchema):
         """TOML has no null: such a key is left out."""
         return self.generate_inner(schema["schema"])
 
+    def int_schema(self, schema: Any) -> Schema:
+        return {"anyOf": [super().int_schema(schema), {"type": "string", "pattern": "^="}]}
+
     def tuple_schema(self, schema: Any) -> Schema:
         array = super().tuple_schema(schema)
         if "prefixItems" in array:

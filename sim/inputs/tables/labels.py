@@ -52,7 +52,8 @@ def dimension_of(label: str) -> tuple[float, ...] | None:
     """The powers of length, mass, time and angle; None for what is not a mechanical unit."""
     for spelling in _spellings(label):
         try:
-            return read_unit(spelling).dimension
+            unit = read_unit(spelling)
+            return None if unit.power_of("A") or unit.power_of("K") else unit.dimension
         except InputError:
             continue
     return None

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, model_validator
 
 from sim.curves.curve import Curve
 from sim.errors import InputError
-from sim.inputs.fields import Declared, Number, field
+from sim.inputs.fields import Declared, Expression, Number, field
 from sim.mechanics.context import Declarations, ElementContext
 from sim.mechanics.geometry import Measure, Units
 
@@ -22,6 +22,7 @@ def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
 
 
 Direction = Annotated[tuple[Number, Number], AfterValidator(_has_length)]
+Active = Expression | None
 
 
 class Review(NamedTuple):
@@ -97,3 +98,8 @@ class Directed(Acting):
 
     def measure(self, context: ElementContext) -> Measure:
         return self._measure(context, self.direction)
+
+
+def active_field() -> Any:
+    """The key `active`, of type `Active`, for an element that can be switched off."""
+    return field(None, 'A condition, such as "=time > 2 s": it acts only while that holds')

@@ -1,21 +1,24 @@
-"""A force or torque from outside: constant, harmonic, or from a table."""
+"""A force or torque from outside: constant, harmonic, from a table, or by a formula."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
 from math import tau
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from sim.curves.curve import Curve, polyline
 from sim.curves.tables import TableSpline, columns, table_spline
 from sim.errors import InputError
-from sim.inputs.fields import Angle, Declared, Frequency, Load, Time, Travel, field
+from sim.inputs.fields import Angle, Declared, Formula, Frequency, Load, Time, Travel, Unit, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Directed, Review
+from sim.mechanics.elements.base import Active, Directed, Review, active_field
+from sim.mechanics.elements.formula_force import formula_force
 from sim.symbolic.expr import Value, sin
+
+VaryingLoad = Annotated[float, Unit("N", angular="N*m", varies="state")]
 
 
 class Harmonic(Declared):
@@ -57,7 +60,10 @@ class Force(Directed):
     """A force or torque. Its work counts as put in, and is negative where it resists."""
 
     type: Literal["force"] = "force"
-    value: Load | Harmonic | Table = field(help="A constant, a harmonic or a table; positive drives the measure up")
+    value: VaryingLoad | Harmonic | Table = field(
+        help="A constant, a formula of time and state, a harmonic or a table; positive drives the measure up"
+    )
+    active: Active = active_field()
 
     def curves(self) -> dict[str, Curve]:
         return {"value": self.value.curve()} if isinstance(self.value, Table) else {}
@@ -77,7 +83,12 @@ class Force(Directed):
             force = force.mean + force.amplitude * sin(angle + force.phase)
         elif isinstance(force, Table):
             force = context.curves["value"].follow(context, context.time if force.over_time else measure.value)
-        context.load(rate, force)
+        active = context.activation(self.active).flag
+        if isinstance(force, Formula):
+            force = formula_force(context, force, rate, active)
+        else:
+            force = active * force
+            context.load(rate, force)
         context.supply(force * rate)
         context.signal(measure.units.force_name, force, measure.units.force)
         context.signal("power", force * rate, "W")

@@ -12,16 +12,22 @@ from pydantic import model_validator
 from sim.curves.curve import Curve, polyline
 from sim.curves.tables import AT_REST, TableSpline, columns, table_spline
 from sim.errors import InputError
-from sim.inputs.fields import Angle, Declared, Frequency, Load, Number, Rate, Time, Travel, Unit, field
+from sim.inputs.fields import Angle, Declared, Formula, Frequency, Load, Number, Rate, Time, Travel, Unit, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Directed, Review
+from sim.mechanics.elements.base import Active, Directed, Review, active_field
+from sim.mechanics.elements.formula_motion import formula_speed, formula_travel
 from sim.mechanics.elements.jumps import impact_warnings, record_impacts
 from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.mechanics.formulas.reading import Activation
 from sim.mechanics.geometry import Measure
 from sim.mechanics.piecewise import Guided
+from sim.mechanics.system import Constraint
 from sim.symbolic.expr import Value, select, sin
 
 _ROUNDING = 1e-9  # of its range: a table that ends this near to 0 returns to its start
+
+VaryingRate = Annotated[float, Unit("m/s", angular="rad/s", varies="time")]
+VaryingTravel = Annotated[float, Unit("m", angular="rad", varies="time")]
 
 
 class Oscillation(Declared):
@@ -81,9 +87,11 @@ class Motor(Directed):
     """A motor with a set speed, a set motion, or a torque-speed curve under which it slows with the load."""
 
     type: Literal["motor"] = "motor"
-    speed: Rate | None = field(None, "The speed that it holds, whatever the load")
+    speed: VaryingRate | None = field(None, "The speed that it holds, whatever the load; it may be a formula of time")
     ramp_time: Time = field(0.0, "The time in which it comes up to `speed` from rest, at a steady rate", ge=0)
-    motion: Oscillation | Course | None = field(None, "The motion that it follows, whatever the load")
+    motion: Oscillation | Course | VaryingTravel | None = field(
+        None, "The motion that it follows, whatever the load: a sine, rows, or its travel as a formula of time"
+    )
     curve: tuple[tuple[Rate, Load], ...] | None = field(
         None, "Rows of [speed, torque] at its own shaft, joined by straight lines; the end values hold beyond"
     )
@@ -91,12 +99,16 @@ class Motor(Directed):
     universal: Universal | None = field(None, "A universal (series) motor's nameplate")
     ratio: Number = field(1.0, "With a curve or nameplate: its own speed over the measure's, by a lossless gear")
     inertia: Annotated[float, Unit("kg", angular="kg*m^2")] = field(0.0, "Of its rotor, at its own shaft", ge=0)
+    active: Active = active_field()
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self._exactly_one("speed", "motion", "curve", "induction", "universal")
-        if self.ramp_time and self.speed is None:
-            raise InputError("goes only with `speed`; leave it out", "ramp_time")
+        if self.ramp_time and not isinstance(self.speed, float):
+            raise InputError("goes only with `speed`, and not with a formula of time; leave it out", "ramp_time")
+        if isinstance(self.motion, float):
+            remedy = 'give a table, or a formula such as "=step(time, 0, 0, 1 s, 20 mm)"; to hold still, give speed = 0'
+            raise InputError(f"must change with time; {remedy}", "motion")
         if not self.ratio or (self.ratio != 1 and self._given("speed", "motion")):
             raise InputError("must not be 0, and goes only with a curve or a nameplate", "ratio")
         self.curves()
@@ -114,13 +126,17 @@ class Motor(Directed):
         measure = self.measure(context)
         start, rate, units = context.at_start(measure.value), context.rate(measure.value), measure.units
         impulse: Value = 0.0
-        if self._given("speed", "motion"):
-            travel = self._travel(context, rate)
+        active = context.activation(self.active)
+        if self._given("speed", "motion") and (self.active or isinstance(self.speed, Formula)):
+            constraint = self._hold_speed(context, measure, active)
+            torque, impulse = constraint.reaction, constraint.impulse
+        elif self._given("speed", "motion"):
+            travel = self._travel(context, measure)
             constraint = context.constrain(measure.value - start - travel.value, drives=True)
             record_impacts(context, travel, constraint)
             torque, impulse = constraint.reaction, constraint.impulse
         else:
-            torque = self.ratio * self._torque(context, measure, self.ratio * rate)
+            torque = active.flag * self.ratio * self._torque(context, measure, self.ratio * rate)
             context.load(rate, torque)
             context.pin_at_start(measure.value - start, self._top_speed() / self.ratio)
         if self.inertia:
@@ -138,12 +154,32 @@ class Motor(Directed):
             yield from self.motion.spline().warnings(("s", review.units.position))
         elif isinstance(self.motion, Course):
             yield from impact_warnings(review, "For finite forces, leave out `smooth = false`.")
+        elif isinstance(self.motion or self.speed, Formula):
+            yield from impact_warnings(review, "For finite forces, round the corner with step().")
 
-    def _travel(self, context: ElementContext, rate: Value) -> Guided:
+    def _hold_speed(self, context: ElementContext, measure: Measure, active: Activation) -> Constraint:
+        """Where the travel is not known beforehand, the speed is held. Being switched on is an impact."""
+        if isinstance(self.speed, Formula):
+            speed = formula_speed(context, self.speed)
+        else:
+            travel = self._travel(context, measure)
+            speed = travel._replace(value=context.rate(travel.value))
+        slip = context.rate(measure.value) - speed.value
+        constraint = context.constrain(None, slip, active=active.flag, in_impact=active.flag, drives=True)
+        record_impacts(context, speed._replace(jump=active.flag * speed.jump), constraint)
+        context.pin_at_start(measure.value - context.at_start(measure.value))
+        if self.active:
+            active.starts_off = active.on.impacts = True
+            active.on.records.append(context.record("on", speed=abs(slip)))
+        return constraint
+
+    def _travel(self, context: ElementContext, measure: Measure) -> Guided:
+        if isinstance(self.motion, Formula):
+            return formula_travel(context, self.motion, measure)
         if not isinstance(self.motion, Course):
             return Guided(self._formula(context), jump=0.0)
         system = context.system
-        driven = {system.coordinates[index].velocity for index in system.jacobian(rate)}
+        driven = {system.coordinates[index].velocity for index in system.jacobian(context.rate(measure.value))}
         under_way = any(given.wanted and given.actual in driven for given in system.givens)
         return context.curves["travel"].guide(context, context.time, from_rest=not under_way)
 

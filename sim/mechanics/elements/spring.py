@@ -7,7 +7,7 @@ from typing import Literal
 from sim.errors import InputError
 from sim.inputs.fields import Angle, Length, Load, Number, SpringRate, Viscosity, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Directed
+from sim.mechanics.elements.base import Active, Directed, active_field
 from sim.symbolic.expr import maximum
 
 
@@ -21,6 +21,7 @@ class Spring(Directed):
     free_angle: Angle = field(0.0, "The same, for a spring on an angle")
     damping: Viscosity = field(0.0, "Force per unit of the measure's rate", ge=0)
     preload: Load = field(0.0, "The force at zero stretch; a positive one drives the measure up")
+    active: Active = active_field()
 
     def declare(self, context: ElementContext) -> None:
         measure = self.measure(context)
@@ -34,10 +35,11 @@ class Spring(Directed):
         if self.exponent != 1:
             side = 2 * context.positive(stretch) - 1
             elastic = self.stiffness * side * maximum(side * stretch, 0.0) ** self.exponent
-        force = self.preload - elastic - self.damping * rate
+        active = context.activation(self.active)
+        force = active.flag * (self.preload - elastic - self.damping * rate)
 
         context.load(rate, force)
-        context.store((elastic / (self.exponent + 1) - self.preload) * stretch)
-        context.dissipate(self.damping * rate * rate)
+        active.store((elastic / (self.exponent + 1) - self.preload) * stretch)
+        context.dissipate(active.flag * self.damping * rate * rate)
         context.signal(measure.units.force_name, force, measure.units.force)
         context.signal("twist" if measure.angular else "stretch", stretch, measure.units.position)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from sim.display import show
 from sim.errors import InputError
 from sim.results.readout import show_value
-from sim.results.result import Result
-from sim.scenario.references import measure
+from sim.results.result import Metric
 from sim.studies.tuning.trials import in_si
 
 _FORM = re.compile(r"\s*([^<>=≤≥]*[^<>=≤≥\s])\s*(<=?|>=?|==?|≤|≥)\s*([^<>=≤≥]*[^<>=≤≥\s])\s*")
@@ -56,9 +55,9 @@ def split_limit(text: str) -> tuple[str, str, str]:
     return parts[1], _RELATIONS[parts[2][0]], parts[3]
 
 
-def read_limit(result: Result, name: str, relation: str, bound: str) -> Limit:
+def read_limit(figure: Metric, name: str, relation: str, bound: str) -> Limit:
     """Only a run tells the metrics and their units, so mistakes show here."""
-    value, unit = measure(result, name)
+    value, unit = figure
     if isinstance(value, str):
         if relation != "=":
             raise InputError(f'is a word; write "{name} = {value}"', name)

@@ -12,7 +12,6 @@ import numpy as np
 from sim.display import show
 from sim.errors import InputError, SimulationError
 from sim.results.result import Floats
-from sim.scenario.references import measure
 from sim.studies.optimize.limits import Limit, read_limit, split_limit
 from sim.studies.tuning.trials import Trials
 
@@ -46,10 +45,10 @@ class Search:
         result = self._trials.run(point, False, **settings)
         if result is None:
             return None
-        value, unit = measure(result, self._objective)
+        value, unit = self._trials.figure(point, result, self._objective)
         if isinstance(value, str):
             raise InputError(f'is a word, so it can only be a limit: "{self._objective} = {value}"', self._objective)
-        limits = [read_limit(result, *limit) for limit in self._limits]
+        limits = [read_limit(self._trials.figure(point, result, limit[0]), *limit) for limit in self._limits]
         return _Design(point, value, unit, limits) if math.isfinite(value) else None
 
     def _design(self, point: Floats) -> _Design | None:

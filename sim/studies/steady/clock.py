@@ -51,7 +51,7 @@ def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
         if isinstance(element, Motor):
             law = element.motion
             ends.append(element.ramp_time)
-            if element.speed and sides[name] == "angular":
+            if isinstance(element.speed, float) and element.speed and sides[name] == "angular":
                 shafts.append(tau / abs(element.speed))
         elif isinstance(element, Force):
             law = element.value

@@ -16,8 +16,9 @@ import numpy as np
 from sim.display import show
 from sim.errors import InputError, SimulationError
 from sim.inputs.quantities import to_si
-from sim.results.result import Floats, Result
+from sim.results.result import Floats, Metric, Result
 from sim.scenario.layout import full_steps
+from sim.scenario.references import measure
 from sim.scenario.scenario import Scenario
 
 Quantity = float | str
@@ -113,6 +114,17 @@ class Trials:
         self.failures.append(f"With {self.describe(point)}: {reason}")
         return None
 
+    def figure(self, point: Floats, result: Result, name: str) -> Metric:
+        """A metric or a statistic of the run at a point; or else the value of a parameter there."""
+        try:
+            return measure(result, name)
+        except InputError:
+            with suppress(InputError):
+                design = self.scenario.with_values(self.values(point))
+                if isinstance(value := design.value(name), float):
+                    return Metric(value, design.unit(name))
+            raise
+
     @contextmanager
     def up_to(self, share: float) -> Iterator[None]:
         """End the block once this share of the budget has been used."""
@@ -126,7 +138,7 @@ class Trials:
         return fault(f"None of the {self.count} designs that were tried ran. {self.failures[0]}")
 
     def warnings(self, point: Floats, ignored: Sequence[str] = ()) -> list[str]:
-        """About the runs that failed, and the parameters that end on a bound."""
+        """About the scenario's file, the runs that failed, and the parameters that end on a bound."""
         warnings = [
             f"{one.key} ends on the {'low' if share < 0.5 else 'high'} end of its range, "
             f"{show(one.value(share), one.unit)}; a better value may lie beyond it."
@@ -137,7 +149,7 @@ class Trials:
             warnings.append(
                 f"{len(self.failures)} of {self.count} designs did not run, and were passed over. {self.failures[0]}"
             )
-        return warnings
+        return [*self.scenario.warnings, *warnings]
 
     def _check_ends(self, chosen: Sequence[str]) -> None:
         """Refuse an end, such as a negative mass, that no choice of the other parameters makes good.
