@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sim.drawing.couplings import End, teeth_in_mesh
-from sim.drawing.symbols import STEEL, STROKE, arc, arrow, hull, path, tints
+from sim.drawing.couplings import teeth_in_mesh
+from sim.drawing.symbols import STEEL, STROKE, End, arc, arrow, hull, path, tints
 from sim.figures.shapes import Label, Look, Motion, Shape, Sketch
 from sim.mechanics.elements import Mesh
 

@@ -7,8 +7,8 @@ from math import pi, tau
 import numpy as np
 
 from models.indexer.parameters import IndexerParameters
-from sim.drawing.couplings import End, cam
-from sim.drawing.symbols import HOLE, arc, cog, coil, disc, tints, wall
+from sim.drawing.couplings import cam
+from sim.drawing.symbols import HOLE, End, arc, cog, coil, disc, tints, wall
 from sim.figures.shapes import Label, Motion, Shape, Sketch
 from sim.mechanics.elements import Cam
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import pi, tau
-from typing import Any, NamedTuple
+from math import tau
+from typing import Any
 
 import numpy as np
 
-from sim.curves.geometry import CamShape
+from sim.curves.geometry import CamShape, Follower
+from sim.drawing import gears
 from sim.drawing.symbols import (
     DRIVE,
     HOLE,
@@ -16,9 +17,9 @@ from sim.drawing.symbols import (
     STEEL,
     STROKE,
     THIN,
+    End,
     arc,
     box,
-    cog,
     disc,
     flash,
     hull,
@@ -30,13 +31,8 @@ from sim.mechanics.elements import Cam, Contact, CrankSlider, Differential, Gear
 
 _TURN = np.linspace(0.0, tau, 361)
 _OUTLINE_POINTS = 900
-
-
-class End(NamedTuple):
-    """One of the things that a coupling joins."""
-
-    value: Moving
-    look: Look
+_NOMINAL_ARM, _NOMINAL_PIVOT, _NOMINAL_SWING = 2.2, 2.4, 0.25
+_NOMINAL = Follower(prime_radius=1.0, roller_radius=0.0, arm_length=_NOMINAL_ARM, centre_distance=_NOMINAL_PIVOT)
 
 
 def reach(element: Any) -> float:
@@ -60,7 +56,7 @@ def drive(name: str, element: Any, ends: Sequence[End], motion: Motion) -> tuple
     radius, travel = element.radius, slide.value - slide.value.mean()
     half = np.ptp(travel) / 2 + 1.2 * abs(radius)
     rack = Shape(box(half, 0.12 * abs(radius)), slide.look, travel - 1.12j * radius)
-    return [rack, *_wheel(abs(radius), 24, shaft)], travel + half - 1.12j * radius
+    return [rack, *gears.wheel(abs(radius), 24, shaft.look, shaft.value)], travel + half - 1.12j * radius
 
 
 def _crank(element: CrankSlider, shaft: End, slide: End) -> tuple[Sketch, Moving]:
@@ -97,6 +93,24 @@ def cam(name: str, element: Cam, shaft: End, follower: End, motion: Motion) -> t
     return sketch + ([] if element.holds else [flash(motion.while_closed(name, tip), 0.08 * size)]), tip
 
 
+def _rocker(name: str, element: Cam, shaft: End, follower: End, motion: Motion) -> tuple[Sketch, complex]:
+    """A cam with a swinging follower, and that one's pivot. Without a `follower`, sizes and swing are nominal."""
+    if element.follower or element.advance:
+        return cam(name, element, shaft, follower, motion)[0], (
+            element.follower and element.follower.centre_distance
+        ) or 0j
+    heights, angle = element.curves()["lift"](_TURN), shaft.value - element.phase
+    scale = _NOMINAL_SWING / (np.ptp(heights) or 1.0)
+    pitch = _NOMINAL.path(scale * (heights - heights.min()))[0] * np.exp(-1j * _TURN)
+    tip, pivot = _NOMINAL.path(scale * (follower.value - element.offset - heights.min()))[0], _NOMINAL_PIVOT
+    lever = hull([0, _NOMINAL_ARM + 0.3j], [0.22, 0.09])
+    finger = hull([_NOMINAL_ARM - 0.3j, _NOMINAL_ARM], [0.09, 0.01])
+    sketch: Sketch = [Shape(pitch, shaft.look, 0j, angle), *disc(0.18, HOLE, 0j, angle)]
+    sketch += [Shape(outline, follower.look, pivot, np.angle(tip - pivot)) for outline in (finger, lever.conj())]
+    sketch.append(Shape(arc(0.1), HOLE, pivot))
+    return sketch + ([] if element.holds else [flash(motion.while_closed(name, tip), 0.15)]), pivot
+
+
 def _knife(size: float, look: Look, tip: Moving) -> Shape:
     return Shape(size * path(0, 0.1 + 0.25j, 0.1 + 0.7j, -0.1 + 0.7j, -0.1 + 0.25j), look, tip)
 
@@ -125,28 +139,6 @@ def _lift_diagram(heights: Any, angle: Moving, lift: Moving) -> tuple[Sketch, Mo
     return [frame, Shape(at(_TURN, heights), STROKE), point], 0.6j * span + 0 * angle
 
 
-def _wheel(radius: float, teeth: int, end: End, place: complex = 0j, turn: float = 0.0) -> Sketch:
-    spoke = Shape(path(0, 0.8 * radius), STROKE, place, end.value)
-    return [Shape(cog(radius, teeth), end.look, place, end.value + turn), spoke]
-
-
-def _gears(element: Gear, driver: End, follower: End) -> Sketch:
-    """Wheels that turn the same way are drawn with a belt."""
-    ratio = element.teeth[1] / element.teeth[0] if element.teeth else abs(element.ratio or 1.0)
-    if element.internal or (element.ratio or 0.0) > 0:
-        apart = 1.25 * (1 + ratio)
-        belt = Shape(hull([0, apart], [1.0, ratio]), HOLE)
-        return [
-            belt,
-            *disc(1.0, driver.look, 0j, driver.value),
-            *disc(ratio, follower.look, apart, follower.value),
-        ]
-    first, second = element.teeth or (round(14 * max(1.0, 1 / ratio)), round(14 * max(1.0, ratio)))
-    first, second = min(first, 200), min(second, 200)
-    meshed = pi + pi / second - follower.value[0] - driver.value[0] / ratio
-    return _wheel(1.0, first, driver) + _wheel(ratio, second, follower, 1 + ratio, meshed)
-
-
 def teeth_in_mesh(name: str, element: Mesh, ends: Sequence[End], motion: Motion) -> Sketch:
     """To scale, with the path of contact and the contact on it."""
     pair, sense = element.pair(), element.sense
@@ -167,16 +159,6 @@ def teeth_in_mesh(name: str, element: Mesh, ends: Sequence[End], motion: Motion)
     ]
 
 
-def _epicyclic(sun: End, carrier: End, output: End) -> Sketch:
-    """The output is drawn as a ring, whatever the ratio makes it."""
-    sketch: Sketch = [Shape(cog(1.05, 12), output.look, 0j, output.value), Shape(arc(0.86), HOLE)]
-    sketch.append(Shape(path(0.86, 1.17), ROD, 0j, output.value))
-    planets = 0.62 * np.exp(1j * tau * np.arange(3) / 3)
-    sketch.append(Shape(hull(list(planets), [0.1] * 3), carrier.look, 0j, carrier.value))
-    sketch += [Shape(planet + arc(0.24), carrier.look, 0j, carrier.value) for planet in planets]
-    return sketch + disc(0.38, sun.look, 0j, sun.value)
-
-
 def _stop(name: str, element: Contact, first: End, second: End, motion: Motion) -> Sketch:
     """An arm of each part; they meet as the contact closes."""
     sense, arm = -1 if element.reverse else 1, hull([0, 1], [0.05, 0.1])
@@ -190,14 +172,15 @@ def _stop(name: str, element: Contact, first: End, second: End, motion: Motion) 
     ]
 
 
-def station(name: str, element: Any, ends: Sequence[End], motion: Motion) -> Sketch:
-    """A coupling or a stop between things that turn, at any scale."""
+def station(name: str, element: Any, ends: Sequence[End], motion: Motion) -> tuple[Sketch, complex]:
+    """A coupling or a stop between things that turn, at any scale; and the place of its follower's axis."""
     if isinstance(element, Cam):
-        return cam(name, element, ends[0], ends[1], motion)[0]
+        return _rocker(name, element, ends[0], ends[1], motion)
     if isinstance(element, Gear):
-        return _gears(element, *ends)
+        wheels, apart = gears.pair(element, ends[0], ends[1])
+        return [*wheels], apart
     if isinstance(element, Mesh):
-        return teeth_in_mesh(name, element, ends, motion)
+        return teeth_in_mesh(name, element, ends, motion), element.pair().centre_distance
     if isinstance(element, Differential):
-        return _epicyclic(*ends)
-    return _stop(name, element, ends[0], ends[1], motion)
+        return gears.epicyclic(element.ratio, *ends), 0j
+    return _stop(name, element, ends[0], ends[1], motion), 0j

@@ -63,7 +63,7 @@ def make_film(result: Result, signals: Sequence[str], start: float | None, end: 
     times = timing.frame_times(span, timing.blows(result, span), round(seconds * FRAME_RATE))
     result, notes = timing.closely_sampled(scenario, result, times)
     motion = motion_of(result, times)
-    sketch, names = sketch_of(scenario.model, motion), signals or _telling(scenario.model, result, motion)
+    sketch, names = sketch_of(scenario.model, motion), signals or _default_signals(scenario.model, result, motion)
 
     title = result.title or result.model
     figure, scene, panels = _sheet(title, len(names), proportions(sketch, slice(None)) > _WIDE)
@@ -95,13 +95,14 @@ def _sheet(title: str, count: int, wide: bool) -> tuple[Figure, Axes, list[Axes]
     return figure, scene, panels
 
 
-def _telling(model: Model, result: Result, motion: Motion) -> list[str]:
-    """The model's choice of signals; or else of each kind a contact's, or one that swings, or the widest."""
+def _default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
+    """The model's choice of signals; or else one of each kind, by `rank`."""
 
     def varies(name: str) -> bool:
         return bool(np.ptp(motion(name)) > 1e-6 * result.signals[name].peak + 1e-9)
 
-    def liveliness(name: str) -> tuple[bool, bool, float]:
+    def rank(name: str) -> tuple[bool, bool, float]:
+        """First a contact's signal, then one that goes to and fro, then the widest range."""
         steps = np.diff(motion(name))
         return (
             name.partition(".")[0] in motion.touches,
@@ -114,7 +115,7 @@ def _telling(model: Model, result: Result, motion: Motion) -> list[str]:
     plain = [name for name in result.signals if name.count(".") == 1 and varies(name)]
     plain = [name for name in plain if not name.endswith((".gap", ".fx", ".fy"))]
     kinds = [[name for name in plain if result.signals[name].unit in units] for units in _KINDS]
-    return [max(names, key=liveliness) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[:1]
+    return [max(names, key=rank) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[:1]
 
 
 def _readings(values: Floats, unit: str) -> list[str]:
@@ -142,8 +143,8 @@ def _too_fast(model: Model, motion: Motion) -> list[str]:
     """A note if a part turns or swings so far between frames that the film misleads."""
     for part, key in product(model.build().parts, ("angle", "position", "x", "y")):
         values = motion(f"{part}.{key}")
-        leap = _JERKY if key == "angle" else 0.5 * np.ptp(values) + 1e-6
-        if np.mean(np.abs(np.diff(values)) > leap) > 0.2:
+        limit = _JERKY if key == "angle" else 0.5 * np.ptp(values) + 1e-6
+        if np.mean(np.abs(np.diff(values)) > limit) > 0.2:
             span = show(float(np.ptp(motion.times)), "s")
             return [f"{part!r} moves too far between frames to be followed. Show less than {span}."]
     return []

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from sim.drawing import couplings, symbols
-from sim.drawing.couplings import End
 from sim.drawing.grid import Grid
-from sim.drawing.symbols import AXIS, ROD, STEEL, box, line, path
-from sim.figures.shapes import Label, Look, Motion, Moving, Shape, Sketch, bounds, moved
-from sim.mechanics.elements import Contact, Force, Motor
+from sim.drawing.symbols import AXIS, ROD, STEEL, End, box, line, path
+from sim.figures.shapes import ContactForce, Label, Look, Motion, Moving, Shape, Sketch, bounds, moved
+from sim.mechanics.elements import Cam, Contact, Differential, Force, Motor
 from sim.mechanics.elements.couplings import Coupling
 from sim.results.result import Floats
 
@@ -21,7 +20,8 @@ from sim.results.result import Floats
 _HALF_BLOCK = 0.5
 _DIAL = 0.42
 _BAY = 1.9
-_WIDE_BAY = 3.3
+_STATION = 4.0 + 2.7j  # the bay and the row of a coupling between rotors
+_TRAIN = 5.2 + 5.0j  # those of an epicyclic train
 
 
 class Diagram:
@@ -70,9 +70,12 @@ class Diagram:
         """How far down each row's middle lies."""
         heights = np.full(max(self.grid.row.values()) + 1, 1.2 * self.unit)
         for name, row in self.grid.row.items():
-            own = 1.8 if name in self.slides else 2.7 * self._has_picture(name)
+            own = 1.8 if name in self.slides else self._room(name).imag * self._has_picture(name)
             heights[row] = max(heights[row], own * self.unit)
         return list(np.cumsum(heights) - heights / 2)
+
+    def _room(self, name: str) -> complex:
+        return _TRAIN if isinstance(self.elements[name], Differential) else _STATION
 
     def _has_picture(self, name: str) -> bool:
         element = self.elements[name]
@@ -96,7 +99,7 @@ class Diagram:
                 if rod := getattr(element, "rod_length", None):
                     bays[bay] = max(bays[bay], rod - 2 * element.crank_radius)
                 elif self._has_picture(name) and not self._moves_a_mass(name):
-                    bays[bay] = _WIDE_BAY * self.unit
+                    bays[bay] = max(bays[bay], self._room(name).real * self.unit)
         return np.cumsum(bays[:-1] + widths) - widths / 2, widths
 
     def _place(self, part: str, row: int) -> Moving:
@@ -172,26 +175,37 @@ class Diagram:
         else:
             found = [line(other, face, ROD), Shape(unit * path(-0.3j, 0.3j), ROD, face)]
             found.append(Label(name, (other + own) / 2 - 0.52j * unit))
-        return found, [symbols.flash(self.motion.while_closed(name, face), 0.2 * unit)]
+        touching = self.motion.while_closed(name, face)
+        push = ContactForce(touching, -side * np.abs(self.motion(f"{name}.force")) + 0j)
+        return found, [symbols.flash(touching, 0.2 * unit), push]
 
     def _drive(self, name: str) -> tuple[Sketch, Sketch]:
         element, (shaft, mass) = self.elements[name], self._stands(name, 0.0)
         picture, tip = couplings.drive(name, element, [self.ends[end] for end in element.between], self.motion)
         start = shaft + tip
         rod = line(start, mass.real + 1j * start.imag, ROD)
+        pushes = isinstance(element, Cam) and not element.holds
         return [rod, line(mass, mass.real + 1j * start.imag, ROD)], [
             *moved(picture, shaft),
-            Label(name, (shaft + start).mean() / 2, loose=True),
+            *[ContactForce(start, self.motion(f"{name}.force") + 0j)] * pushes,
+            Label(name, (shaft + 3 * start) / 4, loose=True),
         ]
 
     def _station(self, name: str) -> tuple[Sketch, Sketch]:
         element, unit, row = self.elements[name], self.unit, self.grid.row[name]
-        picture = couplings.station(name, element, [self.ends[end] for end in element.between], self.motion)
-        low, high = bounds(picture)
-        scale = unit * min(2.8 / (high - low).real, 2.0 / (high - low).imag)
+        picture, axis = couplings.station(name, element, [self.ends[end] for end in element.between], self.motion)
+        (low, high), room = bounds(picture), self._room(name)
+        scale = unit * min((room.real - 0.5) / (high - low).real, (room.imag / 2 - 0.25) / max(high.imag, -low.imag))
         other, own = self._stands(name, 1.2)
-        before = (_WIDE_BAY * unit + self.widths[self.grid.column[self.joins[name][-1]]]) / 2
+        before = (room.real * unit + self.widths[self.grid.column[self.joins[name][-1]]]) / 2
         centre = other[0] if name in self.sides else own[0] - before
-        shafts: Sketch = [line(self._reach(part, row), centre, AXIS) for part in self.joins[name]]
-        named = Label(name, centre - 1j * (scale * (high - low).imag / 2 + 0.22 * unit))
-        return shafts, [*moved(picture, centre - scale * (low + high) / 2, scale), named]
+        origin = centre - scale * (low + high).real / 2
+        shafts: Sketch = []
+        for part in self.joins[name]:
+            start, end = self._reach(part, row)[0], origin + scale * axis * (part == self.joins[name][-1])
+            shafts.append(Shape(path(start, complex(end.real, start.imag), end), AXIS))
+        from_below = any(self.grid.row[part] > row for part in self.joins[name])
+        named = Label(
+            name, centre + 1j * (scale * high.imag + 0.25 * unit if from_below else scale * low.imag - 0.25 * unit)
+        )
+        return shafts, [*moved(picture, origin, scale), named]

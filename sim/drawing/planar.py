@@ -1,229 +1,237 @@
-"""Bodies, joints and what acts on them, to scale."""
+"""Bodies in the plane, to scale, with their joints and the elements between them."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
-from math import pi
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from sim.drawing import symbols
-from sim.drawing.symbols import AXIS, DRIVE, FAULT, HOLE, STEEL, STROKE, THIN, arc, box, line, path
-from sim.figures.shapes import Label, Look, Motion, Moving, Shape, Sketch
-from sim.mechanics.elements import Contact, Force, Motor, Pin, Slider, Spring
+from sim.drawing.mounted import Mounted
+from sim.drawing.plates import Plates, band, polygon
+from sim.drawing.spots import Spots, ends_of, owner_of
+from sim.drawing.symbols import AXIS, DRIVE, FAULT, HOLE, STEEL, STROKE, THIN, arc, box, line
+from sim.figures.shapes import ContactForce, Label, Look, Motion, Moving, Shape, Sketch, in_frame
+from sim.mechanics.elements import Contact, Force, Friction, Motor, Pin, Slider, Spring
+from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.layout import Layout
-from sim.mechanics.parts import Body
 
-_GLASSY = "c8"  # a body's opacity, so that it hides no other
-
-
-class Spot(NamedTuple):
-    """A point in each frame, with the angle of the body that carries it."""
-
-    place: Moving
-    turn: Moving
-
-
-def ends_of(element: Any) -> tuple[str, ...]:
-    """The parts, points or joints that an element names."""
-    return element.between or (element.on,)
+# In pin radii.
+_BLOCK = 3.2 + 2.2j  # half the size of a slider's block
+_STAR = 1.4
 
 
 class Linkage:
-    """Draws the bodies of a mechanism, and those of its `elements` that it is given."""
+    """Draws the bodies of a mechanism, and those of its `elements` that it is given.
+
+    An element's method adds to `behind` or `front`, which lie behind and before the bodies.
+    """
 
     def __init__(self, layout: Layout, elements: Mapping[str, Any], motion: Motion, looks: Mapping[str, Look]) -> None:
         self.elements, self.motion, self.looks = elements, motion, looks
-        self.bodies = {name: part for name, part in layout.parts.items() if isinstance(part, Body)}
-        still = np.zeros(len(motion.times))
-        self.spots = {f"ground.{name}": Spot(complex(*xy) + still, still) for name, xy in layout.ground.points.items()}
-        for name, body in self.bodies.items():
-            centre, turn = motion(f"{name}.x") + 1j * motion(f"{name}.y"), motion(f"{name}.angle")
-            self.spots[name] = Spot(centre, turn)
-            for point, arm in _arms(body).items():
-                self.spots[f"{name}.{point}"] = Spot(centre + arm * np.exp(1j * turn), turn)
-        self.users: dict[str, list[Any]] = defaultdict(list)
-        for element in elements.values():
-            for end in ends_of(element):
-                self.users[end].append(element)
-        self.size = self._pin_radius()
-        self.spots["ground"] = Spot(still + 0j, still)
-
-    def _pin_radius(self) -> float:
-        places = np.array([spot.place[0] for spot in self.spots.values()])
-        radii = [radius for each in self.elements.values() for radius in getattr(each, "radii", None) or ()]
-        extent = max(abs(complex(np.ptp(places.real), np.ptp(places.imag))), 2 * max(radii, default=0.0))
-        travel = max(np.abs(spot.place - spot.place[0]).max() for spot in self.spots.values())
-        reaches = [reach for body in self.bodies.values() if (reach := max(map(abs, _arms(body).values()), default=0))]
-        return float(min(0.017 * (extent or travel or 1.0), 0.13 * np.median(reaches or [np.inf])))
+        self.spots = Spots(layout, elements.values(), motion)
+        self.size = self.spots.size
+        self.plates = Plates(layout.ground, self.spots, looks)
+        self.mounted = Mounted(layout, self.spots, self.plates, motion, looks)
+        self.behind: Sketch = []
+        self.front: Sketch = []
 
     def sketch(self) -> Sketch:
-        behind: Sketch = [*self._traces(), *self._fixed_points()]
-        front: Sketch = []
-        for name, element in self.elements.items():
-            if isinstance(element, Pin):
-                front += self._pin(name, element)
-            elif isinstance(element, Slider):
-                behind += self._slider(name, element)
-            elif not any("." in end for end in ends_of(element)) and not _direction(element):
-                front += self._on_a_measure(name, element)
-            elif isinstance(element, Contact):
-                surfaces, mark = self._contact(name, element)
-                behind, front = behind + surfaces, front + mark
-            else:
-                front += self._between_points(name, element)
-        by_size = sorted(self.bodies, key=lambda name: -sum(map(abs, _arms(self.bodies[name]).values())))
-        return behind + [item for name in by_size for item in self._body(name)] + front
+        for name, element in sorted(self.elements.items(), key=lambda item: not isinstance(item[1], Coupling)):
+            self._draw(name, element)
+        return [*self.plates.ground(), *self._points(), *self.behind, *self.plates.sketch(), *self.front]
 
-    def _traces(self) -> Sketch:
-        """The path of each point that nothing acts on: it is there to be watched."""
+    def _draw(self, name: str, element: Any) -> None:
+        ends = ends_of(element)
+        if isinstance(element, Coupling):
+            behind, front = self.mounted.sketch(name, element)
+            self.behind += behind
+            self.front += front
+        elif isinstance(element, Pin):
+            self._pin(name, element)
+        elif isinstance(element, Slider):
+            self._slider(name, element)
+        elif self.spots.outlines.intersection(ends):
+            self._outline_contact(name, element)
+        elif not any("." in end for end in ends) and not _direction(element):
+            self._on_a_measure(name, element)
+        elif isinstance(element, Contact):
+            self._contact(name, element)
+        else:
+            self._between_points(name, element)
+
+    def _points(self) -> Sketch:
+        """A pedestal for each fixed pin. A point that nothing acts on is there to be watched, and leaves its path."""
         found: Sketch = []
         for name, (place, _) in self.spots.items():
-            if "." in name and name not in self.users:
+            users = self.spots.users.get(name, ())
+            if "." not in name or name in self.spots.outlines:
+                continue
+            if not users:
                 found += [Shape(place, THIN), Label(name.partition(".")[2], place, loose=True)]
+            elif owner_of(name) == "ground" and (pins := [each for each in users if isinstance(each, Pin)]):
+                found += symbols.pedestal(self.size, place, self._free_side(place[0], pins))
         return found
 
-    def _fixed_points(self) -> Sketch:
-        found: Sketch = []
-        for name, (place, _) in self.spots.items():
-            users = self.users.get(name, ())
-            if name.startswith("ground.") and not all(isinstance(each, Slider | Contact) for each in users):
-                found.append(Shape(self.size * path(0, 2 - 3.4j, -2 - 3.4j), STEEL, place))
-                found += symbols.wall(3 * self.size, self.size, place - 3.4j * self.size, pi / 2)
-        return found
+    def _free_side(self, place: complex, pins: list[Pin]) -> float:
+        """The heading from a fixed pin in which neither its bodies nor other fixed points lie; down, if it can be."""
+        bodies = {owner_of(end) for pin in pins for end in pin.between} - {"ground"}
+        arms = [self.spots[at].place[0] - place for body in bodies for at in (body, *self.spots.points_of(body))]
+        fixed = [spot.place[0] - place for name, spot in self.spots.items() if name.startswith("ground.")]
+        arms += [arm for arm in fixed if abs(arm) < 10 * self.size]
+        ways = [arm / abs(arm) for arm in arms if abs(arm) > 2 * self.size]
+        return float(np.angle(min((-1j, 1j, -1, 1), key=lambda side: any((way / side).real > 0.8 for way in ways))))
 
-    def _body(self, name: str) -> Sketch:
-        body, (centre, turn), size = self.bodies[name], self.spots[name], self.size
-        arms = _arms(body)
-        users = [self.users.get(f"{name}.{point}", []) for point in arms]
-        radii = [0.0 if some and all(isinstance(each, Contact) for each in some) else 1.5 * size for some in users]
-        weighs = bool(body.mass) or not arms
-        outline = symbols.hull([*arms.values(), *[0j] * weighs], [*radii, *[1.5 * size] * weighs])
-        look = self.looks[name]
-        found: Sketch = [Shape(outline, look._replace(fill=look.fill + _GLASSY), centre, turn)]
-        found += [Shape(arc(0.35 * size), HOLE, centre + arm * np.exp(1j * turn)) for arm in arms.values()]
-        if weighs:
-            found.append(Shape(0.7 * size * path(-1, 1, 0, 1j, -1j), STROKE, centre, turn))
-        middle = centre + np.mean([*arms.values()] or [0j]) * np.exp(1j * turn)
-        return [*found, Label(name, middle, strong=True, loose=True)]
+    def _face(self, end: str, half: float, place: Moving, facing: Moving) -> None:
+        """A flat face of the part that `end` names. Only the ground's is hatched."""
+        if owner_of(end) == "ground":
+            self.behind += symbols.wall(half, 1.2 * self.size, place, facing)
+        else:
+            plate = box(0.5 * self.size, half) - 0.5 * self.size
+            self.plates.add(owner_of(end), polygon(place[0] + plate * np.exp(1j * in_frame(facing, 0))))
 
-    def _pin(self, name: str, pin: Pin) -> Sketch:
+    def _name(self, name: str, place: Moving) -> None:
+        self.front.append(Label(name, place, loose=True))
+
+    def _touch(self, name: str, place: Moving, force: Moving = None) -> None:
+        """The star of a closed contact, and its force on the second body."""
+        touching = self.motion.while_closed(name, place)
+        self.front.append(symbols.flash(touching, _STAR * self.size))
+        self.front += [] if force is None else [ContactForce(touching, force)]
+
+    def _pin(self, name: str, pin: Pin) -> None:
         """A pin that is not closed shows as a red line between its two points."""
         a, b = (self.spots[end].place for end in pin.between)
-        found: Sketch = [Shape(arc(0.8 * self.size), HOLE, b), Label(name, (a + b) / 2, loose=True)]
         if np.abs(b - a).max() > 0.1 * self.size:
-            found = [line(a, b, FAULT), Shape(arc(0.8 * self.size), HOLE, a), *found]
-        return found
+            self.front += [line(a, b, FAULT), Shape(arc(0.8 * self.size), HOLE, a)]
+        self.front.append(Shape(arc(0.8 * self.size), HOLE, b))
+        self._name(name, (a + b) / 2)
 
-    def _along(self, ends: tuple[str, ...], direction: tuple[float, float]) -> tuple[Spot, Moving, Moving]:
-        """The first point, a direction in its frame, and the second point as seen along that direction."""
-        a, b = (self.spots[end] for end in ends)
-        way = np.exp(1j * (a.turn + np.angle(complex(*direction))))
-        return a, way, (b.place - a.place) / way
-
-    def _slider(self, name: str, slider: Slider) -> Sketch:
-        a, way, seen = self._along(slider.between, slider.direction)
-        size, rider = self.size, a.place + way * seen
-        low, high = seen.real.min() - 4 * size, seen.real.max() + 4 * size
-        middle = a.place + way * ((low + high) / 2 - 2.2j * size)
-        found = symbols.wall((high - low) / 2, size, middle, np.angle(1j * way))
-        found.append(line(a.place + way * min(low, 0.0), a.place + way * max(high, 0.0), AXIS))
-        look = self.looks.get(slider.between[1].partition(".")[0], STEEL)
-        found.append(
-            Shape(arc(2.2 * size) if slider.turns else box(3.2 * size, 2.2 * size), look, rider, np.angle(way))
+    def _slider(self, name: str, slider: Slider) -> None:
+        """A block or a pin: on rails if the guide is fixed, and else in a slot of the guide's body."""
+        guide, size = self.spots.line(slider.between, slider.direction), self.size
+        body, rider = map(owner_of, slider.between)
+        half = size * (1.3 + 1.3j if slider.turns else _BLOCK)
+        low, high = guide.seen.real.min() - half.real - size, guide.seen.real.max() + half.real + size
+        if body == "ground":
+            for side in (1j, -1j) if slider.turns else (1j,):
+                rail = guide.at((low + high) / 2 - side * half.imag)
+                self.behind += symbols.wall((high - low) / 2, size, rail, np.angle(side * guide.way))
+        else:
+            slot = (low + high) / 2 + box((high - low) / 2, half.imag)
+            slot = guide.start.place[0] + guide.way[0] * slot
+            self.plates.add(body, band(slot, 0.9 * size))
+            self.plates.cut(body, polygon(slot))
+        self.behind.append(line(guide.at(min(low, 0.0)), guide.at(max(high, 0.0)), AXIS))
+        outline = guide.at(guide.seen)[0] + guide.way[0] * (
+            arc(half.real) if slider.turns else box(half.real, half.imag)
         )
-        if np.abs(seen.imag).max() > 0.1 * size:
-            found.append(line(rider, a.place + way * seen.real, FAULT))
-        return [*found, Label(name, middle - 1j * way * size, loose=True)]
+        if slider.turns or rider == "ground":
+            self.front.append(
+                Shape(
+                    outline - guide.at(guide.seen)[0], STEEL, guide.at(guide.seen), np.angle(guide.way / guide.way[0])
+                )
+            )
+        else:
+            self.plates.add(rider, polygon(outline))
+        if np.abs(guide.seen.imag).max() > 0.1 * size:
+            self.front.append(line(guide.at(guide.seen), guide.at(guide.seen.real), FAULT))
+        further = low + size if guide.seen.real[0] > (low + high) / 2 else high - size
+        self._name(name, guide.at(further - 1j * (half.imag + 0.5 * size)))
 
-    def _contact(self, name: str, contact: Contact) -> tuple[Sketch, Sketch]:
-        """The surfaces, and the mark that shows when they touch."""
+    def _contact(self, name: str, contact: Contact) -> None:
+        """A point or a circle, against a line or a circle."""
         ends, sense = ends_of(contact), -1 if contact.reverse else 1
         first, second = contact.radii or (0.0, 0.0)
         first -= sense * contact.gap
         a, b = (self.spots[end] for end in ends)
-        looks = [self.looks.get(end.partition(".")[0], STEEL) for end in ends]
+        looks = [self.looks.get(owner_of(end), STEEL) for end in ends]
         if contact.normal:
-            _, way, seen = self._along(ends, contact.normal)
-            named = a.place + way * (first + 0.5j * (seen.imag.min() + seen.imag.max()))
-            half = np.ptp(seen.imag) / 2 + second + 5 * self.size
-            surfaces = symbols.wall(half, 1.5 * self.size, named, np.angle(sense * way))
-            named = named + 1j * way * half
+            normal = self.spots.line(ends, contact.normal)
+            way, across = normal.way, normal.seen.imag
+            half, middle = np.ptp(across) / 2 + second + 3.5 * self.size, (across.min() + across.max()) / 2
+            self._face(ends[0], half, normal.at(first + 1j * middle), np.angle(sense * way))
+            named = normal.at(first + 1j * (middle + 0.85 * half))
         else:
             way, named = np.exp(1j * np.angle(b.place - a.place)), a.place + 1j * first
-            surfaces = symbols.disc(first, STROKE if contact.reverse else looks[0], *a)
-        surfaces += symbols.disc(second, looks[1], *b)
-        touching = self.motion.while_closed(name, b.place - sense * second * way)
-        return surfaces, [symbols.flash(touching, 1.8 * self.size), Label(name, named, loose=True)]
+            self.behind += symbols.disc(first, STROKE if contact.reverse else looks[0], *a)
+        self.behind += symbols.disc(second, looks[1], *b)
+        frictions = [key for key, each in self.elements.items() if isinstance(each, Friction) and each.on == name]
+        force = way * (self.motion(f"{name}.force") - 1j * sum(self.motion(f"{key}.force") for key in frictions))
+        self._touch(name, b.place - sense * second * way, force)
+        for key in (name, *frictions):
+            self._name(key, named)
 
-    def _between_points(self, name: str, element: Any) -> Sketch:
+    def _outline_contact(self, name: str, contact: Any) -> None:
+        self._name(name, self.spots[contact.between[1]].place)
+
+    def _between_points(self, name: str, element: Any) -> None:
         a, b = (self.spots[end].place for end in element.between)
-        if element.direction:
-            _, way, seen = self._along(element.between, element.direction)
-            a = b - way * (12 * self.size if isinstance(element, Force) else seen.real)
-        return [*symbols.link(element, a, b, 1.6 * self.size), Label(name, (a + b) / 2, loose=True)]
+        if direction := _direction(element):
+            along = self.spots.line(element.between, direction)
+            a = b - along.way * (10 * self.size if isinstance(element, Force) else along.seen.real)
+        for end, own, other in zip(element.between, (a, b), (b, a), strict=True):
+            if owner_of(end) == "ground" and not isinstance(element, Force):
+                self._face(end, 2.5 * self.size, own, np.angle(other - own)[0])
+        self.front += symbols.link(element, a, b, 1.3 * self.size)
+        self._name(name, (a + b) / 2)
 
-    def _on_a_measure(self, name: str, element: Any) -> Sketch:
-        """An element on a joint, on a contact, or on the angle between two bodies."""
-        seat = self.elements.get(element.on)
-        if isinstance(seat, Slider):
-            return self._on_a_slider(name, element, seat)
-        ends = ends_of(seat or element)
-        place = self.spots[ends[0] if ends[1] == "ground" else ends[1]].place
-        found: Sketch = [Label(name, place, loose=True)]
+    def _on_a_measure(self, name: str, element: Any) -> None:
+        """An element on a joint, or on the angle between two bodies. One on a contact is drawn with that."""
+        joint = self.elements.get(getattr(element, "on", None) or "")
+        if isinstance(joint, Slider):
+            return self._on_a_slider(name, element, joint)
+        if isinstance(joint, Contact):
+            return None
+        ends = ends_of(joint or element)
+        (place, turn), size = self.spots[ends[0] if ends[1] == "ground" else ends[1]], self.size
         if isinstance(element, Motor | Force):
-            backwards = np.real(getattr(element, "speed", None) or getattr(element, "value", 0.0))
-            sweep = symbols.turning_arrow(4 * self.size)
-            found.append(Shape(sweep.conj() if isinstance(backwards, float) and backwards < 0 else sweep, DRIVE, place))
+            amount = getattr(element, "speed", None) or getattr(element, "value", 0.0)
+            backwards = (isinstance(amount, float) and amount < 0) ^ (ends[1] == "ground")
+            sweep = symbols.turning_arrow(4 * size)
+            sweep = -sweep.conj() if backwards ^ bool(self.mounted.clockwise.intersection(ends)) else sweep
+            self.front.append(Shape(sweep, DRIVE, place))
+            place = place + sweep[len(sweep) // 3]
         elif isinstance(element, Spring):
-            found.append(Shape(symbols.spiral(3.5 * self.size), STROKE, place, self.spots[ends[1]].turn))
+            coil = symbols.spiral(3.5 * size)
+            self.front.append(Shape(coil, STROKE, place, turn - turn[0]))
+            place = place + coil[-12]
         elif isinstance(element, Contact):
-            found += self._peg(name, element, ends, place)
-        return found
+            place = self._peg(name, element, ends, place)
+        return self._name(name, place)
 
-    def _peg(self, name: str, stop: Contact, ends: tuple[str, ...], pivot: Moving) -> Sketch:
+    def _peg(self, name: str, stop: Contact, ends: tuple[str, ...], pivot: Moving) -> Moving:
         """A stop on an angle, where the second body's longest arm meets it."""
-        owner, sense = ends[1].partition(".")[0], -1 if stop.reverse else 1
-        own = [spot.place[0] - pivot[0] for key, spot in self.spots.items() if key.partition(".")[0] == owner]
+        owner, sense = owner_of(ends[1]), -1 if stop.reverse else 1
+        own = [spot.place[0] - pivot[0] for key, spot in self.spots.items() if owner_of(key) == owner]
         arm = np.angle(max(own, key=abs)) - self.spots[ends[1]].turn[0]
         way = np.exp(1j * (self.spots[ends[0]].turn + arm - sense * stop.gap))
         place = pivot + way * self.size * (6 - 2.5j * sense)
-        return [
-            Shape(arc(self.size), STEEL, place),
-            symbols.flash(self.motion.while_closed(name, place), 1.8 * self.size),
-        ]
+        self.front.append(Shape(arc(self.size), self.looks.get(owner_of(ends[0]), STEEL), place))
+        self._touch(name, place)
+        return place
 
-    def _on_a_slider(self, name: str, element: Any, slider: Slider) -> Sketch:
-        """Each element on a slider takes a line of its own beside the guide."""
-        a, way, seen = self._along(slider.between, slider.direction)
-        size, rider = self.size, a.place + way * seen
+    def _on_a_slider(self, name: str, element: Any, slider: Slider) -> None:
+        """A stop stands across the guide. Each other element takes a line of its own beside it."""
+        guide, size = self.spots.line(slider.between, slider.direction), self.size
         if isinstance(element, Contact):
             sense = -1 if element.reverse else 1
-            face = a.place - sense * way * (element.gap + 3.2 * size)
-            mark = symbols.flash(self.motion.while_closed(name, face), 1.8 * size)
-            return [
-                *symbols.wall(3 * size, size, face, np.angle(sense * way)),
-                mark,
-                Label(name, face, loose=True),
-            ]
+            along = -sense * (element.gap + _BLOCK.real * size)
+            self._face(slider.between[0], 3 * size, guide.at(along), np.angle(sense * guide.way))
+            self._touch(name, guide.at(along), guide.way * self.motion(f"{name}.force"))
+            return self._name(name, guide.at(along + 2.5j * size))
         beside = [key for key, each in self.elements.items() if getattr(each, "on", None) == element.on]
         beside = [key for key in beside if not isinstance(self.elements[key], Contact)]
-        aside = 1j * way * size * (5 + 4.5 * beside.index(name))
-        anchor = a.place + way * (seen.real.min() - 10 * size) + aside
-        return [
-            line(rider + 2.2j * size * way, rider + aside),
-            *symbols.link(element, anchor, rider + aside, 1.3 * size),
-            *symbols.wall(2 * size, size, anchor, np.angle(way)),
-            Label(name, anchor, loose=True),
-        ]
+        aside = 1j * size * (5.5 + 4.5 * beside.index(name))
+        held = guide.at(guide.seen + aside)
+        anchor = guide.at(guide.seen.real.min() - 11 * size + aside)
+        self.behind.append(line(guide.at(guide.seen), held))
+        self.front += symbols.link(element, anchor, held, 1.2 * size)
+        if not isinstance(element, Force):
+            self._face(slider.between[0], 1.8 * size, anchor, np.angle(guide.way))
+        return self._name(name, (anchor + held) / 2)
 
 
 def _direction(element: Any) -> Any:
     return getattr(element, "direction", None) or getattr(element, "normal", None)
-
-
-def _arms(body: Body) -> dict[str, complex]:
-    """From the centre of mass to each point, in the body's own frame."""
-    return {name: complex(*place) - complex(*body.centre_of_mass) for name, place in body.points.items()}

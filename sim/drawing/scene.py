@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 
 from sim.drawing import symbols
+from sim.drawing.forces import with_arrows
 from sim.drawing.lumped import Diagram
-from sim.drawing.planar import Linkage, ends_of
+from sim.drawing.mounted import can_mount
+from sim.drawing.planar import Linkage
+from sim.drawing.spots import ends_of
 from sim.figures.shapes import Label, Motion, Sketch, bounds, moved
 from sim.mechanics.elements import Slider
 from sim.mechanics.elements.couplings import Coupling
@@ -21,19 +25,14 @@ from sim.results.result import Floats, Result
 
 def sketch_of(model: Model, motion: Motion) -> Sketch:
     """The model's own picture, if it has one."""
-    return model.sketch(motion) or general_sketch(model.build(), motion)
+    return with_arrows(model.sketch(motion) or general_sketch(model.build(), motion), motion.shown)
 
 
 def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()) -> Sketch:
     """Bodies to scale, and below them a diagram of masses, rotors and couplings; `without` some parts."""
     parts = {name: part for name, part in layout.parts.items() if name not in without}
     kept = {name: each for name, each in layout.elements.items() if set(without).isdisjoint(ends_of(each))}
-    lumps = {name for name, part in parts.items() if not isinstance(part, Body)}
-    lumped = {
-        name: each
-        for name, each in kept.items()
-        if isinstance(each, Coupling) or any(end in lumps or end in kept for end in each.between or ())
-    }
+    lumps, lumped = _in_diagram(layout, parts, kept)
     shown = [
         *(name for name in parts if name in lumps),
         *(end for each in lumped.values() for end in ends_of(each)),
@@ -48,6 +47,33 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
         linkage, gravity = Linkage(layout, others, motion, looks).sketch(), complex(*layout.gravity)
         sketch = linkage + (_below(sketch, linkage) if sketch else [])
     return sketch + (_gravity_arrow(sketch, gravity) if gravity else [])
+
+
+def is_to_scale(layout: Layout) -> bool:
+    """Whether the picture has no diagram."""
+    return not any(_in_diagram(layout, layout.parts, layout.elements))
+
+
+def _in_diagram(
+    layout: Layout, parts: Mapping[str, Any], elements: Mapping[str, Any]
+) -> tuple[set[str], dict[str, Any]]:
+    """The parts and the elements that have no place in the plane."""
+    mounted = {name for name, each in elements.items() if can_mount(layout, each)}
+    lumps = {name for name, part in parts.items() if not isinstance(part, Body)}
+    lumps -= _camshafts(lumps, elements, mounted)
+    return lumps, {
+        name: each
+        for name, each in elements.items()
+        if name not in mounted
+        and (isinstance(each, Coupling) or any(end in lumps or end in elements for end in each.between or ()))
+    }
+
+
+def _camshafts(lumps: Collection[str], elements: Mapping[str, Any], mounted: Collection[str]) -> set[str]:
+    """The rotors that only turn a mounted cam. They are drawn at that cam, with what joins them to the ground."""
+    shafts = {elements[name].between[0] for name in mounted}.intersection(lumps)
+    others = [ends_of(each) for name, each in elements.items() if name not in mounted]
+    return shafts - {end for ends in others if len(ends) > 2 or "ground" not in ends for end in ends}
 
 
 def _below(sketch: Sketch, other: Sketch) -> Sketch:
@@ -66,10 +92,10 @@ def _gravity_arrow(sketch: Sketch, gravity: complex) -> Sketch:
     return [arrow, Label("g", middle + 0.35j * way * length)]
 
 
-def motion_of(result: Result, times: Floats) -> Motion:
+def motion_of(result: Result, times: Floats, shown: slice = slice(None)) -> Motion:
     touched = set(result.events["element"][result.events["kind"] == "touch"].tolist())
     touches = {name: result.events_of(name, "touch")["time"] for name in touched}
-    return Motion(times, result.time, result.samples, touches)
+    return Motion(times, result.time, result.samples, touches, shown)
 
 
 def pose(values: Mapping[str, float]) -> Motion:

@@ -9,17 +9,18 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 
+from sim.drawing.labels import legible, place_labels
 from sim.figures.saving import drawing
-from sim.figures.shapes import Label, Moving, Shape, Sketch, bounds, in_frame
+from sim.figures.shapes import Label, Look, Shape, Sketch, bounds, in_frame, moved, strokes
 from sim.figures.style import INK, SMALL
 
-MOST_LABELS = 60
-"""More would hide the picture. Beyond this only the parts are named, and then nothing."""
-LONGEST_LABEL = 24
 DASHES = (4.0, 2.5)
 NOTE = "#555555"
-_MARGIN = 0.08
-_WAYS = np.exp(1j * np.pi / 4 * np.array([2, 6, 1, 7, 3, 5, 0, 4]))
+MARGIN = 22.0
+"""Points round the drawing, for its labels."""
+_LEADER = Look(NOTE, width=0.5)
+_DOT = 0.9 * np.exp(2j * np.pi * np.arange(8) / 8)
+_LABELLED_FRAMES = 8  # of a film, in which the labels look for room
 
 
 def proportions(sketch: Sketch, frames: slice) -> float:
@@ -34,8 +35,10 @@ class Stage:
     def __init__(self, axes: Axes, sketch: Sketch, frames: slice = slice(None)) -> None:
         self.axes = axes
         self.shapes = [item for item in sketch if isinstance(item, Shape)]
-        self.labels = _legible([item for item in sketch if isinstance(item, Label)])
+        self.labels = legible([item for item in sketch if isinstance(item, Label)])
         self._fit(*bounds(sketch, frames))
+        self.offsets = self._find_room(range(max(np.size(item.place) for item in sketch))[frames])
+        """Of each label from its place, in points."""
         looks = [shape.look for shape in self.shapes]
         self._outlines = PathCollection(
             [],
@@ -47,8 +50,6 @@ class Stage:
             snap=False,
         )
         axes.add_collection(self._outlines, autolim=False)
-        self.offsets = self._room_for_labels()
-        """Of each label from its place, in points."""
         self._texts = [self._write(*each) for each in zip(self.labels, self.offsets, strict=True)]
         self.show(0)
 
@@ -57,12 +58,7 @@ class Stage:
         return [self._outlines, *self._texts]
 
     def show(self, frame: int) -> None:
-        paths = []
-        for shape in self.shapes:
-            points = shape.points(frame)
-            points = points if shape.look.fill == "none" else np.append(points, points[0])
-            paths.append(Path(np.column_stack([points.real, points.imag])))
-        self._outlines.set_paths(paths)
+        self._outlines.set_paths([_path(shape, frame) for shape in self.shapes])
         for text, label in zip(self._texts, self.labels, strict=True):
             place = in_frame(label.place, frame)
             text.xy = (place.real, place.imag)
@@ -80,34 +76,28 @@ class Stage:
             axes.set(ylim=(middle.imag - size.imag / 2, middle.imag + size.imag / 2))
             with drawing():
                 figure.draw_without_rendering()  # type: ignore[union-attr]
-            room = complex(*axes.bbox.size)
-            size = room * (1 + 2 * _MARGIN) * max((high - low).real / room.real, (high - low).imag / room.imag)
+            room = self._room()
+            inner = room - 2 * MARGIN * (1 + 1j)
+            size = room * max((high - low).real / inner.real, (high - low).imag / inner.imag)
         axes.set(xlim=(middle.real - size.real / 2, middle.real + size.real / 2))
         axes.set(ylim=(middle.imag - size.imag / 2, middle.imag + size.imag / 2))
         figure.set_layout_engine("none")  # type: ignore[union-attr]
 
-    def _room_for_labels(self) -> list[complex]:
-        """Each loose label takes the nearest place that covers no other, and the least of the drawing."""
-        origin, scale = self.in_points()
-        inked = np.concatenate([_along(origin + scale * shape.points(0)) for shape in self.shapes[:500]])
-        width = 72 * self.axes.figure.bbox.width / self.axes.figure.dpi
-        taken: list[tuple[complex, complex]] = []
+    def _room(self) -> complex:
+        """The size of the axes, in points."""
+        return complex(*self.axes.bbox.size) * 72 / self.axes.figure.dpi
 
-        def cost(middle: complex, half: complex) -> float:
-            clashes = sum(_within(other - middle, half + its) for other, its in taken)
-            cut_off = not half.real < middle.real < width - half.real
-            return float(100 * (clashes + cut_off) + _within(inked - middle, half).sum())
-
-        offsets = []
-        for label in self.labels:
-            anchor = origin + scale * in_frame(label.place, 0)
-            half = complex(0.32 * SMALL * len(label.text) + 1, 0.62 * SMALL)
-            ring = _WAYS.real * half.real + 1j * _WAYS.imag * half.imag
-            near = [(clear / 3, way) for clear in (5, 11, 18, 27) for way in ring + clear * _WAYS]
-            _, best = min(near, key=lambda each: each[0] + cost(anchor + each[1], half)) if label.loose else (0, 0j)
-            taken.append((anchor + best, half))
-            offsets.append(complex(best))
-        return offsets
+    def _find_room(self, frames: range) -> list[complex]:
+        """Place the labels, and add their leader lines to the shapes."""
+        scale, corner = self.in_points()[1], complex(*self.axes.viewLim.p0)
+        shapes, labels = moved(self.shapes, -scale * corner, scale), moved(self.labels, -scale * corner, scale)
+        some = frames[:: -(-len(frames) // _LABELLED_FRAMES)]
+        places = place_labels(shapes, labels, some, self._room())
+        for label, (_, leader) in zip(self.labels, places, strict=True):
+            if leader:
+                self.shapes.append(Shape(np.array([0, leader]) / scale, _LEADER, label.place))
+                self.shapes.append(Shape(_DOT / scale, _LEADER._replace(fill=NOTE), label.place))
+        return [place.offset for place in places]
 
     def _write(self, label: Label, offset: complex) -> Annotation:
         return self.axes.annotate(
@@ -125,23 +115,7 @@ class Stage:
         )
 
 
-def _legible(labels: list[Label]) -> list[Label]:
-    strong = [label for label in labels if label.strong]
-    kept = next(some for some in (labels, strong, []) if len(some) <= MOST_LABELS)
-    return [
-        label._replace(text=label.text[: LONGEST_LABEL - 1] + "…") if len(label.text) > LONGEST_LABEL else label
-        for label in sorted(kept, key=lambda label: (label.loose, not label.strong))
-    ]
-
-
-def _along(outline: np.ndarray) -> np.ndarray:
-    """Marks along an outline, three points apart."""
-    outline = outline[np.isfinite(outline)]
-    if not len(outline):
-        return outline
-    lengths = np.concatenate([[0.0], np.cumsum(np.abs(np.diff(outline)))])
-    return np.interp(np.linspace(0.0, lengths[-1], min(int(lengths[-1] / 3) + 1, 1000)), lengths, outline)
-
-
-def _within(offset: Moving, half: complex) -> Moving:
-    return (abs(offset.real) < half.real) & (abs(offset.imag) < half.imag)
+def _path(shape: Shape, frame: int) -> Path:
+    filled = shape.look.fill != "none"
+    parts = [part.view(float).reshape(-1, 2) for part in strokes(shape.points(frame), closed=filled)]
+    return Path.make_compound_path(*(Path(part, closed=filled) for part in parts))

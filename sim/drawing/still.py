@@ -8,11 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sim.display import engineering, show
-from sim.drawing.scene import general_sketch, motion_of, pose, pose_as_given, sketch_of
+from sim.drawing.scene import general_sketch, is_to_scale, motion_of, pose, pose_as_given, sketch_of
 from sim.drawing.stage import Stage, proportions
 from sim.figures.shapes import Sketch, bounds
 from sim.figures.style import WIDTH, label_axis, new_figure
-from sim.mechanics.parts import Body
 from sim.model import Mechanism, Model
 from sim.results.result import Result
 
@@ -30,7 +29,7 @@ def mechanism_figures(model: Model, result: Result) -> Iterator[tuple[str, Figur
     times = np.linspace(0.0, end, _LOOKS if has_paths else 1)
     yield (
         "assembled",
-        _figure(model, sketch_of(model, motion_of(result, times)), "The mechanism as assembled"),
+        _figure(model, sketch_of(model, motion_of(result, times, _FIRST)), "The mechanism as assembled"),
     )
     finals = {name: signal.final for name, signal in result.signals.items()}
     if result.status == "failed" and result.window[1] > 0 and np.isfinite(list(finals.values())).all():
@@ -47,8 +46,8 @@ def given_figure(model: Model) -> Figure:
 
 def _figure(model: Model, sketch: Sketch, title: str) -> Figure:
     """A user's linkage is all to scale, and gets axes."""
-    to_scale = isinstance(model, Mechanism) and all(isinstance(part, Body) for part in model.parts.values())
-    height = float(np.clip(WIDTH / proportions(sketch, _FIRST), 1.2, 4.6)) + (0.9 if to_scale else 0.4)
+    to_scale = isinstance(model, Mechanism) and is_to_scale(model)
+    height = float(np.clip(WIDTH / proportions(sketch, _FIRST), 1.2, 4.4)) + (1.4 if to_scale else 0.8)
     figure, (axes,) = new_figure(title, height=height)
     if to_scale:
         shown = engineering("m", max(map(abs, bounds(sketch, _FIRST))))

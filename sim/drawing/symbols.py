@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import pi, tau
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,16 @@ STEEL = Look(INK, "#dddddd")
 DRIVE = Look(COLOURS[1], width=1.5)
 FAULT = Look("#d00000", width=1.8, dashed=True)
 FLASH = Look("#d00000", "#ff5a3c")
+FORCE = Look("#c00050", width=1.8)
 _TINTS = ("#b5d6ea", "#f3cdaf", "#b0e0d2", "#eed3e2", "#f7e0ad", "#d2d0ee")
 _UP = np.nan  # lifts the pen
+
+
+class End(NamedTuple):
+    """One of the things that a coupling joins: its angle or position, and its colour."""
+
+    value: Moving
+    look: Look
 
 
 def tints(names: Iterable[str]) -> dict[str, Look]:
@@ -79,6 +87,12 @@ def wall(half: float, depth: float, place: Moving, facing: Moving) -> Sketch:
     hatching = [point for y in heights[1:] for point in (1j * y, 1j * (y - slant) - depth, _UP)]
     face = Shape(path(-1j * half, 1j * half), Look(INK, width=1.4), place, facing)
     return [Shape(path(*hatching), THIN, place, facing), face]
+
+
+def pedestal(size: float, place: Moving, heading: float) -> Sketch:
+    """The fixed support of a pin, with its foot towards `heading`."""
+    foot = wall(3 * size, size, place + 3.4 * size * np.exp(1j * heading), heading + pi)
+    return [Shape(size * path(0, 3.4 + 2j, 3.4 - 2j), STEEL, place, heading), *foot]
 
 
 def spiral(radius: float) -> Any:

@@ -5,9 +5,9 @@ Points are complex numbers x + iy, in metres.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class Motion:
     samples: Mapping[str, Floats]
     touches: Mapping[str, Floats] = field(default_factory=dict)
     """The times at which each contact closes."""
+    shown: slice = field(default_factory=lambda: slice(None))
+    """The frames that will be seen. The others only tell how far the parts travel."""
 
     def __call__(self, signal: str, default: Moving = 0.0) -> Moving:
         if signal not in self.samples:
@@ -54,7 +56,10 @@ class Look(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """An outline that is stretched along its own x, turned, and put in its place. A NaN lifts the pen."""
+    """An outline that is stretched along its own x, turned, and put in its place.
+
+    A NaN lifts the pen. In a filled shape each stroke is a loop, and one that runs the other way round is a hole.
+    """
 
     outline: Any
     look: Look
@@ -76,23 +81,42 @@ class Label(NamedTuple):
     loose: bool = False
 
 
-Sketch: TypeAlias = list[Shape | Label]
+class ContactForce(NamedTuple):
+    """A force in newtons, and where it acts. It is drawn as an arrow once the whole picture's scale is known."""
+
+    place: Moving
+    force: Moving
+
+
+Sketch: TypeAlias = list[Shape | Label | ContactForce]
 """From back to front."""
+Item = TypeVar("Item", bound=Shape | Label | ContactForce)
 
 
 def in_frame(value: Moving, frame: int) -> Any:
     return value[frame] if np.ndim(value) else value
 
 
-def moved(sketch: Sketch, by: Moving = 0j, factor: complex = 1.0) -> Sketch:
-    """Scaled and turned about 0 by the complex `factor`, and then shifted."""
-    placed = [item._replace(place=by + factor * item.place) for item in sketch]
-    return [
-        item._replace(outline=abs(factor) * item.outline, turn=item.turn + np.angle(factor))
-        if isinstance(item, Shape)
-        else item
-        for item in placed
-    ]
+def strokes(points: Any, closed: bool) -> list[Any]:
+    """The stretches between which the pen is lifted."""
+    lifts = np.flatnonzero(~np.isfinite(points))
+    parts = [points[start + 1 : end] for start, end in zip([-1, *lifts], [*lifts, len(points)], strict=True)]
+    return [np.append(part, part[:closed]) for part in parts if len(part) > 1]
+
+
+def moved(sketch: Sequence[Item], by: Moving = 0j, factor: complex = 1.0, turn: Moving = 0.0) -> list[Item]:
+    """Scaled and turned about 0 by the complex `factor`, turned further by `turn`, and then shifted."""
+    turn, scale = turn + np.angle(factor), abs(factor)
+    way = np.exp(1j * turn)
+
+    def one(item: Any) -> Any:
+        if isinstance(item, Shape):
+            item = item._replace(outline=scale * item.outline, turn=item.turn + turn)
+        elif isinstance(item, ContactForce):
+            item = item._replace(force=way * item.force)
+        return item._replace(place=by + scale * way * item.place)
+
+    return list(map(one, sketch))
 
 
 def bounds(sketch: Sketch, frames: slice = slice(None)) -> tuple[complex, complex]:
@@ -102,11 +126,11 @@ def bounds(sketch: Sketch, frames: slice = slice(None)) -> tuple[complex, comple
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
-def _reach(item: Shape | Label, frames: slice) -> Any:
+def _reach(item: Shape | Label | ContactForce, frames: slice) -> Any:
     def column(value: Moving) -> Any:
         return np.reshape(value[frames] if np.ndim(value) else value, (-1, 1))
 
-    if isinstance(item, Label):
+    if not isinstance(item, Shape):
         return column(item.place).ravel() + 0j
     outline = item.outline[np.isfinite(item.outline)]
     outline = outline[(outline[:, None] * np.exp(1j * np.pi * np.arange(16) / 8)).real.argmax(axis=0)]

@@ -29,7 +29,7 @@ MOST_PORTRAITS = 4
 def standard_figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Motion, rotation, loads and phase portraits, as far as the mechanism has them: four figures at most."""
     for stem, (title, units) in SHEETS.items():
-        found = {quantity: _liveliest(result, unit) for quantity, unit in units.items()}
+        found = {quantity: _by_range(result, unit) for quantity, unit in units.items()}
         panels = {quantity: signals[:MOST_LINES] for quantity, signals in found.items() if signals}
         if panels:
             if any(len(signals) > MOST_LINES for signals in found.values()):
@@ -57,7 +57,7 @@ def chosen_figure(result: Result, signals: Sequence[str], start: float | None, e
     return time_figure(result, result.title, panels, span=span)[0]
 
 
-def _liveliest(result: Result, unit: str) -> list[str]:
+def _by_range(result: Result, unit: str) -> list[str]:
     """The signals of one unit that are not always zero, widest range first.
 
     Points on bodies (`rod.tip.x`) are left to the trace, because the bodies themselves are drawn.

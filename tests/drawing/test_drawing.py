@@ -234,7 +234,9 @@ def test_every_kind_of_element_is_drawn_and_names_stay_text(page):
     text = page.read_text(encoding="utf-8")
     data = json.loads(re.search(r"const data = (.*);", text)[1])
     mechanism = sim.load_scenario(page.with_name("own.toml")).model
-    assert {*mechanism.parts, *mechanism.elements} <= {label["text"] for label in data["labels"]}
+    assert {*mechanism.parts, *mechanism.elements} <= {
+        name for label in data["labels"] for name in label["text"].split(", ")
+    }
     assert text.count("</script>") == 1 and "<b>" not in text and "://" not in text
 
 

@@ -50,7 +50,7 @@ class Mounting:
 
     def __init__(self, layout: Declarations, between: tuple[str, str], follower: Follower, roller: str | None) -> None:
         self._layout, self._follower, self._between = layout, follower, between
-        self.shaft, self.guide = (_bearing(layout, name, other) for name, other in (between, between[::-1]))
+        self.shaft, self.guide = (bearing_of(layout, name, other) for name, other in (between, between[::-1]))
         named = [name for name in self._follower_points() if name.endswith(".roller")]
         if roller is not None and roller not in self._follower_points():
             choices = ", ".join(self._follower_points()) or "none, as the follower is no body on a joint"
@@ -211,7 +211,7 @@ class Mounting:
                 )
 
 
-def _bearing(layout: Declarations, name: str, other: str) -> Bearing | None:
+def bearing_of(layout: Declarations, name: str, other: str) -> Bearing | None:
     """The joint of this name, or the pin between the body of this name and the ground."""
     joint = layout.elements.get(name)
     if isinstance(joint, Pin | Slider):
