@@ -25,6 +25,7 @@ from sim.mechanics.elements.nameplates import Induction, Universal
 from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Body, Ground, Mass, Rotor
+from sim.mechanics.rod import Rod, Section
 from sim.model import Mechanism, Model
 from sim.outlines.shape import Shape
 from sim.results.result import Check, Metric, Result
@@ -68,8 +69,10 @@ __all__ = [
     "Pin",
     "Probe",
     "Result",
+    "Rod",
     "Rotor",
     "Scenario",
+    "Section",
     "Shape",
     "SimulationError",
     "Slider",

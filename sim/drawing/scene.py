@@ -13,12 +13,14 @@ from sim.drawing.forces import with_arrows
 from sim.drawing.lumped import Diagram
 from sim.drawing.mounted import can_mount
 from sim.drawing.planar import Linkage
+from sim.drawing.rods import as_masses, wave_sketch
 from sim.drawing.spots import ends_of
 from sim.figures.shapes import Label, Motion, Sketch, bounds, moved
 from sim.mechanics.elements import Slider
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.layout import Layout
 from sim.mechanics.parts import Body, Mass
+from sim.mechanics.waves.resolution import rods_of
 from sim.model import Model
 from sim.results.result import Floats, Result
 
@@ -30,6 +32,11 @@ def sketch_of(model: Model, motion: Motion) -> Sketch:
 
 def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()) -> Sketch:
     """Bodies to scale, and below them a diagram of masses, rotors and couplings; `without` some parts."""
+    if rods := rods_of(layout):
+        waves = wave_sketch(rods, motion, symbols.tints(layout.parts))
+        if len(rods) == len(layout.parts):
+            return waves
+        return waves + _below(general_sketch(as_masses(layout, rods), motion, without), waves)
     parts = {name: part for name, part in layout.parts.items() if name not in without}
     kept = {name: each for name, each in layout.elements.items() if set(without).isdisjoint(ends_of(each))}
     lumps, lumped = _in_diagram(layout, parts, kept)
@@ -110,6 +117,6 @@ def pose_as_given(layout: Layout) -> Motion:
         if isinstance(part, Body):
             centre = complex(*part.origin) + complex(*part.centre_of_mass) * cmath.exp(1j * part.angle)
             values |= {f"{name}.x": centre.real, f"{name}.y": centre.imag}
-        key = "position" if isinstance(part, Mass) else "angle"
+        key = "position" if part.type in ("mass", "rod") else "angle"
         values[f"{name}.{key}"] = getattr(part, key) or 0.0
     return pose(values)

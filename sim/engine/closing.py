@@ -16,6 +16,7 @@ from sim.results.result import Floats
 from sim.symbolic.expr import Value
 
 _CLOSED_ENOUGH = 1e-8  # of a constraint's size: at a singular position Newton's method is slow
+_MODE_EASE = 1e-3  # of a rigid motion's, so that what can shift does not strain a rod
 
 
 class Joints:
@@ -25,23 +26,28 @@ class Joints:
         self._instant, self._statics = instant.within(subsystem), instant.statics
         self._constraints = subsystem.constraints
         self._masses = np.array(instant(subsystem.masses))
+        self._frequencies = np.array(instant(subsystem.frequencies))
         self._scales = self._constraints.scales(instant)
 
     def close(self, asked: Mapping[Value, float]) -> list[str]:
         """Move to the nearest closed position, changing the positions that the user gave last. Returns any warning.
 
         First parts only shift, or follow their couplings. Then they turn, and only then leave a given position.
+        Last of all a rod is strained, with the least energy.
         """
         free, followers = self._instant.free, self._constraints.followers
         of_bodies = {own.owner for own in free if not own.angular}
         firmness = np.array([
-            2 if own.position in asked
+            3 if own.frequency
+            else 2 if own.position in asked
             else 1 if own.angular and (k not in followers or own.owner in of_bodies)
             else 0
             for k, own in enumerate(free)
         ])  # fmt: skip
-        for allowed in range(3):
-            residual = self._close(firmness <= allowed)
+        modes, ease = self._frequencies[firmness == 3], np.ones(len(free))
+        ease[firmness == 3] = _MODE_EASE * modes.min(initial=np.inf) / modes
+        for allowed in range(4 if len(modes) else 3):
+            residual = self._close(ease * (firmness <= allowed))
             if abs(residual).max() < (CLOSED if allowed == 0 else _CLOSED_ENOUGH):
                 return []
             if allowed == 1 and self._close_from_aside(firmness == 1, firmness <= 1):
@@ -65,7 +71,7 @@ class Joints:
             self._instant.move(origin)
         return bool(closed)
 
-    def _close(self, movable: NDArray[np.bool_]) -> Floats:
+    def _close(self, movable: NDArray[np.bool_] | Floats) -> Floats:
         """The Levenberg-Marquardt method. Returns the residual that is left."""
         instant, constraints, scales = self._instant, self._constraints, self._scales
         sizes = np.where(scales.rows > 0, scales.rows, 1.0)

@@ -66,7 +66,7 @@ class Statics:
         """For each parameter, whether a start as given depends on it."""
         evaluators = [self.guesses, self.masses, self.first_order_starts, self.wanted, self.starting]
         for subsystem in self.subsystems:
-            evaluators += subsystem.constraints.evaluators if subsystem.component.rows else []
+            evaluators += [*subsystem.constraints.evaluators, subsystem.frequencies] if subsystem.component.rows else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
         return [parameter in read for parameter in self.system.parameters]
 
@@ -78,6 +78,7 @@ class Subsystem:
         self._statics, self.component = statics, component
         self.free = [statics.system.coordinates[i] for i in component.coordinates if i in statics.column]
         self.masses = Evaluator(own.mass for own in self.free)
+        self.frequencies = Evaluator(own.frequency for own in self.free)
 
     @cached_property
     def constraints(self) -> ConstraintSet:

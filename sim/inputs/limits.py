@@ -17,6 +17,9 @@ NESTING = 20
 """Tables and lists within one another in a scenario."""
 PARTS = 2_000
 ELEMENTS = 6_000
+ROD_MODES = 1_000
+ROD_SECTIONS = 50
+ROD_GAUGES = 100
 STORED_VALUES_ON_DISK = 2_000_000_000
 """Samples times signals, in a run that streams to its trace."""
 STORED_VALUES_IN_MEMORY = 200_000_000

@@ -55,6 +55,7 @@ _ROWS = (
     ("10", "N", "daN даН"),
     ("1e3", "N", "kN kilonewton кН"),
     ("1e6", "N", "MN МН"),
+    ("1e9", "N", "GN ГН"),
     ("9.80665", "m/s^2", "gn standard_gravity"),
     ("1", "kg gn", "kgf kilogram_force кгс кГ"),
     ("1", "lb gn", "lbf pound_force"),

@@ -17,6 +17,7 @@ from sim.mechanics.formulas.logic import add_stop
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
+from sim.mechanics.waves.resolution import modal_rods
 from sim.outlines.shape import Shape
 from sim.symbolic.expr import Value
 
@@ -63,6 +64,8 @@ class Blueprint(NamedTuple):
 def blueprint(
     layout: Layout, observer: Observer | None = None, model: Declared | None = None, stop_when: Formula | None = None
 ) -> Blueprint:
+    if rods := modal_rods(layout):
+        layout = layout.model_copy(update={"parts": layout.parts | rods})
     numbers: list[float] = []
     shapes = _shape(layout, numbers), model and _shape(model, numbers), stop_when and _shape(stop_when, numbers)
     curves = []

@@ -112,6 +112,8 @@ class ElementContext(EquationBuilder):
         measures = {joint: interface.measure for joint, interface in self.interfaces.items() if interface.measure}
         if name in self.parts:
             return self.parts[name].measure
+        if f"{name}.back" in self.parts:
+            raise InputError(f"a rod is joined at its ends; name '{name}.back' or '{name}.front'", key)
         if name not in measures:
             raise _unknown("part or joint", name, [*self.parts, *measures], key)
         return measures[name]
@@ -123,9 +125,13 @@ class ElementContext(EquationBuilder):
             raise InputError("both points are on the same part; give points of two parts", "between")
         return a, b
 
+    def names_points(self, between: tuple[str, str]) -> bool:
+        """A name with a dot is a point's, unless it is that of a rod's end."""
+        return any("." in name and f"{name.partition('.')[0]}.back" not in self.parts for name in between)
+
     def measure(self, between: tuple[str, str], direction: tuple[Value, Value] | None = None) -> Measure:
         """b minus a; for points, their distance, or how far b is from a along a direction in a's frame."""
-        if direction or any("." in name for name in between):
+        if direction or self.names_points(between):
             a, b = self.points(between, direction is not None)
             apart = b.place - a.place
             return Measure(apart.dot(axis(a, direction)) if direction else apart.length, angular=False)

@@ -26,8 +26,9 @@ def felt_quantities(system: System, reduction: Reduction) -> list[Felt]:
         return bool(moving) and state.issuperset(moving)
 
     found = [Felt(name, rate, "rad/s" if turns else "m/s") for name, (rate, turns) in system.joint_rates.items()]
+    elastic = {own.owner for own in system.coordinates if own.frequency}  # their inner forces only repeat their state
     for load in system.loads:
-        if follows_the_state(reduction.known(load.force)):
+        if load.owner not in elastic and follows_the_state(reduction.known(load.force)):
             units = ("rad/s", "N*m") if system.sides.get(load.owner) == "angular" else ("m/s", "N")
             found += [Felt(load.owner, load.rate, units[0]), Felt(load.owner, load.force, units[1])]
     distinct: dict[Value, Felt] = {}

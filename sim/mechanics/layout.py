@@ -21,9 +21,10 @@ from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.formulas.logic import add_logic
 from sim.mechanics.formulas.reading import Reader
 from sim.mechanics.geometry import Vector
-from sim.mechanics.parts import Body, Ground, Part
+from sim.mechanics.parts import Body, Ground, Part, Placed
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import Priority, Signal, System
+from sim.mechanics.waves.equations import ModalRod, RodEquations
 from sim.symbolic.expr import Value, select
 
 _NAME = re.compile(r"[^./\\\x00-\x1f]{1,100}")
@@ -102,7 +103,7 @@ def _check_name(name: str, key: str) -> None:
 def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Piecewise]]) -> Reader:
     """Have every part and element state its equations."""
     gravity = Vector(*layout.gravity)
-    placed = {name: part.place(EquationBuilder(system, name), gravity) for name, part in layout.parts.items()}
+    placed, rods = _place(system, layout.parts, gravity)
     placed["ground"] = layout.ground.place()
     interfaces: dict[str, JointInterface] = {}
     reader = Reader(system, layout)
@@ -113,6 +114,8 @@ def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Pi
             raise
         except InputError as error:
             raise error.within(f"elements.{name}") from None
+    for rod in rods:
+        rod.add_forces()
     system.joint_rates = {name: (at.sliding, at.measure.angular) for name, at in interfaces.items() if at.measure}
     if layout.cycle is not None:
         turn = ElementContext(system, "", placed, interfaces, {}, layout, reader).own_measure(layout.cycle, "cycle")
@@ -127,6 +130,19 @@ def _turn(element: Element) -> tuple[bool, int]:
     """An element whose law is a formula of the state comes after those whose signals it may read."""
     fields = vars(element).values()
     return any(isinstance(each, Formula) and each.units and each.reads_state for each in fields), element.order
+
+
+def _place(system: System, parts: Mapping[str, Any], gravity: Vector) -> tuple[dict[str, Placed], list[RodEquations]]:
+    """What elements can act on, by name. A rod offers its two ends, and not itself."""
+    placed: dict[str, Placed] = {}
+    rods = []
+    for name, part in parts.items():
+        if isinstance(part, ModalRod):
+            rods.append(RodEquations(EquationBuilder(system, name), part, gravity))
+            placed |= rods[-1].ends
+        else:
+            placed[name] = part.place(EquationBuilder(system, name), gravity)
+    return placed, rods
 
 
 def add_probes(system: System, probes: Mapping[str, Probe]) -> None:

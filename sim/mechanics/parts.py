@@ -11,6 +11,7 @@ from sim.inputs import fields
 from sim.inputs.fields import Angle, AngularSpeed, Declared, Inertia, Length, Side, Unit, Velocity, field
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.geometry import GROUND, Frame, Measure, Point, Vector
+from sim.mechanics.rod import Rod
 from sim.mechanics.system import Given
 from sim.outlines.mass import MassProperties, plate
 from sim.outlines.mass_text import read_mass_properties
@@ -27,6 +28,8 @@ class Placed(NamedTuple):
 
     measure: Measure
     points: dict[str, Point]
+    echo_time: Value = 0.0
+    """Of a rod's end: in which a wave runs to the other end and back."""
 
 
 class Ground(Declared):
@@ -162,7 +165,7 @@ class Body(Declared):
         return Placed(turn, points)
 
 
-Part = Mass | Rotor | Body
+Part = Mass | Rotor | Body | Rod
 
 
 def _check_outline_names(part: Ground | Body) -> None:

@@ -25,6 +25,8 @@ class Coordinate:
     """The velocity before an impact."""
     jump: Expr
     """The change of velocity in an impact."""
+    frequency: Value = 0.0
+    """Of a mode of an elastic part; 0 for a rigid motion."""
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ from functools import partial
 from sim.mechanics.elements.base import Review
 from sim.mechanics.geometry import ANGULAR, LINEAR
 from sim.mechanics.layout import Layout
+from sim.model.rods import rod_warnings
 from sim.model.stall import stall_warnings
 from sim.results.result import Result
 
@@ -21,8 +22,8 @@ def _from_elements(mechanism: Layout, result: Result) -> Iterator[str]:
 
 
 def _gravity_on_nothing(mechanism: Layout, result: Result) -> Iterator[str]:
-    along, across = mechanism.gravity
-    if across and not along and {part.type for part in mechanism.parts.values()} - {"rotor"} == {"mass"}:
+    (along, across), kinds = mechanism.gravity, {part.type for part in mechanism.parts.values()}
+    if across and not along and kinds & {"mass", "rod"} and "body" not in kinds:
         yield 'Gravity along y acts on nothing: a `mass` slides along x. For its weight, give ["-9.81 m/s^2", 0].'
 
 
@@ -32,7 +33,7 @@ def _rounded_mass_properties(mechanism: Layout, result: Result) -> Iterator[str]
             yield from (f"{name}: {doubt}" for doubt in found.doubts)
 
 
-_RULES = (stall_warnings, _from_elements, _gravity_on_nothing, _rounded_mass_properties)
+_RULES = (stall_warnings, _from_elements, _gravity_on_nothing, _rounded_mass_properties, rod_warnings)
 
 
 def general_warnings(mechanism: Layout, result: Result) -> list[str]:

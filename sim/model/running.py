@@ -19,6 +19,7 @@ from sim.mechanics.system import System
 from sim.model.advice import general_warnings
 from sim.model.cams import cam_metrics
 from sim.model.metrics import own_metrics
+from sim.model.rods import rod_metrics
 from sim.results.result import Check, Metric, Result
 
 
@@ -64,7 +65,7 @@ def prepare(
         for name, side in sides_of(plan).items():
             check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
         if mechanism.metrics and samples:  # a slip in one should not cost the user a long run
-            own_metrics(mechanism, _system_of(plan), cam_metrics(mechanism), None)
+            own_metrics(mechanism, _system_of(plan), cam_metrics(mechanism) | rod_metrics(mechanism, None), None)
     return Simulation(plan, settings, model.per_cycle, samples, notify or (lambda _: None))
 
 
@@ -74,7 +75,7 @@ def interpret(
     """Give a finished run its metrics, checks and warnings."""
     if result.status != "finished":
         return result
-    metrics = model.measure(result) | cam_metrics(mechanism)
+    metrics = model.measure(result) | cam_metrics(mechanism) | rod_metrics(mechanism, result)
     if mechanism.metrics:
         own = own_metrics(mechanism, system or _system_of(model._blueprint(mechanism)), metrics, result)
         metrics = own | metrics | own  # the user's come first

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from sim.drawing.still import mechanism_figures
+from sim.drawing.waves import wave_figures
 from sim.figures.standard import standard_figures
 from sim.report.source import model_of
 from sim.results.result import Result
@@ -19,5 +20,6 @@ def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
         yield from mechanism_figures(model, result)
     if model is not None and result.status == "finished":
         yield from model.figures(result)
+        yield from wave_figures(model.build(), result)
     else:
         yield from standard_figures(result)

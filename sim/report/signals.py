@@ -39,7 +39,8 @@ def signals_readout(result: Result) -> Readout:
 def brief_signals_readout(result: Result) -> Readout:
     """The signals that matter most. Constant loads and speeds share one line, unless nothing else is there."""
     table = _Table(result)
-    shown = (table.varying or [name for name in table.constant if table.size(name)] or table.constant)[:MOST_ROWS]
+    varying = [name for name in table.varying if ".station_" not in name]  # a rod's metrics sum those up
+    shown = (varying or [name for name in table.constant if table.size(name)] or table.constant)[:MOST_ROWS]
     steady = [
         name
         for name in table.constant
@@ -109,7 +110,8 @@ def _group(name: str, result: Result) -> _Group:
         return any(f"{owner}.{each}" in result.signals for each in quantities)
 
     if "." in quantity:
-        return _Group.POINT
+        is_gauge = f"{name.rpartition('.')[0]}.stress" in result.signals
+        return _Group.LOAD if is_gauge else _Group.POINT
     if quantity in _COMPONENTS:
         return _Group.DETAIL
     if not has(*_LOADS):

@@ -68,12 +68,13 @@ class Contact(Acting):
         if self.stiffness is None:
             contact = rigid_contact(context, gap, self.restitution)
         else:
-            law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed)
+            echo_time = sum(context.parts[end].echo_time for end in self.between or () if end in context.parts)
+            law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed, echo_time)
             contact = compliant_contact(context, -gap, Surface(self.stiffness, *law), units.position)
         impulse = contact.constraint.impulse if contact.constraint else 0.0
         context.signal(units.force_name, sense * maximum(contact.force, 0.0), units.force, sense * impulse)
         context.signal("gap", gap, units.position)
-        if self.between and self._planar:
+        if self.between and context.names_points(self.between):
             context.interfaces[context.owner] = JointInterface(
                 None, self._sliding(context, self.between, sense * second), contact=contact
             )

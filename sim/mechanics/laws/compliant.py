@@ -17,6 +17,8 @@ class Surface(NamedTuple):
     ramp_depth: Value
     unloading_stiffness: Value
     feed: bool
+    echo_time: Value = 0.0
+    """For how long after a release a new touch belongs to the same blow, as a rod's echo does."""
 
 
 def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, unit: str) -> NormalContact:
@@ -74,20 +76,26 @@ def _crush(
     """The elastic force, and a depth that is zero where the blow begins and ends.
 
     The rock loads along its stiffness and unloads along the steeper line from the deepest point. What it does
-    not give back stays crushed, and the next blow starts afresh from there.
+    not give back stays crushed, and the next blow starts afresh from there. Within one blow it reloads along the
+    steeper line.
     """
     loading_line, unloading_line = surface.stiffness, surface.unloading_stiffness
     lasting = 1 - loading_line / unloading_line
     face, drilled, deepest, loading = builder.mode(0.0), builder.mode(0.0), builder.mode(0.0), builder.mode(1.0)
     rate, sunk = builder.rate(depth), depth - face
-    crushed = inside * lasting * select(loading, sunk, deepest)
+    crushed = lasting * select(loading, inside * sunk, deepest)
     elastic = unloading_line * (sunk - crushed)
 
     builder.switch(rate, {loading: 0.0, deepest: sunk}, when=inside * loading)
     builder.switch(deepest - sunk, {loading: 1.0}, when=inside * (1 - loading))
-    crossing.sets |= {face: face + crushed, drilled: drilled + crushed, loading: 1.0}
+    blow_ends = crossing
+    if surface.echo_time:
+        until = builder.mode(0.0)
+        crossing.sets[until] = builder.time + surface.echo_time
+        blow_ends = builder.switch(until - builder.time, {}, when=(1 - inside) * (1 - loading))
+    blow_ends.sets |= {face: face + crushed, drilled: drilled + crushed, loading: 1.0}
     if surface.feed:
-        builder.switch(depth, {face: 0.0}, when=(1 - inside) * less(0.0, face))
+        builder.switch(depth, {face: 0.0}, when=(1 - inside) * loading * less(0.0, face))
 
     builder.store(inside * elastic * elastic / (2 * unloading_line))
     builder.dissipate(inside * loading * lasting * elastic * rate)
