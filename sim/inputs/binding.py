@@ -45,7 +45,7 @@ def holds_formula(values: Iterable[Any]) -> bool:
     """Every declaration that is made asks this, so it is written for speed."""
     for value in values:
         kind = type(value)
-        if kind is float:
+        if kind is float or value is None:
             continue
         if kind is str:
             if value[:1] == "=":

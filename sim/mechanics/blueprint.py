@@ -81,7 +81,7 @@ def blueprint(
 
 def _shape(value: Any, numbers: list[float]) -> Any:
     """A declaration or a list, with its numbers moved to `numbers`."""
-    if isinstance(value, Shape):  # an outline belongs in a table, and only its name in the structure
+    if type(value) is Shape:  # an outline belongs in a table, and only its name in the structure
         return None
     listed = type(value) in (tuple, list)
     shape: list[Any] = [tuple if listed else type(value)]
@@ -89,7 +89,7 @@ def _shape(value: Any, numbers: list[float]) -> Any:
         if item is None or type(item) in _PLAIN:
             shape.append(item)
         elif type(item) is dict:
-            shape.append(_shape_of_table(item, numbers))
+            shape.append(_shape_of_table(item, numbers) if item else (dict,))
         elif type(item) is Quantity:  # it comes back as the pair of its value and its dimension
             shape.append(_shape(tuple(item.term), numbers))
         elif not isinstance(item, float):

@@ -26,9 +26,13 @@ def input_readouts(result: Result) -> list[Readout]:
     table = tomllib.loads(result.scenario)
     model = model_of(result)
     others = {key: value for key, value in table.items() if key not in (*COMMON_KEYS, *OWNER_TABLES)}
+    parameters = others.pop("parameters", {})
+    own = [key for key in ("switches", "states", "signals", "metrics") if key in others]
+    formulas = {key: others.pop(key) for key in own}
     return [
-        described("Parameters", others.get("parameters", others), type(model) if model else Declared),
+        described("Parameters", parameters | others, type(model) if model else Declared),
         *(_owners(name.capitalize(), table.get(name, {})) for name in OWNER_TABLES),
+        *([Readout("Formulas", ("Key", "Formula"), "<<", list(_flat(formulas)))] if formulas else ()),
         described("Run", table.get("run", {}), RunSettings),
     ]
 

@@ -113,9 +113,13 @@ def test_a_cutting_force_acts_on_one_stroke_of_a_set_motion():
     assert result.energy.inputs["push"] == approx(-2 * 4000 * 0.2)
 
 
-def test_other_chatter_is_refused_by_name():
+@pytest.mark.parametrize(
+    "condition",
+    ["ram.velocity^3 > 1 [m^3/s^3]", "abs(ram.velocity) > 1 m/s", "ram.velocity > if(time < 0.1 s, 9 m/s, 1 m/s)"],
+)
+def test_other_chatter_is_refused_by_name(condition):
     with pytest.raises(SimulationError, match=r"elements\.push\.value.*back and forth"):
-        ram("=if(ram.velocity^3 > 1 [m^3/s^3], -5 N, 5 N)").run()
+        ram(f"=if({condition}, -5 N, 5 N)").run()
 
 
 PULSES = {
@@ -239,3 +243,14 @@ def test_signals_have_true_extremes_and_metrics_read_events():
     assert result.metric_units == {"most": "J", "blows": "", "last": "m/s", "bad": ""}
     assert np.isnan(result.metrics["bad"]) and "metrics.bad is undefined" in result.warnings[0]
     assert (result.signals["saw"].max, result.signals["tilt"].min) == approx((0.3, atan2(1, 5)))
+
+
+def test_a_value_that_only_touches_the_edge_of_its_domain_ends_no_run():
+    signals = {"root": "=sqrt(abs(ram.acceleration))", "pace": "=if(time > 0, ram.position / time, 0)"}
+    result = ram("=8 N * cos(time * 7 rad/s)", signals=signals).run()
+    assert (result.signals["root"].max, result.signals["pace"].final) == approx((2, 4 * (1 - np.cos(7)) / 49))
+
+
+def test_a_force_holds_a_speed_that_follows_a_step():
+    result = balanced(ram("=50 N * sign(step(time, 0, 0, 1 s, 2 m/s) - ram.velocity)").run(duration=2))
+    assert result.signals["ram.position"].final == approx(1 + 2)

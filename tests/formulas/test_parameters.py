@@ -158,3 +158,12 @@ def test_the_commands_take_formulas(tmp_path):
     (path := tmp_path / "own.toml").write_text(TEXT)
     cyclodyn("run", path, "--set", "length==5 * r", "--no-plots", "-o", tmp_path / "out")
     assert scenario_of(sim.load_trace(tmp_path / "out" / "trace.h5")).value("length") == approx(0.075)
+
+
+def test_outlines_and_the_mass_that_they_give_follow_a_parameter():
+    outlines = {"plate": {"polygon": [(0, 0), ("=side", 0), ("=side", "=side"), (0, "=side")]}}
+    plate = sim.Body(outlines=outlines, thickness="=side / 10", density="8000 kg/m^3")
+    first = sim.Scenario(Mechanism(parameters={"side": "100 mm"}, parts={"plate": plate}))
+    written = read_scenario(tomllib.loads(first.to_toml()))
+    for each in (first, written):
+        assert each.with_values({"side": 0.2}).model.parts["plate"].mass == approx(6.4)

@@ -5,7 +5,7 @@ import pytest
 from sim import load_scenario
 
 
-@pytest.mark.parametrize("name", ["four-bar", "slider-crank", "sled-hammer", "squeezer"])
+@pytest.mark.parametrize("name", ["four-bar", "slider-crank", "sled-hammer", "squeezer", "toggle-press"])
 def test_every_reference_agrees(name):
     result = load_scenario(name).run()
     assert result.checks

@@ -127,7 +127,12 @@ class _Evaluation:
         for each in walk([b]) if moves(b) else ():  # 1 / (1 + x^2) is a pulse
             if each.op == "pow" or (each.op == "mul" and each.args[0] is each.args[1]):
                 self.corners.landmark(each.args[0], when)
-        self._forbid(self.corners.vanishes(b, when), node, when, "divides by zero; keep it from that with if()")
+        self._forbid(
+            self.corners.vanishes(b, when),
+            node,
+            when,
+            "divides by zero; keep the divisor clear of zero with max() or if()",
+        )
         return a / b if b else math.nan
 
     def _root(self, value: Value, node: Node, when: Value) -> Value:

@@ -13,7 +13,7 @@ from sim.inputs.formulas.corners import Corners
 from sim.inputs.formulas.dimension import ANY, PURE, Dimension, conversion, describe, dimension_of, named, unit_of
 from sim.inputs.formulas.evaluation import Lookup, Term, evaluate
 from sim.inputs.formulas.names import unknown_name
-from sim.inputs.formulas.syntax import Tree, parse
+from sim.inputs.formulas.syntax import Node, Tree, parse
 from sim.inputs.quantities import kind_of, split_quantity, to_si
 
 Scope = Mapping[str, Term]
@@ -133,6 +133,11 @@ class Formula:
         """`lookup` is for the names that are not parameters."""
         own = {name: Term(float(x) if type(x) is Fraction else x, kind) for name, x, kind in self.parameters}
         return evaluate(self.tree, lambda name: own.get(name) or lookup(name), corners)
+
+    def part(self, node: Node) -> float:
+        """The value of a part of it that reads only parameters."""
+        own = {name: Term(float(x), kind) for name, x, kind in self.parameters}
+        return float(evaluate(self.tree._replace(root=node), own.__getitem__).value)
 
 
 def _exponents(tree: Tree) -> set[str]:

@@ -12,7 +12,7 @@ from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import ElementContext
 from sim.mechanics.formulas.locating import Located
 from sim.mechanics.laws.coulomb import coulomb_friction
-from sim.symbolic.calculus import Derivative, Substitution
+from sim.symbolic.calculus import Derivative, Substitution, symbols_in
 from sim.symbolic.expr import Expr, Value, less, select
 
 
@@ -24,6 +24,7 @@ class _OneSide(Located):
         self.rate, self.side = rate, 0.0
         self.slip: Value = None
         """The rate less that at which the force jumps."""
+        self._jumps: dict[Value, bool] = {}
 
     def positive(self, value: Value, when: Value, corner: Corner) -> Value:
         if corner is Corner.JUMP and (gain := self._gain(value)):
@@ -31,14 +32,21 @@ class _OneSide(Located):
             self.slip = slip if self.slip is None else self.slip
             if slip is self.slip:
                 return less(0.0, gain * self.side)
-        return super().positive(value, when, corner)
+        flag = super().positive(value, when, corner)
+        self._jumps[flag] = self._jumps.get(flag, False) or corner is Corner.JUMP
+        return flag
 
     def _gain(self, value: Value) -> Value:
-        """The factor of the rate in a value that is linear in it, and has no other velocity; else 0."""
+        """The factor of the rate in a value that is linear in it, has no other velocity, and never jumps; else 0."""
         if not moves(value) or not moves(self.rate):
             return 0.0
         core = _unsigned(self.rate)
         gain = Derivative({core: 1.0 if core is self.rate else -1.0})(value)
+        modes = self.system.modes
+        if any(symbol in modes for symbol in symbols_in(gain)):
+            return 0.0
+        if any(symbol in modes and self._jumps.get(symbol, True) for symbol in symbols_in(value)):
+            return 0.0
         return 0.0 if moves(gain) or self.system.jacobian(Substitution({core: 0.0})(value)) else gain
 
     def forbid(self, flag: Value, when: Value, problem: str) -> None:

@@ -42,6 +42,7 @@ class Located(Corners):
         """The switches at which the formula has a kink or a jump."""
         self._flags: dict[tuple[Value, Value], Value] = {}
         self._floors: dict[tuple[Value, Value], Value] = {}
+        self._alarms: dict[tuple[Value, Value], Value] = {}
         self._listed: set[Value] = set()
         self._switches: dict[Value, Switch] = {}
 
@@ -78,10 +79,23 @@ class Located(Corners):
         if not _never_negative(value):
             usual = 1.0 if reads_forces(self.system, value) else self.builder.mode(abs(value))
             room = _VANISHED * usual - select(self.positive(value, when, Corner.SMOOTH), value, -value)
-        return self.positive(select(value, room, 1.0), when, Corner.SMOOTH)
+        return self._alarm(select(value, room, 1.0), when, self._priority(value))
 
     def negative(self, value: Value, when: Value) -> Value:
-        return 0.0 if _never_negative(value) else self.positive(-value - _ROUNDING, when, Corner.SMOOTH)
+        """The first flag locates the edge. The second waits to see that the value does not turn back there."""
+        if _never_negative(value):
+            return 0.0
+        at_edge = self.positive(-value - _ROUNDING, when, Corner.SMOOTH)
+        return at_edge * self._alarm(-value - _ROUNDING, when * at_edge, Priority.REPORT)
+
+    def _alarm(self, value: Value, when: Value, priority: Priority) -> Value:
+        """As `positive`, but 0 until its branch has come into use."""
+        if not moves(value) or not when:
+            return super().positive(value, when, Corner.SMOOTH)
+        if (value, when) not in self._alarms:
+            flag = self._alarms[value, when] = self.builder.positive(value, when, priority)
+            self.system.modes[flag] = 0.0
+        return self._alarms[value, when]
 
     def forbid(self, flag: Value, when: Value, problem: str) -> None:
         """The run ends only after the other switches have fired, as one of them may leave this branch."""

@@ -158,6 +158,11 @@ class _Unlocated(Located):
     def floor(self, value: Value, when: Value) -> Value:
         return value
 
+    def negative(self, value: Value, when: Value) -> Value:
+        return 0.0
+
+    vanishes = negative
+
     def forbid(self, flag: Value, when: Value, problem: str) -> None:
         pass
 

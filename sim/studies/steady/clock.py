@@ -10,10 +10,12 @@ import numpy as np
 
 from sim.engine.integration import Moment
 from sim.engine.simulation import Simulation
+from sim.inputs.fields import Formula
 from sim.mechanics.elements import Force, Motor
 from sim.mechanics.elements.force import Harmonic, Table
 from sim.mechanics.elements.motor import Course, Oscillation
 from sim.model import Mechanism
+from sim.studies.steady.formula_drives import Trend, formulas_of, trend_of, value_at
 from sim.studies.steady.scales import scale_of
 
 Pace = Literal["driven", "turning", "free"]
@@ -64,8 +66,25 @@ def drive_of(mechanism: Mechanism, sides: Mapping[str, str]) -> Drive:
                 periods[name] = last - first
             else:
                 ends.append(last)
+    for key, formula in formulas_of(mechanism):
+        trend, (_, name, field) = trend_of(mechanism, key, formula), key.split(".")
+        ends.append(trend.since)
+        periods |= {f"{name}, term {k + 1}" if k else name: period for k, period in enumerate(trend.periods)}
+        if field in ("speed", "motion") and sides[name] == "angular":
+            speed = _final_speed(formula, trend, field)
+            shafts += [tau / abs(speed)] if speed else []
     turn = shafts[0] if shafts else max(periods.values(), default=None)
     return Drive(turn, max(ends), {name: period for name, period in periods.items() if name not in idle})
+
+
+def _final_speed(formula: Formula, trend: Trend, field: str) -> float:
+    """Of a motor, if it ends at a steady one; else 0."""
+    late = 2 * trend.since + 1
+    if trend.level is None:
+        return 0.0
+    if field == "speed":
+        return value_at(formula, late, "rad/s")
+    return value_at(formula, late + 1, "rad") - value_at(formula, late, "rad")
 
 
 def mark_turns(run: Simulation, turn: float | None, count: int, span: float) -> tuple[Pace, list[Moment]]:

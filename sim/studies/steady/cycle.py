@@ -120,7 +120,7 @@ def steady(
     scenario = as_scenario(scenario)
     model, given = scenario.model, scenario.settings
     mechanism = model.build()
-    settings = given.replace(measure_from=0.0)
+    settings = given.replace(measure_from=0.0, stop_when=None)
     run = prepare(model, mechanism, settings, False, notify)
     run.go(0.0)
     drive = drive_of(mechanism, run.program.system.sides)
@@ -134,6 +134,8 @@ def steady(
     add_checks(result, {key: one for key, one in references if not (one.of or key).endswith(".final")})
     result.title, result.scenario = f"{scenario.title or model.name} (steady cycle)", scenario.to_toml()
     result.warnings += _warnings(found, search.watched, turns)
+    if given.stop_when:
+        result.warnings.append("run.stop_when is left out here, as a steady cycle has no end.")
     result, orbit = _window_alone(result), found.orbit
     counted = None if orbit.pace == "free" else orbit.turns
     idle = _is_idle(mechanism, result)
