@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,17 +28,19 @@ class Loop(NamedTuple):
     """The segments that were added to close it, where its gaps are larger than allowed."""
 
 
-def find_loops(strokes: list[Stroke], gap: float) -> list[Loop]:
-    """Every closed loop, and every open one that was probably meant to be closed. Stray lines are left out."""
+def find_loops(strokes: list[Stroke], gap: float) -> tuple[list[Loop], list[Chain]]:
+    """Every closed loop, and every open one that was probably meant to be closed; and the stray lines."""
     closed = [abs(one.pieces[0].start - one.pieces[-1].end) <= gap and _reach(one) > 4 * gap for one in strokes]
     loops = [Loop(joined(one.pieces, _SAME * gap), one.layer) for one, own in zip(strokes, closed, strict=True) if own]
+    strays = []
     if loose := [one for one, own in zip(strokes, closed, strict=True) if not own]:
         graph = _Graph(loose, gap)
         graph.close_small_gaps()
         loops += graph.take_loops()
         graph.close_large_gaps()
         loops += graph.take_loops()
-    return [loop for loop in loops if len(loop.pieces) > 1]
+        strays = [edge.pieces for edge in graph.edges]
+    return [loop for loop in loops if len(loop.pieces) > 1], strays
 
 
 def _reach(stroke: Stroke) -> float:
@@ -136,7 +139,9 @@ def _faces(edges: list[_Edge]) -> Iterator[list[tuple[int, int]]]:
     leaving = defaultdict(list)
     for index, edge in enumerate(edges):
         for side in (0, 1):
-            leaving[edge.nodes[side]].append((edge.bearings[side], index, side))
+            # Of two that lie on each other, the longer counts as being on the same side at both ends.
+            turns = round(edge.bearings[side] / math.tau + 0.1, 9) % 1
+            leaving[edge.nodes[side]].append(((turns, edge.length if turns < 0.5 else -edge.length), index, side))
     onward: dict[tuple[int, int], tuple[int, int]] = {}
     for fan in map(sorted, leaving.values()):
         onward |= {(index, 1 - side): fan[place - 1][1:] for place, (_, index, side) in enumerate(fan)}

@@ -39,7 +39,8 @@ def read_part(
         scale = _scale(unit)
         strokes = [one._replace(pieces=tuple(piece.moved(0j, scale) for piece in one.pieces)) for one in strokes]
         gap = gap or min(_GAP, _GAP_OF_SIZE * size * scale)
-        regions = sheet.regions_of(find_loops(strokes, gap), gap)
+        loops, strays = find_loops(strokes, gap)
+        regions = sheet.regions_of(loops, gap)
         if not regions:
             start = show_place(strokes[0].pieces[0].start)
             raise InputError(f"has no closed outline; its lines, such as the one from {start}, must meet end to end")
@@ -48,6 +49,11 @@ def read_part(
             raise _refusal(path, doubt, regions, among, unit, gap)
         part = among[0] if near is None else sheet.choose(among, near, gap)
         _check_closed(part)
+        if not hole and (end := sheet.loose_end_round(strays, part, gap)) is not None:
+            problem = f"lines round the outline are open at {show_place(end)}, so it may be only a hole in the part"
+            if near is None:
+                raise InputError(f"{problem}. Make them meet end to end; or if they are no outline, give `near`")
+            note(path, f"The {problem}.")
     except InputError as error:
         if error.key:
             raise

@@ -11,6 +11,7 @@ import shapely
 
 from sim.outlines.dxf.loops import Loop
 from sim.outlines.outline import Outline, Points
+from sim.outlines.pieces import Chain
 from sim.outlines.regions import polygon, widest_place
 
 _NEARLY_CLOSED = 0.1  # of its length: the most that is missing from an open loop which encloses no other
@@ -117,4 +118,20 @@ def crossing(regions: list[Region], part: Candidate, gap: float) -> complex | No
     for other in regions:
         if all(other is not one for one in own) and (met := other.inside.boundary.intersection(material)):
             return complex(*met.representative_point().coords[0])
+    return None
+
+
+def loose_end_round(strays: list[Chain], part: Candidate, gap: float) -> complex | None:
+    """An end among stray lines that meet each other and surround the part: it may be a hole in an unfinished rim."""
+    lines = []
+    for chain in strays:
+        points = np.append(Outline((chain,)).flattened(gap)[0], chain[-1].end)
+        lines.append(shapely.LineString(np.column_stack([points.real, points.imag])))
+    clear = [line.buffer(gap, 1) for line in lines if line.distance(part.rim.inside) > gap]
+    for group in shapely.get_parts(shapely.union_all(clear)):
+        if group.convex_hull.contains(part.rim.inside):
+            ends = shapely.get_coordinates(
+                shapely.MultiLineString([one for one in lines if group.covers(one)]).boundary
+            )
+            return complex(*(ends[0] if len(ends) else group.exterior.coords[0]))
     return None

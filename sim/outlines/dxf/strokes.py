@@ -14,7 +14,7 @@ from sim.inputs import limits
 from sim.inputs.validation import unknown
 from sim.outlines.fitting import fitted
 from sim.outlines.pieces import Chain, Piece, circle, polyline
-from sim.outlines.splines import spline_pieces
+from sim.outlines.splines import closed_spline, spline_pieces
 
 SMOOTH_MARK = "CYCLODYN"
 """Extended data on a closed polyline whose vertices lie exactly on a smooth curve: the tolerance for a fit (group
@@ -158,6 +158,8 @@ def _polyline(entity: Any) -> Chain:
 def _spline(entity: Any) -> Chain:
     from ezdxf.math import BSpline
 
+    if entity.dxftype() == "SPLINE" and entity.closed and not entity.control_point_count():
+        return closed_spline(list(map(_flat, entity.fit_points)))  # ezdxf would leave it open
     curve = entity.construction_tool()
     if entity.dxftype() == "ELLIPSE":
         curve = BSpline.from_ellipse(curve)

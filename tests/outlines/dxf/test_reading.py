@@ -102,7 +102,13 @@ def clutter(sheet):
     sheet.add_linear_dim((0, 30), (0, 10), (40, 10)).render()
 
 
-@pytest.mark.parametrize("draw", [link, bulges, mirrored, splines, blocks, clutter])
+def overlaid(sheet):
+    link(sheet)
+    for start, end in [((0, -10), (15, -10)), ((40, -10), (15, -10)), ((0, 10), (0, 3)), ((0, 3), (0, -10))]:
+        sheet.add_line(start, end)
+
+
+@pytest.mark.parametrize("draw", [link, overlaid, bulges, mirrored, splines, blocks, clutter])
 def test_every_way_to_draw_the_link(drawn, draw):
     shape = Shape(dxf=drawn(draw))
     assert_link(shape)
@@ -147,6 +153,27 @@ def test_many_loose_lines_in_any_order_with_small_gaps(drawn):
 def test_an_open_rim_is_named_and_its_hole_is_not_taken_for_the_part(drawn, width):
     with pytest.raises(InputError, match=rf"part.dxf: the outline is open between .*\[40 mm, -10 mm\].* by {width} mm"):
         Shape(dxf=drawn(lambda sheet: link(sheet, gap=width)))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [(-1, 0, 11, 0), (10, -1, 10, 11), (11, 10, -1, 10), (0, 11, 0, -1)],
+        [(0, 0, 30, 0), (30, 0, 30, 10), (30, 10, 0, 10), (0, 45, 0, -35)],
+        [(0, 0, 10, 0), (10, 0, 10, 30), (10, 30, 0, 30)],
+    ],
+)
+def test_nor_is_a_hole_within_lines_that_overshoot_or_lack_a_side(drawn, lines):
+    path = drawn(lambda sheet: [sheet.add_circle((5, 5), 2), *(sheet.add_line(xy[:2], xy[2:]) for xy in lines)])
+    with pytest.raises(InputError, match=r"open (at|between) \["):
+        Shape(dxf=path)
+
+
+def test_a_closed_spline_of_fit_points(drawn):
+    def draw(sheet):
+        sheet.add_spline([(math.cos(k * math.tau / 36), math.sin(k * math.tau / 36)) for k in range(36)]).closed = True
+
+    assert Shape(dxf=drawn(draw)).outline().area == pytest.approx(math.pi * 1e-6, rel=1e-5)
 
 
 def test_a_gap_that_is_allowed_moves_the_line_and_not_the_arc(drawn):
