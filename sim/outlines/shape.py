@@ -12,6 +12,7 @@ from sim.errors import InputError
 from sim.inputs import limits
 from sim.inputs.beside import locate
 from sim.inputs.fields import Declared, Length, Number, field, remembered
+from sim.inputs.formulas.values import Bound
 from sim.outlines import pieces, stored
 from sim.outlines.fitting import facets, fitted
 from sim.outlines.outline import Outline, oriented
@@ -39,6 +40,12 @@ def _as_text(name: Any) -> Any:
     return os.fspath(name) if isinstance(name, os.PathLike) else name
 
 
+def _no_formula(value: Any) -> Any:
+    if any(isinstance(each, Bound) for each in (value if isinstance(value, list | tuple) else [value])):
+        raise InputError("takes no formula, since the drawing is read only once; give a length")
+    return value
+
+
 _Place = tuple[Length, Length]
 _Corners = Annotated[tuple[tuple[Length, Length, Number] | _Place, ...], BeforeValidator(_few_enough)]
 _Points = Annotated[tuple[_Place, ...], BeforeValidator(_few_enough)]
@@ -61,8 +68,12 @@ class Shape(Declared):
     fit: Length | None = field(None, "Replace facets by arcs and splines that pass this close to their points", gt=0)
     layer: str | None = field(None, "Read only this layer of the DXF")
     units: str | None = field(None, 'The unit of the DXF, such as "mm" or "in", where it states none or a wrong one')
-    near: _Place | None = field(None, "Choose the part at this point of the DXF, or the nearest")
-    gap: Length | None = field(None, "Close gaps in the DXF up to this size; by default 0.025 mm", gt=0)
+    near: Annotated[_Place, BeforeValidator(_no_formula)] | None = field(
+        None, "Choose the part at this point of the DXF, or the nearest"
+    )
+    gap: Annotated[Length | None, BeforeValidator(_no_formula)] = field(
+        None, "Close gaps in the DXF up to this size; by default 0.025 mm", gt=0
+    )
     loops: tuple[tuple[str, ...], ...] | None = field(None, "What was read from a DXF, as a trace keeps it")
 
     @model_validator(mode="after")

@@ -150,3 +150,15 @@ def test_totals_below_an_oscilloscopes_settings_are_not_data(tmp_path, count):
 def test_text_for_an_oscilloscopes_first_time_is_refused(tmp_path):
     with pytest.raises(InputError, match='line 1 has "oops" for its time'):
         tektronix(tmp_path / "scope.csv", 9, first_time="oops")
+
+
+def test_the_bundled_valve_train_against_the_formula_of_its_table(tmp_path):
+    cyclodyn("new", "valve-train", tmp_path)
+    scenario = sim.load_scenario(tmp_path / "valve-train.toml")
+    (tmp_path / "valve-lift.csv").unlink()
+    result, spring, bend = scenario.run(), 250 + 35 * 8.8, 4 * 0.009 * (180 / 160) ** 2
+    assert not result.warnings and all(check.passed for check in result.checks)
+    assert spring - result.metrics["nose_force"] == pytest.approx(0.1 * bend * (100 * math.pi) ** 2, rel=0.002)
+    jump = math.sqrt(spring / (0.1 * bend))
+    below, above = (scenario.with_values({"speed": share * jump}).run().metrics for share in (0.99, 1.05))
+    assert below["nose_force"] > 0 and above["valve_lift"] > below["valve_lift"] + 1e-5

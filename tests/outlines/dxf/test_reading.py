@@ -295,3 +295,18 @@ def test_damaged_files(drawn):
         path.write_bytes(content)
         with pytest.raises(InputError, match=r"part\.dxf: .*(export it again|save it as DXF)"):
             Shape(dxf=path)
+
+
+def test_outlines_follow_parameters_without_their_file(drawn):
+    path = drawn(link)
+    rim = Shape(dxf=path, origin=("=shift", 0))
+    bore = Shape(polygon=[(0, 0), ("=side", 0), ("=side", "=side"), (0, "=side")], hole=True, origin=("=shift", 0))
+    parts = {"link": sim.Body(outlines={"rim": rim, "bore": bore}, thickness="=side", density=1000)}
+    mechanism = sim.Mechanism(parameters={"side": "2 mm", "shift": "1 mm"}, parts=parts)
+    for key, value in (("near", ("=shift", 0)), ("gap", "=shift")):
+        with pytest.raises(InputError, match=f"{key}: takes no formula"):
+            mechanism.replace(ground=sim.Ground(outlines={"rim": Shape(dxf=path, **{key: value})}))
+    path.unlink()
+    changed = scenario_of(mechanism.run()).with_values({"side": 0.004, "shift": 0.01})
+    assert changed.value("link.mass") == pytest.approx(4e-6 * (AREA - 16))
+    assert changed.value("link.centre_of_mass")[0] == pytest.approx(1e-3 * ((AREA * X - 32) / (AREA - 16) - 10))
