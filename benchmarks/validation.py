@@ -96,7 +96,7 @@ def loops() -> Iterator[Row]:
         checks = sim.load_scenario(name).run().checks
         yield (
             f"The scenario `{name}`",
-            f"{known}, to 8 digits",
+            f"{known}, by formula",
             max(abs(each.relative_error) for each in checks),
         )
 

@@ -72,7 +72,7 @@ class _Trends:
         operation = node.name if node.kind == "call" else node.kind
         if operation == "if" and (condition := self.of(node.operands[0])).level is not None:
             parts = [condition, self.of(node.operands[1 if condition.level else 2])]
-            own = parts[1]
+            own: Trend | None = parts[1]
         else:
             parts = [self.of(operand) for operand in node.operands]
             own = _combined(operation, parts)
