@@ -85,7 +85,7 @@ class Outline:
         """Of each arc; other pieces have their chord's middle."""
         half = np.where(self.sweeps == 0, np.pi, self.sweeps) / 2
         centres = (self.starts + self.ends) / 2 + 0.5j * (self.ends - self.starts) / np.tan(half)
-        return _fixed(centres.astype(np.complex128))
+        return _fixed(centres)
 
     @cached_property
     def powers(self) -> Points:
@@ -97,7 +97,7 @@ class Outline:
 
     @cached_property
     def _controls(self) -> Points:
-        controls = np.linspace(self.starts, self.ends, DEGREE + 1, axis=1)
+        controls = np.linspace(self.starts, self.ends, DEGREE + 1, axis=1).astype(complex)
         if inner := [piece.controls for piece in self.pieces if piece.controls]:
             controls[self.kinds == SPLINE, 1:-1] = inner
         return controls
