@@ -27,6 +27,9 @@ class SpringDrill(SpringDrillParameters, Model):
     """A rock drill: a crank-slider shakes a spring, which throws a striker at the rock."""
 
     name: ClassVar[str] = "spring-drill"
+    reads: ClassVar[tuple[str, ...]] = (
+        "slider.position", "slider.velocity", "slider.acceleration", "spring.force", "tool.position", "rock.advance",
+    )  # fmt: skip
     animated: ClassVar[tuple[str, ...]] = (
         "striker.position",
         "rock.force",

@@ -54,6 +54,8 @@ class Film(NamedTuple):
 
 def make_film(result: Result, signals: Sequence[str], start: float | None, end: float | None, seconds: float) -> Film:
     scenario = scenario_of(result)
+    if scenario.settings.signals is not None:
+        raise InputError("an animation needs the motion of every part; run again without this key", "run.signals")
     require_signals(result, signals)
     if len(signals) > MOST_CURVES:
         raise InputError(f"a film has room for {MOST_CURVES} signals; choose fewer")

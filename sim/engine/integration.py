@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _ROWS_PER_CALL = 20_000_000  # of tape: under a tenth of a second between chances to report and to be stopped
 _BUFFER = 1 << 19  # doubles of samples, and of the peaks within slices
 _MOST_SLICES = 500
-_INTERPRETED = np.zeros(data.TAPES, dtype=np.int64)
+_INTERPRETED = np.zeros(data.SPECIALISED, dtype=np.int64)
 
 _kernel: Kernel | None = None
 _loading = threading.Lock()
@@ -91,6 +92,12 @@ class Integration:
         self.peaks: Floats | None = None
         self.last_sampled = -math.inf
 
+    @cached_property
+    def stored(self) -> dict[str, int]:
+        """The row of each signal whose samples are stored."""
+        asked = self.settings.signals
+        return {name: row for name, row in self.program.signal_rows.items() if asked is None or name in asked}
+
     def _choose_method(self) -> None:
         header, method, unknowns = self.header, self.settings.method, self.program.layout.derivatives
         if method == "implicit" and unknowns > MOST_UNKNOWNS:
@@ -112,7 +119,7 @@ class Integration:
         header = self.header
         header.sample_rate, header.next_sample, header.sample_count = rate, first, end
         header.sample_room = max(_BUFFER // (header.signals + 1), LANES)
-        header.slices = sliced * min(_MOST_SLICES, max(_BUFFER // (4 * header.signals), 1))
+        header.slices = sliced * min(_MOST_SLICES, max(_BUFFER // (4 * header.signals or 1), 1))
         self._samples = np.empty((header.signals + 1, header.sample_room))
         self.peaks = np.empty((header.slices, header.signals, 4))
         self.peaks[:] = np.inf, np.nan, -np.inf, np.nan
@@ -187,11 +194,11 @@ class Integration:
         """The times since the last call, and a row of samples for each signal."""
         count, self.header.sample_fill = self.header.sample_fill, 0
         self.last_sampled = self._samples[-1, count - 1]
-        return self._samples[-1, :count].copy(), self._samples[list(self.program.signal_rows.values()), :count]
+        return self._samples[-1, :count].copy(), self._samples[list(self.stored.values()), :count]
 
     def last_sample(self) -> tuple[Floats, Floats]:
         """The same for the instant at which the run has stopped."""
-        return np.array([self.time]), self.window()[list(self.program.signal_rows.values()), data.FINAL, None]
+        return np.array([self.time]), self.window()[list(self.stored.values()), data.FINAL, None]
 
     def event_times(self) -> Floats:
         return np.concatenate([[], *(rows[:, 0] for rows in self.event_rows)])

@@ -48,7 +48,7 @@ class Memory:
             "sums": banks, "squares": banks, "extremes": 4 * banks,
         }  # fmt: skip
         numbers = {
-            "stage": full, "y": full, "y_new": full,
+            "stage": full, "estimates": 2 * state, "span": 2, "slopes": 12 * state, "y": full, "y_new": full,
             **dict.fromkeys(("origin", "scale", "group_scale", "noise_floor"), controlled),
             **dict.fromkeys(("first_felt", "swing", "rounding", "clearest"), controlled),
             "guard_sizes": guards, "guard_noise": guards, "hysteresis": guards, "due": guards, "firings": guards,

@@ -25,11 +25,14 @@ from sim.symbolic.expr import Value, select, total
 _SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
 _MOST_CYCLE_SIGNALS = 200
 
+Names = Sequence[str] | None
+"""Of signals. None stands for all."""
+
 
 class Program:
     """Constant once built, and shared by all runs of one structure."""
 
-    def __init__(self, structure: Structure, redundant: bool, per_cycle: Sequence[str] | None) -> None:
+    def __init__(self, structure: Structure, redundant: bool, per_cycle: Names, measured: Names) -> None:
         self.equations = Equations(structure.trace(), redundant)
         self.system = system = self.equations.system
         self.switches = sorted(system.switches, key=lambda switch: switch.priority)
@@ -39,7 +42,7 @@ class Program:
         self._state += [state.value for state in system.states]
         self.layout = data.StateLayout.of(len(free), len(system.states))
         self.felt = felt_quantities(system, self.equations.reduction)
-        self._number_signals(per_cycle)
+        self._number_signals(per_cycle, measured)
         self._impact_switches = sorted(system.impact_switches, key=lambda switch: switch.priority)
         self.memory = Memory(
             self.layout,
@@ -58,8 +61,8 @@ class Program:
         self._list_switches()
         self._list_outputs()
         self.tapes = lay_out_tapes(self._outputs, self._inputs, self._state, self.memory)
-        self.specialisation = Specialisation({number: self.tapes[number] for number in HOT})
-        self.size = self.specialisation.size
+        self.specialisation = Specialisation(self.tapes, HOT, self.layout, self.memory.address)
+        self.size = sum(len(self.tapes[number].rows) for number in HOT)
         """The rows of tape that run in every step."""
         self.memory.set_tables(
             rows=np.concatenate([tape.rows for tape in self.tapes]).ravel(),
@@ -71,10 +74,14 @@ class Program:
         self._tangent: Tangent | None = None
         self._lock = threading.Lock()
 
-    def _number_signals(self, per_cycle: Sequence[str] | None) -> None:
+    def _number_signals(self, per_cycle: Names, measured: Names) -> None:
         """Signals that are the same expression share a row. Those kept per cycle come first."""
         signals = self.system.signals
-        self.per_cycle = list(signals)[:_MOST_CYCLE_SIGNALS] if per_cycle is None else list(per_cycle)
+        if measured is not None:  # a magnitude is measured from its components
+            wanted = {each for name in measured for each in (name, *(signals[name].components or ()))}
+            signals = {name: signal for name, signal in signals.items() if name in wanted}
+        kept = list(signals)[:_MOST_CYCLE_SIGNALS] if per_cycle is None else per_cycle
+        self.per_cycle = [name for name in kept if name in signals]
         rows: dict[Signal, int] = {}
         numbers = {}
         for name in [*self.per_cycle, *signals]:
@@ -109,9 +116,9 @@ class Program:
     def _list_magnitudes(self) -> None:
         rows, count = self.signal_rows, len(self._signals)
         components, magnitudes = np.full((count, 2), -1, np.int64), aligned(LANES * self.memory.banks)
-        for name, signal in self.system.signals.items():
-            if signal.components:
-                components[rows[name]] = [rows[each] for each in signal.components]
+        for name, row in rows.items():
+            if pair := self.system.signals[name].components:
+                components[row] = [rows[each] for each in pair]
         magnitudes[:count] = components[:, 0] >= 0
         self.memory.set_tables(components=components, magnitudes=magnitudes)
 

@@ -34,6 +34,7 @@ class RunSettings(Declared):
     stop_when: Expression | None = field(
         None, 'A condition, such as "=ram.position > 80 mm", that ends the run before its duration is over'
     )
+    signals: tuple[str, ...] | None = field(None, "Measure and store only these, which is faster; by default all")
     max_steps: int = field(1_000_000_000, "Stop a run that is going to need more steps than this", ge=1)
     specialise: bool | None = field(
         None,

@@ -39,13 +39,14 @@ class Simulation:
         blueprint: Blueprint,
         settings: RunSettings,
         per_cycle: Sequence[str] | None = None,
+        measured: tuple[str, ...] | None = None,
         sampled: bool = False,
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.blueprint, self.settings, self._notify, self._sampled = blueprint, settings, notify, sampled
         derivation = Derivation.of(blueprint.structure)
         self.statics, self.start = derivation.statics, derivation.start(blueprint, settings.start)
-        self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle))
+        self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle), measured)
         self.integration = Integration(self.program, blueprint, self.start, settings, notify)
         self.warnings = list(self.start.warnings)
         self.allowance = math.inf
@@ -169,7 +170,7 @@ class Simulation:
         return result
 
     def _open(self, sink: Sink | None, count: int) -> Sink:
-        units = self.program.units
+        units = {name: self.program.units[name] for name in self.integration.stored}
         limit = limits.STORED_VALUES_ON_DISK if sink else limits.STORED_VALUES_IN_MEMORY
         if count * len(units) > limit:
             raise InputError(

@@ -21,7 +21,7 @@ def lay_out_tapes(
     outputs: dict[int, Outputs], inputs: dict[Value, int], state: Sequence[Expr], memory: Memory
 ) -> list[Tape]:
     """Take out of the tapes that run often whatever CLOCK or PREPARE can compute. What is prepared joins `inputs`."""
-    clocked = {expr: memory.add_register() for expr in _frontier(outputs[data.RHS], Level.CLOCK)}
+    clocked = {expr: memory.add_register() for expr in _frontier(outputs[data.RHS] + outputs[data.FELT], Level.CLOCK)}
     outputs[data.CLOCK] = [(to, expr) for expr, to in clocked.items()]
     hot = [output for number in HOT for output in outputs[number]]
     prepared = {expr: memory.add_register() for expr in _frontier(hot, Level.SETTING) if expr not in inputs}
@@ -32,7 +32,8 @@ def lay_out_tapes(
     scratch, ready = memory.size, inputs | prepared
     narrow = ready | {symbol: memory.address("stage") + k for k, symbol in enumerate(state)}
     tapes = {data.PREPARE: lay_out(outputs.pop(data.PREPARE), inputs, scratch)}
-    tapes[data.RHS] = lay_out(outputs.pop(data.RHS), narrow, scratch, gathered=clocked)
+    tapes[data.RHS] = lay_out(outputs.pop(data.RHS), narrow, scratch, clocked, wide=False)
+    tapes[data.FELT] = lay_out(outputs.pop(data.FELT), ready, scratch, clocked)
     tapes |= {number: lay_out(some, ready, scratch) for number, some in outputs.items()}
     inputs |= prepared
     return [tapes[number] for number in sorted(tapes)]

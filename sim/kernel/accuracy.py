@@ -12,11 +12,11 @@ import math
 import numpy as np
 
 from sim.kernel.data import CLOCK, FELT, RHS, ROUNDING, Data
-from sim.kernel.interpreter import run, run_rhs
+from sim.kernel.interpreter import run, run_at, run_rhs
 from sim.kernel.jit import compiled, inlined
-from sim.kernel.lanes import highest, magnitude, muladd, spread
+from sim.kernel.lanes import Lanes, counting, highest, magnitude, spread, where
 from sim.kernel.pointers import flat, lanes_of
-from sim.kernel.state import broadcast, least_scale, perturb
+from sim.kernel.state import broadcast, least_scale, perturb, uncertainty
 from sim.kernel.stochastic import run_disturbed
 
 # The lanes of `errors`: two estimates from the stepper, three samples of its noise, and three of the state's rounding.
@@ -31,14 +31,19 @@ def _extent(d: Data, value: float, i: int) -> float:
     return max(d.scale[i], min(abs(value - d.origin[i]), d.greatest_scale[i]))
 
 
+@inlined
+def set_errors(d: Data, i: int, first: float, second: float, noise: Lanes) -> None:
+    """Give an entry of `y_new` the stepper's two estimates of its error, and the errors that `noise` makes in it."""
+    d.state[i] = spread(d.y_new[i])
+    rounding = d.jitter[i] * (ROUNDING * d.y_new[i])
+    estimates = where(counting(), second, first)
+    d.errors[i] = where(lanes_of(_LANES, _FLOOR), where(lanes_of(_LANES, _NOISE), noise, rounding), estimates)
+
+
 @compiled
-def norms(d: Data) -> tuple[float, float]:
-    """The stepper's two estimates in `errors`, beyond their noise floor, each as a multiple of what is allowed."""
-    broadcast(d, d.y_new, d.t + d.h_new)
-    for i in range(d.size):
-        rounding = d.jitter[i] * (ROUNDING * d.y_new[i])
-        d.errors[i] = muladd(lanes_of(_LANES, _ROUNDED), rounding, d.errors[i] * (1.0 - lanes_of(_LANES, _ROUNDED)))
-    run(d, FELT)
+def norms(d: Data, lane: int) -> tuple[float, float]:
+    """The two estimates beyond their noise floor, as multiples of what is allowed. CLOCK's `lane` is the step's end."""
+    run_at(d, FELT, lane)
     # What has only begun to move may also err by its motion within the rounding of time.
     instant = 100 * ROUNDING * (d.t + d.least_time) / d.h_new
     first = second = check = 0.0
@@ -47,10 +52,19 @@ def norms(d: Data) -> tuple[float, float]:
         floor = max(highest(errors * lanes_of(_LANES, _FLOOR)), d.noise_floor[i])
         allowed = d.tolerance * max(extent, least_scale(d, i))
         allowed += instant * (extent - d.scale[i]) + (d.position_allowance if i < d.velocities else d.speed_allowance)
-        first = max(first, (errors[0] - floor) / (allowed + 1e-290))
-        second = max(second, (errors[1] - floor) / (allowed + 1e-290))
+        weight = 1 / (allowed + 1e-290)
+        first, second = max(first, (errors[0] - floor) * weight), max(second, (errors[1] - floor) * weight)
         check += errors[0] + d.state[i][0]
     return (min(first, 1e100), min(second, 1e100)) if math.isfinite(check) else (math.inf, math.inf)
+
+
+@inlined
+def near_noise(d: Data) -> bool:
+    """Whether an error that is too great may be noise which has grown since it was measured."""
+    near = False
+    for i in range(d.controlled):
+        near |= uncertainty(d, i) < abs(d.errors[i][0]) < 1e3 * d.noise_floor[i]
+    return near
 
 
 @compiled
@@ -85,20 +99,18 @@ def end_noise(d: Data, confirmed: bool) -> None:
 
 
 @compiled
-def update_scales(d: Data) -> None:
-    """Take the present state into the error scales, and note how far what is felt swings beyond its rounding."""
-    broadcast(d, d.y, d.t)
-    run(d, FELT)
-    for i in range(d.controlled):
-        d.scale[i] = scale = _extent(d, d.state[i][0], i)
-        d.group_scale[d.group[i]] = max(d.group_scale[d.group[i]], scale)
-        if i < d.velocities:
-            d.most_travel = max(d.most_travel, scale)
-        elif i < d.first_order:
-            d.most_speed = max(d.most_speed, scale)
-        elif i >= d.size:
-            rounding = highest(magnitude(d.errors[i]) * lanes_of(_LANES, _ROUNDED))
-            d.first_felt[i] = d.first_felt[i] if d.steps else d.state[i][0]
-            d.swing[i] = max(d.swing[i], abs(d.state[i][0] - d.first_felt[i]))
-            d.rounding[i] = max(d.rounding[i], rounding)
-            d.clearest[i] = max(d.clearest[i], d.swing[i] / d.rounding[i] if rounding else 0.0)
+def update_scales(d: Data, whole_step: bool) -> None:
+    """Take `y` into the error scales. After a whole step, `norms` has left what is felt there too."""
+    for i in range(d.controlled if whole_step else d.size):
+        value = d.y[i] if i < d.size else d.state[i][0]
+        scale = _extent(d, value, i)
+        if scale > d.scale[i]:
+            d.scale[i], d.group_scale[d.group[i]] = scale, max(d.group_scale[d.group[i]], scale)
+            d.most_travel = max(d.most_travel, scale if i < d.velocities else 0.0)
+            d.most_speed = max(d.most_speed, scale if d.velocities <= i < d.first_order else 0.0)
+        if i >= d.size:  # note how far it swings beyond its rounding
+            d.first_felt[i] = d.first_felt[i] if d.rounding[i] else value
+            d.rounding[i] = max(d.rounding[i], highest(magnitude(d.errors[i]) * lanes_of(_LANES, _ROUNDED)))
+            swing = abs(value - d.first_felt[i])
+            if swing > d.swing[i]:
+                d.swing[i], d.clearest[i] = swing, max(d.clearest[i], swing / d.rounding[i])

@@ -40,14 +40,14 @@ class StateLayout(NamedTuple):
 
 # The tapes
 PREPARE = 0  # what depends on parameters and modes alone
-CLOCK = 1  # what the right-hand side needs that depends on time alone
+CLOCK = 1  # what RHS and FELT need that depends on time alone
 RHS = 2  # the right-hand side, which gives the derivatives; the only narrow tape
 OBSERVE = 3  # guards, signals and powers
 PROJECT = 4  # one step of Newton's method back to the constraints
 ASSIGN = 5  # the values that switches assign, and the stored energy
 IMPACT = 6  # impulses, the guards that choose which contacts carry them, and the velocities that result
 FELT = 7  # what the elements feel, and the errors that those of the state make in it
-TAPES = 8
+ATTEMPT, DENSE_OUTPUT, SPECIALISED = range(8, 11)  # in `specialised`, the unrolled stages follow the tapes
 
 # Why the kernel returned
 RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
@@ -139,6 +139,10 @@ class Data:
     y: Floats  # (N + D,) the state at `t`, and unless `stale` its derivatives
     y_new: Floats  # (N + D,)
     stage_sums: Wide  # (N, 3) DOP853's weighted sums of the slopes so far
+    estimates: Floats  # (2, N) its two estimates of the error
+    span: Floats  # (2,) `t` and `h_new`, for its unrolled stages
+    slopes: Floats  # (12, N) what those keep for the dense output
+    unrolled: int  # whether they took the last attempt
     dense: Wide  # (N,) the dense output of the last step
     implicit: int  # which method is in use
     stiff_steps: int  # how many steps speak for the other method
@@ -188,7 +192,7 @@ class Data:
     guard_noise: Floats  # (G,) noise floors: how far the tolerance on the state leaves each uncertain
 
     # Written while signals are measured; a signal is one lane
-    columns: Wide  # (K + 2, 8) the values at each point; then room for a magnitude's pieces, and for powers of x
+    columns: Wide  # (K + 2, 8) the values at each point; then room for a magnitude's pieces, and for flags
     signal_sizes: Wide  # (K,) as for guards
     signal_noise: Wide  # (K,)
     signal_floors: Wide  # (K,) the least size against which each is measured

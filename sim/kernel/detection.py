@@ -39,7 +39,7 @@ def observe(d: Data, fraction: float) -> None:
     """Evaluate guards, signals and powers over the first `fraction` of the last step."""
     d.observed = fraction
     interpolate(d, polynomial.fractions() * fraction)
-    if d.constrained:
+    if d.constrained and d.signals + d.guards:  # the powers alone are exact enough without
         project(d, 1)
     run(d, OBSERVE)
 

@@ -1,4 +1,7 @@
-"""Dormand and Prince's explicit Runge-Kutta method of order 8, under the contract of `stepper`."""
+"""Dormand and Prince's explicit Runge-Kutta method of order 8, under the contract of `stepper`.
+
+Where the tapes have machine code of their own, the stages have too: see `unrolled`.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +10,10 @@ import math
 import numpy as np
 
 from sim.kernel import accuracy
-from sim.kernel.data import CLOCK, Data
-from sim.kernel.interpreter import run, run_rhs
-from sim.kernel.jit import compiled
-from sim.kernel.lanes import muladd, spread
+from sim.kernel.data import ATTEMPT, CLOCK, DENSE_OUTPUT, Data
+from sim.kernel.interpreter import run, run_rhs, run_specialised
+from sim.kernel.jit import compiled, inlined
+from sim.kernel.lanes import fused, muladd, spread
 from sim.kernel.pointers import flat, lanes_of
 from sim.kernel.projection import project
 from sim.kernel.state import broadcast, extract
@@ -51,28 +54,41 @@ def _stages(d: Data, h: float, first: int, last: int) -> None:
         newest = h * _NEXT[s]
         for i in range(size):  # a position's slope is its velocity, which this loop changes only afterwards
             slope = stage[i + (velocities if i < velocities else derivatives)]
-            stage[i] = (y[i] + flat(sums)[24 * i + s + 1]) + newest * slope
+            stage[i] = fused(newest, slope, y[i] + flat(sums)[24 * i + s + 1])
             if s < 6:
                 sums[3 * i] = muladd(early, h * slope, sums[3 * i])
             sums[3 * i + 1] = muladd(late, h * slope, sums[3 * i + 1])
             sums[3 * i + 2] = muladd(rest, h * slope, sums[3 * i + 2])
 
 
-@compiled
-def attempt(d: Data, h: float) -> float:
+@inlined
+def _solve(d: Data, h: float) -> None:
+    """Find `y_new` and the estimates of its error."""
+    d.unrolled = d.specialised[DENSE_OUTPUT] != 0 and not d.stepping_over
+    if d.unrolled:
+        d.span[0], d.span[1] = d.t, h
+        run_specialised(d, ATTEMPT, d.stale)
+        d.evaluations += END - 1 + d.stale
+        return
     sums = flat(d.stage_sums)
     for i in range(d.size + d.derivatives):
         d.stage[i] = d.y[i]
     for i in range(3 * d.size):
         d.stage_sums[i] = spread(0.0)
     _stages(d, h, 0, END)
-    d.stale = 0
-    errors = flat(d.errors)
     for i in range(d.size):
         d.y_new[i] = d.y[i] + sums[24 * i + END]
-        d.errors[i] = (muladd(d.noise[i + d.velocities], h, d.noise[i]) if i < d.velocities else d.noise[i]) * h
-        errors[8 * i], errors[8 * i + 1] = sums[24 * i + _ERRORS], sums[24 * i + _ERRORS + 1]
-    high, low = accuracy.norms(d)
+        d.estimates[i], d.estimates[d.size + i] = sums[24 * i + _ERRORS], sums[24 * i + _ERRORS + 1]
+
+
+@inlined
+def attempt(d: Data, h: float) -> float:
+    _solve(d, h)
+    d.stale = 0
+    for i in range(d.size):
+        noise = muladd(d.noise[i + d.velocities], h, d.noise[i]) if i < d.velocities else d.noise[i]
+        accuracy.set_errors(d, i, d.estimates[i], d.estimates[d.size + i], noise * h)
+    high, low = accuracy.norms(d, END & 7)
     if not 0 < high < math.inf:
         return high
     d.stiff_steps = max(d.stiff_steps + (1 if high > _STIFF * low else -1), 0)
@@ -81,6 +97,10 @@ def attempt(d: Data, h: float) -> float:
 
 @compiled
 def dense_output(d: Data, h: float) -> None:
+    if d.unrolled:
+        run_specialised(d, DENSE_OUTPUT, 0)
+        d.evaluations += STAGES - END
+        return
     for i in range(d.size):
         d.stage[i] = d.y_new[i]
     _stages(d, h, END, STAGES)

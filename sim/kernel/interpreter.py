@@ -79,33 +79,43 @@ def _call(context: Any, address: Any, memory: Any, lane: Any) -> Any:
 
 
 @compiled
-def interpret(d: Data, rows: Rows, first: int, last: int) -> None:
-    _wide(d.memory, rows, first, last, 0)
+def interpret(d: Data, rows: Rows, first: int, last: int, lane: int) -> None:
+    _wide(d.memory, rows, first, last, lane)
 
 
-@inlined
+@compiled
 def interpret_narrow(d: Data, first: int, last: int, lane: int) -> None:
     _narrow(d.memory, d.rows, first, last, lane)
 
 
+@inlined
+def run_specialised(d: Data, number: int, argument: int) -> None:
+    _call(d.specialised[number], d.memory, argument)
+
+
 @compiled
-def run(d: Data, tape: int) -> None:
-    """Run one of the wide tapes."""
+def run_at(d: Data, tape: int, lane: int) -> None:
+    """Run a tape at the time that stood in `lane` when CLOCK last ran."""
     if d.specialised[tape]:
-        _call(d.specialised[tape], d.memory, 0)
+        run_specialised(d, tape, lane)
+    elif tape == RHS:
+        interpret_narrow(d, d.tapes[tape], d.tapes[tape + 1], lane)
     else:
-        interpret(d, d.rows, d.tapes[tape], d.tapes[tape + 1])
+        interpret(d, d.rows, d.tapes[tape], d.tapes[tape + 1], lane)
+
+
+@inlined
+def run(d: Data, tape: int) -> None:
+    """Run a wide tape at the times in `now`."""
+    run_at(d, tape, 0)
+
+
+@inlined
+def run_rhs(d: Data, lane: int) -> None:
+    """Find the derivatives at `d.stage`."""
+    run_at(d, RHS, lane)
 
 
 @inlined
 def run_tangent(d: Data) -> None:
-    interpret(d, d.tangent_rows, 0, d.tangent_length)
-
-
-@compiled
-def run_rhs(d: Data, lane: int) -> None:
-    """Find the derivatives at `d.stage`, at the time that stood in `lane` when the clock last ran."""
-    if d.specialised[RHS]:
-        _call(d.specialised[RHS], d.memory, lane)
-    else:
-        interpret_narrow(d, d.tapes[RHS], d.tapes[RHS + 1], lane)
+    interpret(d, d.tangent_rows, 0, d.tangent_length, 0)

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from sim.kernel.operations import LANE, WIDE, Emitter
+from sim.kernel.operations import DOUBLE, LANE, WIDE, Emitter
 from sim.kernel.tape import LANES
 
 Lanes: TypeAlias = Any
@@ -100,6 +100,16 @@ where = _ternary("select")
 lowest = _across("min")
 highest = _across("max")
 summed = _across("add")
+
+
+@intrinsic
+def fused(context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c of plain floats, rounded as `muladd` is."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return Emitter(builder, DOUBLE).operate("muladd", *args)
+
+    return types.float64(types.float64, types.float64, types.float64), lower
 
 
 @intrinsic

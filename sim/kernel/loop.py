@@ -74,7 +74,7 @@ def _energy(d: Data) -> float:
 @inlined
 def _start(d: Data) -> int:
     run(d, PREPARE)
-    accuracy.update_scales(d)
+    accuracy.update_scales(d, False)
     statistics.open_cycle(d)
     statistics.open_window(d)
     d.energy_start = _energy(d)
@@ -178,7 +178,7 @@ def _move_on(d: Data, end: float, crossing: detection.Crossing) -> None:
         d.t, d.stale, d.error_old = min(d.t, end), 1, 0.0
     d.pending = crossing.guard if crossing.real else NOTHING
     d.steps += 1
-    accuracy.update_scales(d)
+    accuracy.update_scales(d, crossing.guard == NOTHING)
     singular.move_on(d, crossing.guard == NOTHING)
     if d.automatic:
         stepper.choose_method(d)

@@ -17,24 +17,25 @@ WIDE = ir.VectorType(DOUBLE, LANES)
 INDEX = ir.IntType(64)
 LANE = ir.IntType(32)
 
-# Pi in three parts, the first two so short that their products with a whole number below 2^30 are exact.
-_PI = (3.141592502593994, 1.5099578831723193e-07, 1.0780605716316238e-14)
-# Taylor's series of the sine, which to the 21st power is exact to 1e-18 within a quarter turn of zero.
-_SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11)]
+# Half of pi in three parts, the first two so short that their products with a whole number below 2^30 are exact.
+_QUARTER_TURN = (1.570796251296997, 7.549789415861596e-08, 5.390302858158119e-15)
+_WHOLE = 1.5 * 2.0**52  # adding this rounds to a whole number, which then stands in the lowest bits
+# Taylor's series after their first term, exact to 1e-17 within an eighth of a turn of zero.
+_SINE, _COSINE = ([(-1) ** k / math.factorial(2 * k + odd) for k in range(1, 9)] for odd in (1, 0))
 
 
 class Emitter:
-    """Writes operations on values of the type `kind`, which is DOUBLE or WIDE."""
+    """Writes operations on values of the type `kind`, which is DOUBLE or a vector such as WIDE."""
 
     def __init__(self, builder: ir.IRBuilder, kind: ir.Type) -> None:
         self.builder = builder
         self.kind = kind
 
-    def load(self, memory: Any, address: Any) -> Any:
-        return self.builder.load(self._pointer(memory, address))
+    def load(self, memory: Any, address: Any, align: int | None = None) -> Any:
+        return self.builder.load(self._pointer(memory, address), align=align)
 
-    def store(self, memory: Any, address: Any, value: Any) -> None:
-        self.builder.store(value, self._pointer(memory, address))
+    def store(self, memory: Any, address: Any, value: Any, align: int | None = None) -> None:
+        self.builder.store(value, self._pointer(memory, address), align=align)
 
     def gather(self, memory: Any, address: Any, lane: Any) -> Any:
         return self.spread(self.builder.load(self.builder.gep(memory, [self.builder.add(address, lane)])))
@@ -42,8 +43,8 @@ class Emitter:
     def spread(self, number: Any) -> Any:
         if self.kind is DOUBLE:
             return number
-        first = self.builder.insert_element(WIDE(ir.Undefined), number, LANE(0))
-        return self.builder.shuffle_vector(first, first, ir.VectorType(LANE, LANES)(None))
+        first = self.builder.insert_element(self.kind(ir.Undefined), number, LANE(0))
+        return self.builder.shuffle_vector(first, first, ir.VectorType(LANE, self.kind.count)(None))
 
     def operate(self, op: str, *args: Any, memory: Any = None) -> Any:
         builder = self.builder
@@ -64,7 +65,7 @@ class Emitter:
             case "exp" | "log" | "tanh" | "atan2":
                 return self._call_c(op, *args)
             case "sin" | "cos":
-                return self._sine(a, shift=0.5 if op == "cos" else 0.0)
+                return self._sine(a, quarters=int(op == "cos"))
             case "max":
                 return builder.select(builder.fcmp_ordered("<", a, b), b, a)
             case "min":
@@ -87,21 +88,30 @@ class Emitter:
         mask = self.spread(builder.bitcast(builder.shl(negative, INDEX(63)), DOUBLE))
         return builder.bitcast(builder.xor(builder.bitcast(value, bits), builder.bitcast(mask, bits)), self.kind)
 
-    def _sine(self, x: Any, shift: float) -> Any:
-        """sin(x + shift pi). The C library's cannot work on eight lanes at once."""
-        number, operate = self.number, self.operate
-        half_turns = self._call("floor", operate("muladd", x, number(1 / math.pi), number(0.5 + shift)))
-        multiple = operate("sub", half_turns, number(shift))
-        for part in _PI:
+    def _sine(self, x: Any, quarters: int) -> Any:
+        """sin(x + quarters pi / 2). The C library's has no lanes. A sine and its cosine share all but the last rows."""
+        builder, number, operate = self.builder, self.number, self.operate
+        rounded = operate("muladd", x, number(2 / math.pi), number(_WHOLE))
+        multiple = operate("sub", rounded, number(_WHOLE))
+        for part in _QUARTER_TURN:
             x = operate("submul", multiple, number(part), x)
         square = operate("mul", x, x)
-        series = number(_SINE[-1])
-        for coefficient in reversed(_SINE[:-1]):
-            series = operate("muladd", series, square, number(coefficient))
-        sine = operate("muladd", operate("mul", square, x), series, x)
-        turns = self._call("floor", operate("mul", half_turns, number(0.5)))
-        odd = operate("submul", turns, number(2), half_turns)
-        return operate("select", odd, operate("neg", sine), sine)
+        sine = operate("muladd", operate("mul", square, x), self._series(_SINE, square), x)
+        cosine = operate("muladd", square, self._series(_COSINE, square), number(1))
+
+        bits = INDEX if self.kind is DOUBLE else ir.VectorType(INDEX, LANES)
+        quadrant = builder.add(builder.bitcast(rounded, bits), bits(quarters))
+        odd = builder.icmp_signed("<", builder.shl(quadrant, bits(63)), bits(0))
+        sign = builder.shl(builder.lshr(quadrant, bits(1)), bits(63))
+        return builder.bitcast(builder.xor(builder.bitcast(builder.select(odd, cosine, sine), bits), sign), self.kind)
+
+    def _series(self, coefficients: list[float], x: Any) -> Any:
+        """By Estrin's scheme, whose operations need not wait for each other. There are 2^n coefficients."""
+        terms = list(map(self.number, coefficients))
+        while len(terms) > 1:
+            terms = [self.operate("muladd", b, x, a) for a, b in zip(terms[::2], terms[1::2], strict=True)]
+            x = self.operate("mul", x, x)
+        return terms[0]
 
     def number(self, value: float) -> Any:
         return self.kind(float(value) if self.kind is DOUBLE else [float(value)] * LANES)
@@ -111,7 +121,7 @@ class Emitter:
 
     def _call(self, name: str, *args: Any) -> Any:
         module = self.builder.module
-        name = f"llvm.{name}.{'f64' if self.kind is DOUBLE else f'v{LANES}f64'}"
+        name = f"llvm.{name}.{'f64' if self.kind is DOUBLE else f'v{self.kind.count}f64'}"
         signature = ir.FunctionType(self.kind, [self.kind] * len(args))
         return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), args)
 

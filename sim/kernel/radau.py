@@ -108,8 +108,8 @@ def _iterate(d: Data, h: float) -> float:
             change = muladd(lanes_of(_BACK, k), d.solution[2 * i + (k >> 2)][k & 3], change)
         d.increments[i] += change
         d.y_new[i] = d.y[i] + d.increments[i][_END]
-        flat(d.errors)[8 * i], flat(d.errors)[8 * i + 1] = change[_END], change[_BETWEEN]
-    at_the_end, between = accuracy.norms(d)
+        accuracy.set_errors(d, i, change[_END], change[_BETWEEN], d.errors[i])
+    at_the_end, between = accuracy.norms(d, _END)
     return max(at_the_end, between)
 
 
@@ -121,7 +121,7 @@ def _filter_errors(d: Data) -> None:
         d.solution[2 * i + 1] = spread(0.0)
     iteration_matrix.solve(d)
     for i in range(d.size):
-        d.errors[i] = d.solution[2 * i]
+        accuracy.set_errors(d, i, d.solution[2 * i][0], 0.0, d.solution[2 * i])
 
 
 @compiled
@@ -136,7 +136,7 @@ def attempt(d: Data, h: float) -> float:
         if size * rate < _CONVERGED * (1 - rate):
             _defects(d, h, _BETWEEN, 8)
             _filter_errors(d)
-            return accuracy.norms(d)[0]
+            return accuracy.norms(d, _END)[0]
         if not rate < 1 and count != 1:  # the first correction may hide a stiff part that the second shows
             break
         before = size

@@ -28,7 +28,7 @@ from sim.kernel.lanes import (
     where,
 )
 from sim.kernel.pointers import flat, lanes_of
-from sim.kernel.polynomial import END_SLOPES, FRACTIONS, POINTS, TO_POWERS, WEIGHTS
+from sim.kernel.polynomial import END_SLOPES, FRACTIONS, TO_POWERS, WEIGHTS
 
 _LEAST_FRACTION = 1e-3  # of the greatest signal in its group, below which a signal is resolved no more finely
 _FLAT = 1e-10  # of a signal's size: one that varies less in a step has only noise for turning points
@@ -120,49 +120,38 @@ def _extremes(d: Data, first: int, start: Lanes, span: float, noise: Lanes) -> t
     turning = below(least, 0.0) * below(0.0, most) * below(noise, most - least)
     if not highest(turning):
         return low, high
-
-    trough = Extreme(spread(math.inf), spread(0.0))  # here `time` is on -1..1
-    peak, before = Extreme(spread(-math.inf), spread(0.0)), opening
-    for j in range(8):
-        value, after = columns[first + j], columns[first + j + 1] - columns[first + j] if j < 7 else closing
-        turn = (below(0.0, before) - below(0.0, after)) * turning
-        peak = _better(peak, Extreme(where(below(0.0, turn), value, -math.inf), spread(POINTS[j])), 1.0)
-        trough = _better(trough, Extreme(where(below(turn, 0.0), value, math.inf), spread(POINTS[j])), -1.0)
-        before = after
-    trough, peak = _polished(d, first, trough, peak)
-    trough = Extreme(trough.value, muladd(trough.time + 1.0, span / 2, start))
-    return _better(low, trough, -1.0), _better(high, Extreme(peak.value, muladd(peak.time + 1.0, span / 2, start)), 1.0)
+    columns[8 * d.banks + 8] = turning
+    for lane in range(8):
+        if flat(columns)[64 * d.banks + 64 + lane]:
+            own = below(magnitude(counting() - float(lane)), 0.5)
+            trough, trough_at, peak, peak_at = _turning_points(d, 8 * first + lane)
+            low = _better(low, Extreme(where(own, trough, math.inf), start + trough_at * span), -1.0)
+            high = _better(high, Extreme(where(own, peak, -math.inf), start + peak_at * span), 1.0)
+    return low, high
 
 
 @compiled
-def _polished(d: Data, first: int, trough: Extreme, peak: Extreme) -> tuple[Extreme, Extreme]:
-    """Newton's method for a zero slope, from the points at which each signal was seen to turn."""
-    columns, p = d.columns, 8 * d.banks + 8
-    for k in range(8):
-        power = spread(0.0)
-        for j in range(4):
-            a, b = columns[first + j], columns[first + 7 - j]
-            power = muladd(a - b if k & 1 else a + b, TO_POWERS[j, k], power)
-        columns[p + k] = power
-    x, y = trough.time, peak.time
+def _turning_points(d: Data, first: int) -> tuple[float, float, float, float]:
+    """The lowest and highest value of one signal's polynomial, each with the fraction of the step at which it falls.
+
+    Newton's method looks for a zero slope from all eight points at once.
+    """
+    columns, p = flat(d.columns), spread(0.0)
+    for j in range(1, 8):
+        p = muladd(lanes_of(TO_POWERS, j), columns[first + 8 * j] - columns[first], p)
+    slopes, x = p * counting(), 2.0 * polynomial.fractions() - 1.0
     for _ in range(3):
-        x, y = _newton(d, p, x), _newton(d, p, y)
-    low, high = columns[p + 7], columns[p + 7]
-    for k in range(6, -1, -1):
-        low, high = muladd(low, x, columns[p + k]), muladd(high, y, columns[p + k])
-    low, high = (
-        where(below(trough.value, math.inf), low, math.inf),
-        where(below(-math.inf, peak.value), high, -math.inf),
+        slope, bend = spread(slopes[7]), spread(0.0)
+        for k in range(6, 0, -1):
+            slope, bend = muladd(slope, x, slopes[k]), muladd(bend, x, slope)
+        x = lower_of(1.0, higher_of(-1.0, x - slope / bend))
+    values, fractions = polynomial.at(p, x), muladd(x, 0.5, 0.5)
+    low, high = lowest(values), highest(values)
+    low_at, high_at = (
+        lowest(where(below(low, values), 1.0, fractions)),
+        lowest(where(below(values, high), 1.0, fractions)),
     )
-    return _better(trough, Extreme(low, x), -1.0), _better(peak, Extreme(high, y), 1.0)
-
-
-@inlined
-def _newton(d: Data, p: int, x: Lanes) -> Lanes:
-    slope, bend = d.columns[p + 7] * 7.0, spread(0.0)
-    for k in range(6, 0, -1):
-        slope, bend = muladd(slope, x, d.columns[p + k] * float(k)), muladd(bend, x, slope)
-    return lower_of(1.0, higher_of(-1.0, x - slope / bend))
+    return columns[first] + low, low_at, columns[first] + high, high_at
 
 
 @inlined

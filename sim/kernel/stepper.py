@@ -25,11 +25,11 @@ _NOISE_EVERY = 128  # steps
 
 @inlined
 def attempt(d: Data, h: float) -> float:
-    """The noise is measured now and then, and for a step that fails again or by far, as it may be failing on that."""
+    """The noise is measured now and then, and for a step that may be failing on it."""
     d.h_new = h
-    if d.steps % _NOISE_EVERY and d.rejections < 2:
+    if d.steps % _NOISE_EVERY and d.rejections < 3:
         error = _attempt(d, h)
-        if not 1e4 < error < math.inf:
+        if error <= 1 or not accuracy.near_noise(d):
             return error
     accuracy.measure_noise(d)
     error = _attempt(d, h)

@@ -29,6 +29,6 @@ def run_disturbed(d: Data, tape: int, lane: int) -> None:
         if tape == RHS:
             interpret_narrow(d, at, at + 5, lane)
         else:
-            interpret(d, rows, at, at + 5)
+            interpret(d, rows, at, at + 5, lane)
         for k in range(width if inexact else 0):
             memory[rows[at + 1] + k] *= 1 + _DISTURBANCES[(at + 17 * (k + lane)) % len(_DISTURBANCES)]

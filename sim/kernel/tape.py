@@ -56,12 +56,13 @@ def lay_out(
     inputs: Mapping[Value, int],
     scratch: int,
     gathered: Mapping[Expr, int] | None = None,
+    wide: bool = True,
 ) -> Tape:
     """The tape that stores each of `outputs` at its address, given `inputs` at theirs.
 
-    With `gathered`, the wide registers of which it reads one lane, the tape is narrow.
+    `gathered` are wide registers of which it reads one lane.
     """
-    width = LANES if gathered is None else 1
+    width = LANES if wide else 1
     gathered = gathered or {}
     wanted = {value: address for address, value in outputs if value not in inputs}
     steps = _fused(walk(wanted, {**inputs, **gathered}), wanted)
@@ -83,7 +84,7 @@ def lay_out(
         rows.append([_CODES[op], where[result], *sources, 0, 0][:5])
     one, zero = inputs[1.0], inputs[0.0]
     rows += [[_CODES["mulsub"], to, where[value], one, zero] for to, value in outputs if where[value] != to]
-    return Tape(np.array(rows, dtype=np.int32).reshape(-1, 5), width > 1, scratch, end, {one: 1.0, zero: 0.0})
+    return Tape(np.array(rows, dtype=np.int32).reshape(-1, 5), wide, scratch, end, {one: 1.0, zero: 0.0})
 
 
 def _fused(exprs: list[Expr], wanted: Mapping[Value, int]) -> list[_Step]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from sim.mechanics.elements.base import Review
@@ -13,10 +13,10 @@ from sim.model.stall import stall_warnings
 from sim.results.result import Result
 
 
-def _from_elements(mechanism: Layout, result: Result) -> Iterator[str]:
+def _from_elements(mechanism: Layout, result: Result, sides: Mapping[str, str]) -> Iterator[str]:
     """What each element says about itself."""
     for name, element in mechanism.elements.items():
-        units = LINEAR if f"{name}.force" in result.signals else ANGULAR
+        units = ANGULAR if sides.get(name) == "angular" else LINEAR
         review = Review(mechanism, units, partial(result.events_of, name))
         yield from (f"{name}: {warning}" for warning in element.warnings(review))
 
@@ -33,9 +33,10 @@ def _rounded_mass_properties(mechanism: Layout, result: Result) -> Iterator[str]
             yield from (f"{name}: {doubt}" for doubt in found.doubts)
 
 
-_RULES = (stall_warnings, _from_elements, _gravity_on_nothing, _rounded_mass_properties, rod_warnings)
+_RULES = (stall_warnings, _gravity_on_nothing, _rounded_mass_properties, rod_warnings)
 
 
-def general_warnings(mechanism: Layout, result: Result) -> list[str]:
+def general_warnings(mechanism: Layout, result: Result, sides: Mapping[str, str]) -> list[str]:
     """About a finished run. Every case of a sweep comes here, so a rule should be quick where it does not apply."""
-    return [warning for rule in _RULES for warning in rule(mechanism, result)]
+    found = [warning for rule in _RULES for warning in rule(mechanism, result)]
+    return [*found, *_from_elements(mechanism, result, sides)]

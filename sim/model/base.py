@@ -38,6 +38,8 @@ class Model(Declared):
     """The signals whose extremes and mean are kept for each cycle; by default the first 200."""
     animated: ClassVar[tuple[str, ...]] = ()
     """The signals to draw beside its animation; by default those that change the most."""
+    reads: ClassVar[tuple[str, ...] | None] = None
+    """The signals beside `per_cycle` that its results read, and so are measured whatever `run.signals` says."""
 
     def build(self) -> Mechanism:
         """The machine, of the same parts and elements that a user has."""
@@ -65,7 +67,7 @@ class Model(Declared):
 
     def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
         """For a bifurcation diagram: by contact, the speed of each touch in the measured window, and its unit."""
-        return impact_speeds(result)
+        return impact_speeds(result, lambda: sides_of(self._blueprint(self.build())))
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         """The figures, each with the stem of its file name."""
@@ -116,6 +118,11 @@ class Model(Declared):
     @classmethod
     def _scope_of(cls, values: Mapping[str, Any]) -> Scope:
         return scope_of_fields(cls, values)
+
+    def _signals_read(self) -> tuple[str, ...] | None:
+        """None stands for all, as for a model that reads signals and does not say which."""
+        own = any(getattr(type(self), name) is not getattr(Model, name) for name in ("measure", "check", "advise"))
+        return (self.reads and (*self.reads, *(self.per_cycle or ()))) if own else ()
 
     def _blueprint(self, mechanism: Layout, stop_when: Formula | None = None) -> Blueprint:
         derive = type(self).derived

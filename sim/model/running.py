@@ -20,6 +20,7 @@ from sim.model.advice import general_warnings
 from sim.model.cams import cam_metrics
 from sim.model.metrics import own_metrics
 from sim.model.rods import rod_metrics
+from sim.model.selection import keep_only, to_measure
 from sim.results.result import Check, Metric, Result
 
 
@@ -34,6 +35,7 @@ class Runnable(Protocol):
     def check(self, result: Result) -> list[Check]: ...
     def advise(self, result: Result) -> list[str]: ...
     def scenario_table(self, settings: RunSettings) -> dict[str, Any]: ...
+    def _signals_read(self) -> tuple[str, ...] | None: ...
     def _blueprint(self, mechanism: Layout, stop_when: Formula | None = None) -> Blueprint: ...
 
 
@@ -53,7 +55,7 @@ def simulate(
     result = simulation.run(model.name, sink, progress)
     if samples:
         result.scenario = format_toml(model.scenario_table(settings))
-    return interpret(model, mechanism, result, checks, simulation.statics.system)
+    return interpret(model, mechanism, result, simulation, checks)
 
 
 def prepare(
@@ -66,26 +68,34 @@ def prepare(
             check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")
         if mechanism.metrics and samples:  # a slip in one should not cost the user a long run
             own_metrics(mechanism, _system_of(plan), cam_metrics(mechanism) | rod_metrics(mechanism, None), None)
-    return Simulation(plan, settings, model.per_cycle, samples, notify or (lambda _: None))
+    measured = None
+    if settings.signals is not None:
+        measured = to_measure(settings.signals, model._signals_read(), mechanism, _system_of(plan).signals)
+    return Simulation(plan, settings, model.per_cycle, measured, samples, notify or (lambda _: None))
 
 
 def interpret(
-    model: Runnable, mechanism: Layout, result: Result, checks: bool = True, system: System | None = None
+    model: Runnable, mechanism: Layout, result: Result, simulation: Simulation, checks: bool = True
 ) -> Result:
-    """Give a finished run its metrics, checks and warnings."""
-    if result.status != "finished":
-        return result
+    """Give a finished run its metrics, checks and warnings. Then drop the signals that only those needed."""
+    if result.status == "finished":
+        _evaluate(model, mechanism, result, simulation.statics.system, checks)
+    if simulation.settings.signals is not None:
+        keep_only(simulation.settings.signals, result)
+    return result
+
+
+def _evaluate(model: Runnable, mechanism: Layout, result: Result, system: System, checks: bool) -> None:
     metrics = model.measure(result) | cam_metrics(mechanism) | rod_metrics(mechanism, result)
     if mechanism.metrics:
-        own = own_metrics(mechanism, system or _system_of(model._blueprint(mechanism)), metrics, result)
+        own = own_metrics(mechanism, system, metrics, result)
         metrics = own | metrics | own  # the user's come first
     for name, (value, unit) in metrics.items():
         result.metrics[name] = value if isinstance(value, str) else float(value)
         result.metric_units[name] = unit
-    result.warnings += general_warnings(mechanism, result)
+    result.warnings += general_warnings(mechanism, result, system.sides)
     result.checks += model.check(result) if checks else []
     result.warnings += model.advise(result)
-    return result
 
 
 def finished(result: Result) -> Result:

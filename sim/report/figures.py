@@ -15,7 +15,7 @@ from sim.results.result import Result
 
 def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """By file stem, the mechanism and its model's figures; the standard ones for a partial or unknown run."""
-    model = model_of(result)
+    model = model_of(result, all_signals=True)
     if model is not None:
         yield from mechanism_figures(model, result)
     if model is not None and result.status == "finished":

@@ -61,14 +61,15 @@ def measure(result: Result, name: str) -> Metric:
     raise InputError(unknown(name, known, f'metric "{name}"'))
 
 
-def add_checks(result: Result, references: Mapping[str, Reference]) -> None:
-    """Set a run beside its reference figures. One that cannot be used gives a warning."""
+def add_checks(result: Result, references: Mapping[str, Reference], all_signals: bool) -> None:
+    """Set a run beside its reference figures. One that cannot be used warns, unless signals were left out."""
     for label, reference in references.items():
         try:
             result.checks.append(reference.check(label, result))
         except InputError as error:
-            result.checks.append(Check(label, math.nan, math.nan, note=error.problem, kind="reference"))
-            result.warnings.append(str(error))
+            note = error.problem if all_signals else f"run.signals may have left out what this needs: {error.problem}"
+            result.checks.append(Check(label, math.nan, math.nan, note=note, kind="reference"))
+            result.warnings += [str(error)] if all_signals else []
 
 
 def reference_tables(table: Mapping[str, Any], prefix: str = "") -> dict[str, Mapping[str, Any]]:

@@ -55,7 +55,7 @@ class Scenario:
         if result.scenario:
             result.scenario = self._framed(result.scenario)
         if result.status == "finished":
-            add_checks(result, self.references)
+            add_checks(result, self.references, self.settings.signals is None)
         return result
 
     def to_toml(self) -> str:

@@ -13,7 +13,8 @@ import sim
 from models import SpringDrill
 from sim import Contact, Force, Harmonic, Mass, Mechanism, SimulationError, Spring, Table
 from sim.engine import integration
-from sim.kernel import polynomial, tableau
+from sim.engine.derivation import Derivation
+from sim.kernel import polynomial, specialise, tableau
 from sim.model.running import prepare
 
 ON_GROUND = ("ground", "m")
@@ -169,3 +170,18 @@ def test_a_reaction_that_passes_near_zero_is_measured_exactly_and_cheaply(across
     assert (force.min, force.max) == approx((across, top), abs=1e-5)
     assert force.mean == approx(2 / math.pi * top * ellipe(1 / top**2), rel=1e-7)
     assert result.solver.steps < 30
+
+
+@pytest.mark.parametrize("name", ["four-bar", "spring-drill-tool"])
+def test_tapes_compiled_in_pieces_change_no_bit(name, monkeypatch):
+    scenario = sim.load_scenario(name)
+    plain = everything(scenario.with_values({"specialise": False}).run())
+    Derivation.of.cache_clear()
+    monkeypatch.setattr(specialise, "_PIECE", 37)
+    assert everything(scenario.with_values({"specialise": True}).run()) == plain
+
+
+def test_sines_and_cosines_are_exact_to_rounding():
+    result = Mechanism(parts={"b": sim.Body(mass=1, inertia=1, speed=-7, points={"p": (1, 0)})}).run(duration=100)
+    assert result["b.p.x"] == approx(np.cos(result["b.angle"]), abs=4e-16, rel=0)
+    assert result["b.p.y"] == approx(np.sin(result["b.angle"]), abs=4e-16, rel=0)

@@ -127,11 +127,12 @@ def steady(
     search = Search(run, drive, given.duration, [turns] if turns else range(1, max_turns + 1))
     found = search.find()
 
-    result = interpret(model, mechanism, _record(run, scenario, found))
+    result = interpret(model, mechanism, _record(run, scenario, found), run)
     # What belongs to the start of a run, or to its last instant, has no counterpart in a cycle.
     result.checks = [check for check in result.checks if not isnan(check.simulated)]
     references = scenario.references.items()
-    add_checks(result, {key: one for key, one in references if not (one.of or key).endswith(".final")})
+    kept = {key: one for key, one in references if not (one.of or key).endswith(".final")}
+    add_checks(result, kept, settings.signals is None)
     result.title, result.scenario = f"{scenario.title or model.name} (steady cycle)", scenario.to_toml()
     result.warnings += _warnings(found, search.watched, turns)
     if given.stop_when:
