@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 # For each SI unit, from small to large: the size from which a label is used, the label, and its factor.
 _LADDERS: dict[str, tuple[tuple[float, str, float], ...]] = {
@@ -51,6 +52,12 @@ def show_number(value: float, digits: int = 4) -> str:
     if not power:
         return text
     return f"{float(text):.0f}" if 0 < int(power) < 6 else f"{mantissa}e{int(power)}"
+
+
+def titled(name: str) -> str:
+    """A name from a scenario as a title: "spring-drill" is "Spring drill", and "rock.force" is "Rock force"."""
+    words = re.sub(r"[_.]|(?<=[a-z])-(?=[a-z])", " ", name)
+    return words[:1].upper() + words[1:]
 
 
 def typeset(label: str) -> str:

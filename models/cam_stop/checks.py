@@ -32,9 +32,9 @@ def checks(machine: CamStopParameters, result: Result) -> list[Check]:
 
 
 def _circulation(machine: CamStopParameters, result: Result) -> Check:
-    """The worst misfit at any instant of circulating (1 - u) = useful u, over the peak useful power."""
-    misfit = share(result.signals["power.misfit"].peak, result.signals["differential.power"].peak)
+    """The greatest residual at any instant of circulating (1 - u) = useful u, over the peak useful power."""
+    residual = share(result.signals["power.misfit"].peak, result.signals["differential.power"].peak)
     why_not = "it needs differential_loss = 0" if machine.differential_loss else ""
-    why_not = why_not or ("no power flows" if np.isnan(misfit) else "")
+    why_not = why_not or ("no power flows" if np.isnan(residual) else "")
     formula = "circulating / useful = u / (1 - u)"
-    return Check("misfit of circulating power", misfit, nan if why_not else 0.0, "", formula, 1e-6, why_not)
+    return Check("misfit of circulating power", residual, nan if why_not else 0.0, "", formula, 1e-6, why_not)

@@ -70,6 +70,7 @@ class CatchDrillDesign(Design):
         mean_force = self.energy / (2 * radius)
         preload = mean_force - stiffness * radius
         torque = formulas.rule_torque(radius, stiffness)
+        natural = math.sqrt(stiffness / (mass + self.spring_mass / 3))
         return [
             Step("striker_mass", "m = 2 A / v²", mass, "kg"),
             Step("speed", "ω = π n / 30", speed, "rad/s"),
@@ -77,10 +78,14 @@ class CatchDrillDesign(Design):
             Step("rod_length", "4 r", 4 * radius, "m"),
             Step("link_length", "l = 2 r", 2 * radius, "m"),
             Step("spring_stiffness", "c = m ω², for resonance", stiffness, "N/m"),
+            Step("natural_frequency", f"ω₀ = √(c / (m + mₛ/3)) = {natural:.6g} rad/s", natural, "rad/s"),
+            Step("frequency_ratio", "ω₀ / ω", natural / speed),
             Step("mean_force", "Fm = A / 2r", mean_force, "N"),
             Step("preload", "F₀ = Fm - c r", preload, "N"),
             Step("peak_spring_force", "2 Fm - F₀", 2 * mean_force - preload, "N"),
             Step("flight_time", "4 r / v", 4 * radius / self.impact_speed, "s"),
+            Step("flight_angle", "4 r ω / v, of the crank", 4 * radius * speed / self.impact_speed, "rad"),
+            Step("inertia_latch_force", "m r (1 - λ) ω², with λ = r / rod", 0.75 * mass * radius * speed**2, "N"),
             Step("feed_force", "m v n / 60", mass * self.impact_speed * self.blow_rate, "N"),
             Step("torque", "M = 1.5 r² c", torque, "N*m"),
             Step("power", "M ω", torque * speed, "W"),

@@ -13,7 +13,7 @@ from models.gear_motor.formulas import Pitch
 from models.gear_motor.parameters import GearMotorParameters, Gears
 from sim.curves.curve import Array
 from sim.display import show
-from sim.figures.plots import mark_level, mark_times, time_figure
+from sim.figures.plots import mark_level, time_figure
 from sim.figures.style import COLOURS, GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Result
 
@@ -29,7 +29,12 @@ def motor_figures(motor: GearMotorParameters, result: Result) -> Iterator[tuple[
     yield "contact", _along_the_line(motor, None if math.isnan(speed) else speed)
     panels = {"Pressure": "mesh.pressure", "Speed": "shaft.speed", "Torque": "shaft.torque"}
     figure, all_axes = time_figure(result, "Pressure, speed and torque", panels)
-    mark_times(all_axes[0], result.events_of("load", "slip")["time"].tolist(), "breakaway")
+    slips, pressure = result.events_of("load", "slip")["time"], float(result.metrics.get("breakaway_pressure", "nan"))
+    if len(slips) and math.isfinite(pressure):
+        for axes in all_axes:
+            axes.axvline(slips[0], color=COLOURS[1], linestyle=":", linewidth=0.9)
+        text = f"breakaway at {show(pressure, 'Pa')}"
+        label_point(all_axes[0], slips[0], pressure, text, below=True, colour=COLOURS[1])
     yield "start", figure
     handovers = result.events_of("mesh", "handover")["time"]
     if len(handovers) > 3:

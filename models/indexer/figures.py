@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import isnan, radians
+from math import isnan, radians, tau
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from models.indexer.formulas import Charging
 from models.indexer.parameters import IndexerParameters
 from sim.display import show
-from sim.figures.plots import mark_level, time_figure
+from sim.figures.plots import Signals, mark_level, shade_phases, time_figure
+from sim.figures.series import phase_spans
 from sim.figures.style import COLOURS, LINE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Result
 
@@ -21,13 +22,19 @@ _ALLOWED = (25, 30, 35, 40, 45, 50, 60)
 
 
 def figures(machine: IndexerParameters, result: Result) -> Iterator[tuple[str, Figure]]:
-    motion = {"Angle": "wheel.angle", "Speed": "wheel.speed", "Acceleration": "wheel.acceleration"}
-    yield "motion", time_figure(result, "The wheel starts, runs, stops and rests", motion)[0]
-    balance = {
-        "Input torque": {"plain_motor.torque": "without the unloader", "motor.torque": "with it"},
-        "Energy": {"energy.kinetic": "in the wheel", "energy.spring": "in the spring"},
+    motion: dict[str, Signals] = {"Angle": "wheel.angle", "Speed": "wheel.speed", "Acceleration": "wheel.acceleration"}
+    balance: dict[str, Signals] = {
+        "Input torque": {"motor.torque": "with the unloader", "plain_motor.torque": "without"},
+        "Energy": {"energy.spring": "in the spring", "energy.kinetic": "in the wheel"},
     }
-    yield "torque", time_figure(result, "The spring takes the wheel's energy and gives it back", balance)[0]
+    rests = phase_spans(result, "driver.angle", tau - machine.rest_angle, tau, tau)
+    for stem, title, panels in (
+        ("motion", "The wheel starts, runs, stops and rests", motion),
+        ("torque", "The spring takes the wheel's energy and gives it back", balance),
+    ):
+        figure, all_axes = time_figure(result, title, panels)
+        shade_phases(all_axes, rests, "rest")
+        yield stem, figure
     yield "charging", _charging(machine)
 
 

@@ -115,6 +115,7 @@ class Unloader(UnloaderParameters, Model):
         ):
             peak, plain_peak = result.signals[signal].peak, result.signals[plain].peak
             metrics |= {name: Metric(peak, "N*m"), f"plain_{name}": Metric(plain_peak, "N*m")}
+            metrics[f"{name}_ratio"] = Metric(share(peak, plain_peak))
             metrics[f"{name}_cut"] = Metric(1 - share(peak, plain_peak))
         metrics["dwell_torque"] = Metric(result.signals["dwell.torque"].peak, "N*m")
         metrics["plain_dwell_torque"] = Metric(result.signals["dwell.plain_torque"].peak, "N*m")
@@ -128,6 +129,9 @@ class Unloader(UnloaderParameters, Model):
             "positioning_error": Metric(signals["dwell.error"].peak, "rad"),
             "plain_positioning_error": Metric(signals["dwell.plain_error"].peak, "rad"),
         }
+        for name, signal in (("dwell_torque", "torque"), ("positioning_error", "error")):
+            peak, plain_peak = (signals[f"dwell.{prefix}{signal}"].peak for prefix in ("", "plain_"))
+            metrics[f"{name}_ratio"] = Metric(share(peak, plain_peak))
         if self.rings:
             metrics |= {
                 "static_offset": Metric(signals["settled.angle"].final, "rad"),
@@ -150,8 +154,8 @@ class Unloader(UnloaderParameters, Model):
         from sim.drawing.scene import general_sketch
 
         mechanism = self.build()
-        yardsticks = [name for name in mechanism.parts if name.startswith(("plain_", "settled"))]
-        return general_sketch(mechanism, motion, without=yardsticks)
+        references = [name for name in mechanism.parts if name.startswith(("plain_", "settled"))]
+        return general_sketch(mechanism, motion, without=references)
 
     def figures(self, result: Result) -> Iterator[tuple[str, Figure]]:
         from models.unloader.figures import figures

@@ -9,6 +9,7 @@ import typer
 
 from sim.cli import console, options
 from sim.cli.errors import EXIT_STATUS
+from sim.display import titled
 from sim.errors import InputError
 from sim.files import RUN_TRACE, saved_as
 
@@ -77,7 +78,7 @@ def print_result(result: Result) -> None:
     from sim.results import readout
     from sim.scenario.catalogue import MECHANISM
 
-    console.say(result.title or result.model, "bold")
+    console.say(result.title or titled(result.model), "bold")
     console.print_tables(readout.metrics_readout(result))
     if result.model == MECHANISM or not result.metrics:
         console.print_tables(brief_signals_readout(result))

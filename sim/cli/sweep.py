@@ -9,6 +9,7 @@ import typer
 
 from sim.cli import console, options
 from sim.cli.errors import EXIT_STATUS
+from sim.display import titled
 from sim.errors import InputError
 from sim.files import saved_as
 
@@ -100,7 +101,7 @@ def sweep(
     with open_sweep(saved_as(folder / FILE_NAME)) as done:
         document = summary.sweep_document(done)
         if not as_json:
-            console.say(done.title or done.model, "bold")
+            console.say(done.title or titled(done.model), "bold")
             console.say(summary.count_line(done))
             console.print_tables(*summary.sweep_readouts(done, document))
             console.say()

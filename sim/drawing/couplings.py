@@ -182,5 +182,6 @@ def station(name: str, element: Any, ends: Sequence[End], motion: Motion) -> tup
     if isinstance(element, Mesh):
         return teeth_in_mesh(name, element, ends, motion), element.pair().centre_distance
     if isinstance(element, Differential):
-        return gears.epicyclic(element.ratio, *ends), 0j
+        wheels, apart = gears.epicyclic(element.ratio, *ends)
+        return [*wheels], apart
     return _stop(name, element, ends[0], ends[1], motion), 0j

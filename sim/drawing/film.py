@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sim.display import engineering, show, show_number, typeset
+from sim.display import engineering, show, show_number, titled, typeset
 from sim.drawing import timing
 from sim.drawing.scene import motion_of, sketch_of
 from sim.drawing.stage import Stage, proportions
@@ -67,11 +67,11 @@ def make_film(result: Result, signals: Sequence[str], start: float | None, end: 
     motion = motion_of(result, times)
     sketch, names = sketch_of(scenario.model, motion), signals or _default_signals(scenario.model, result, motion)
 
-    title = result.title or result.model
+    title = result.title or titled(result.model)
     figure, scene, panels = _sheet(title, len(names), proportions(sketch, slice(None)) > _WIDE)
     curves = []
     for axes, name in zip(panels, names, strict=True):
-        plot_signals(axes, result, name, name, span=span)
+        plot_signals(axes, result, name, titled(name), span=span)
         axes.set_title(" ", fontsize=9)  # leaves room for the reading
         curves.append(Curve(axes, motion(name), _readings(motion(name), result.signals[name].unit)))
     if len(panels) > 1 and panels[0].get_position().x0 == panels[1].get_position().x0:

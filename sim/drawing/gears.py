@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from itertools import chain
-from math import ceil, pi, sqrt, tau
+from math import ceil, pi, sqrt
 from typing import Any
 
 import numpy as np
 
-from sim.drawing.symbols import HOLE, STROKE, End, arc, cog, hull, path
-from sim.figures.shapes import Look, Moving, Shape, Sketch
+from sim.drawing.symbols import AXIS, HOLE, STROKE, End, arc, cog, hull, line, path
+from sim.figures.shapes import Look, Moving, Shape, bounds, moved
 
 _FEWEST_TEETH, _MOST_TEETH = 12, 200
 _IDLER = Look("#222222", "#e8e8e8")
@@ -64,7 +63,7 @@ def pair(element: Any, driver: End, follower: End, flipped: bool = False) -> tup
 def stages(ratio: float) -> tuple[float, float]:
     """Of an epicyclic train with this ratio: the sun's radius over its planet's, and the second planet's over the
     output's. A positive ratio takes a stepped planet between two suns; a negative one makes the output a ring."""
-    if _PLAIN_PLANET <= ratio < 0:
+    if not is_stepped(ratio):
         first = -2 * ratio / (1 + ratio)
     elif ratio < 0:
         first = -3 * ratio
@@ -73,29 +72,35 @@ def stages(ratio: float) -> tuple[float, float]:
     return first, abs(ratio) / first
 
 
-def epicyclic(ratio: float, sun: End, carrier: End, output: End) -> Sketch:
-    """Seen along its axis, with two planets at the radius 1."""
+def is_stepped(ratio: float) -> bool:
+    return not _PLAIN_PLANET <= ratio < 0
+
+
+def epicyclic(ratio: float, sun: End, carrier: End, output: End) -> tuple[list[Shape], float]:
+    """Seen along its axis, with two planets at the radius 1; and the x of the output's axis.
+
+    The two planes of a stepped planet are drawn side by side, with a dashed line for its shaft.
+    """
     first, second = stages(ratio)
-    sun_radius, planet_radius = first / (1 + first), 1 / (1 + first)
-    output_radius = 1 / (1 + second) if ratio > 0 else 1 / (1 - second)
-    (planet_teeth, sun_teeth), (output_teeth, step_teeth) = teeth_for(first), teeth_for(second)
-    arm = carrier.value
-    spin = arm - first * (sun.value - arm - (sun.value - arm)[0])
-    planets = [np.exp(1j * (arm + side)) for side in (0, tau / 2)]
+    arm = carrier.value + pi / 2
+    planets = [np.exp(1j * arm), -np.exp(1j * arm)]
+    spin = arm - first * (sun.value - arm - (sun.value - arm)[0]) - pi / 2
 
-    wheels = [wheel(sun_radius, sun_teeth, sun.look, sun.value, phase=(arm - sun.value)[0])]
-    make = wheel if ratio > 0 else _ring
-    wheels.append(make(output_radius, output_teeth, output.look, output.value, phase=(arm - output.value)[0]))
-    for side, place in enumerate(planets):
-        wheels.append(wheel(planet_radius, planet_teeth, _IDLER, spin, place, _phase(side, sun_teeth, planet_teeth)))
-        if not _PLAIN_PLANET <= ratio < 0:
-            phase = _phase(side, output_teeth, step_teeth) + pi * (ratio < 0)
-            wheels.append(wheel(second * output_radius, step_teeth, _IDLER, spin, place, phase))
-    wheels.sort(key=lambda each: -np.nanmax(abs(each[0].outline)))
-    pins = [Shape(arc(0.04), HOLE, place) for place in (0j, *planets)]
-    return [*chain(*wheels), Shape(hull([-1, 1], [0.09, 0.09]), carrier.look, 0j, arm), *pins]
+    def plane(end: End, radius: float) -> list[Shape]:
+        """A sun or a ring with its planets, in mesh in the first frame."""
+        size, ring = abs(1 - radius), radius > 1
+        own, teeth = teeth_for(size / radius)
+        found = (_ring if ring else wheel)(radius, own, end.look, end.value, phase=(arm - end.value)[0])
+        for side, place in enumerate(planets):
+            gap = arm[0] + pi * (side + (not ring)) + pi / teeth * (1 + side * own) * (not ring)
+            found += wheel(size, teeth, _IDLER, spin, place, gap - spin[0])
+        pins = [Shape(arc(0.05), HOLE, place) for place in (0j, *planets)]
+        return [*found, Shape(hull([-1, 1], [0.11, 0.11]), carrier.look, 0j, arm), *pins]
 
-
-def _phase(side: int, central_teeth: int, teeth: int) -> float:
-    """Of a planet whose gap meets the central gear's tooth."""
-    return pi * (1 - side) + pi / teeth * (1 + side * central_teeth)
+    near = plane(sun, first / (1 + first))
+    far = plane(output, 1 / (1 + second) if ratio > 0 else 1 / (1 - second))
+    if not is_stepped(ratio):
+        return far[:2] + near, 0.0
+    apart = 0.2 + sum(bounds(list(each))[1].imag for each in (near, far))
+    shafts = [line(place, place + apart, AXIS) for place in planets]
+    return shafts + near + moved(far, apart), apart

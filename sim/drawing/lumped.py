@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sim.drawing import couplings, symbols
+from sim.drawing.gears import is_stepped
 from sim.drawing.grid import Grid
 from sim.drawing.symbols import AXIS, ROD, STEEL, End, box, line, path
 from sim.figures.shapes import ContactForce, Label, Look, Motion, Moving, Shape, Sketch, bounds, moved
@@ -21,7 +22,7 @@ _HALF_BLOCK = 0.5
 _DIAL = 0.42
 _BAY = 1.9
 _STATION = 4.0 + 2.7j  # the bay and the row of a coupling between rotors
-_TRAIN = 5.2 + 5.0j  # those of an epicyclic train
+_TRAIN = 3.6 + 3.6j  # those of an epicyclic train, for each plane that it has
 
 
 class Diagram:
@@ -75,7 +76,9 @@ class Diagram:
         return list(np.cumsum(heights) - heights / 2)
 
     def _room(self, name: str) -> complex:
-        return _TRAIN if isinstance(self.elements[name], Differential) else _STATION
+        if isinstance(train := self.elements[name], Differential):
+            return _TRAIN + (_TRAIN.real - 0.5) * is_stepped(train.ratio)
+        return _STATION
 
     def _has_picture(self, name: str) -> bool:
         element = self.elements[name]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Linkage:
             self._pin(name, element)
         elif isinstance(element, Slider):
             self._slider(name, element)
-        elif self.spots.outlines.intersection(ends):
+        elif self.spots.outlines.keys() & ends:
             self._outline_contact(name, element)
         elif not any("." in end for end in ends) and not _direction(element):
             self._on_a_measure(name, element)
@@ -157,14 +158,29 @@ class Linkage:
             way, named = np.exp(1j * np.angle(b.place - a.place)), a.place + 1j * first
             self.behind += symbols.disc(first, STROKE if contact.reverse else looks[0], *a)
         self.behind += symbols.disc(second, looks[1], *b)
-        frictions = [key for key, each in self.elements.items() if isinstance(each, Friction) and each.on == name]
+        frictions = self._frictions(name)
         force = way * (self.motion(f"{name}.force") - 1j * sum(self.motion(f"{key}.force") for key in frictions))
         self._touch(name, b.place - sense * second * way, force)
         for key in (name, *frictions):
             self._name(key, named)
 
     def _outline_contact(self, name: str, contact: Any) -> None:
-        self._name(name, self.spots[contact.between[1]].place)
+        """A star and an arrow wherever its pair presses. It and its friction are named on the smaller one."""
+        for point in takewhile(
+            lambda point: f"{point}.x" in self.motion.samples, (f"{name}.point{n}" for n in count(1))
+        ):
+            place, force = (
+                self.motion.nearest(f"{point}.{x}") + 1j * self.motion.nearest(f"{point}.{y}")
+                for x, y in (("x", "y"), ("fx", "fy"))
+            )
+            place = np.where(force != 0, place, np.nan)
+            self.front += [symbols.flash(place, 0.8 * _STAR * self.size), ContactForce(place, force)]
+        smaller = min(contact.between, key=lambda end: self.spots.outlines.get(end, 0.0))
+        for key in (name, *self._frictions(name)):
+            self._name(key, self.spots[smaller].place)
+
+    def _frictions(self, contact: str) -> list[str]:
+        return [name for name, each in self.elements.items() if isinstance(each, Friction) and each.on == contact]
 
     def _between_points(self, name: str, element: Any) -> None:
         a, b = (self.spots[end].place for end in element.between)

@@ -61,25 +61,25 @@ class Spots(dict[str, Spot]):
         self.bodies = {name: part for name, part in layout.parts.items() if isinstance(part, Body)}
         self.users: dict[str, list[Any]] = defaultdict(list)
         """The elements that name each spot."""
-        self.outlines: set[str] = set()
+        self.outlines: dict[str, float] = {}
+        """The size of each."""
         still = np.zeros(len(motion.times))
         self["ground"] = Spot(still + 0j, still)
         for name in self.bodies:
             self[name] = Spot(motion(f"{name}.x") + 1j * motion(f"{name}.y"), motion(f"{name}.angle"))
-        sizes = []
         owners: dict[str, Body | Ground] = {"ground": layout.ground, **self.bodies}
         for name, part in owners.items():
             arms = {point: complex(*place) for point, place in part.points.items()}
             for key, shape in part.outlines.items():
                 boxes = shape.outline().boxes
                 arms[key] = (complex(*boxes[:, :2].min(axis=0)) + complex(*boxes[:, 2:].max(axis=0))) / 2
-                self.outlines.add(f"{name}.{key}")
-                sizes.append(shape.outline().size)
+                self.outlines[f"{name}.{key}"] = shape.outline().size
             centre = complex(*getattr(part, "centre_of_mass", (0, 0)))
             self |= {
                 f"{name}.{key}": self[name]._replace(place=self[name].carried(arm - centre))
                 for key, arm in arms.items()
             }
+        sizes = list(self.outlines.values())
         for element in elements:
             sizes += [2 * radius for radius in getattr(element, "radii", None) or () if radius]
             sizes += [2 * follower.prime_radius] if (follower := getattr(element, "follower", None)) else []

@@ -9,7 +9,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 
-from sim.drawing.labels import legible, place_labels
+from sim.figures.labels import legible, place_labels
 from sim.figures.saving import drawing
 from sim.figures.shapes import Label, Look, Shape, Sketch, bounds, in_frame, moved, strokes
 from sim.figures.style import INK, SMALL
@@ -20,7 +20,7 @@ MARGIN = 22.0
 """Points round the drawing, for its labels."""
 _LEADER = Look(NOTE, width=0.5)
 _DOT = 0.9 * np.exp(2j * np.pi * np.arange(8) / 8)
-_LABELLED_FRAMES = 8  # of a film, in which the labels look for room
+_LABELLED_FRAMES = 24  # of a film, in which the labels look for room
 
 
 def proportions(sketch: Sketch, frames: slice) -> float:

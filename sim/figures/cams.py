@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from sim.curves.curve import Array, Curve
 from sim.curves.geometry import CamShape
-from sim.display import show
+from sim.display import show, titled
 from sim.figures.plots import label_peaks, mark_level
 from sim.figures.style import COLOURS, GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
 
@@ -37,7 +37,7 @@ def _drawn(curve: Curve) -> tuple[Array, list[Array]]:
 
 
 def _motion(name: str, curve: Curve, angular: bool) -> Figure:
-    figure, all_axes = new_figure(f"{name}: the follower's motion over cam angle", rows=4, height=6.6)
+    figure, all_axes = new_figure(f"{titled(name)}: the follower's motion over cam angle", rows=4, height=6.6)
     angle, derivatives = _drawn(curve)
     for order, (axes, values) in enumerate(zip(all_axes, derivatives, strict=True)):
         closing = values[0] + (0.0 if order else curve.gain)
@@ -72,7 +72,7 @@ def _mark_infinite(axes: Axes, angles: Array) -> None:
 
 
 def _profile(name: str, shape: CamShape) -> Figure:
-    figure, (plan, pressure, spare, radius) = new_figure(f"{name}: profile", 2, 2, height=4.2, share_x=False)
+    figure, (plan, pressure, spare, radius) = new_figure(f"{titled(name)}: profile", 2, 2, height=4.2, share_x=False)
     spare.remove()
     plan.set_subplotspec(pressure.get_gridspec()[:, 0])  # type: ignore[index]
     _draw_plan(plan, shape)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 
 from sim.display import show
 from sim.figures.series import Span, last_cycles, paired, series, thinned, whole_run
-from sim.figures.style import GREY, INK, LINE, SHADE, add_legend, label_axis, label_point, new_figure
+from sim.figures.style import GREY, INK, LINE, PHASE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Floats, Result
 
 Signals = str | Sequence[str] | Mapping[str, str]
@@ -23,13 +24,22 @@ MOST_PATH_SAMPLES = 50_000
 """A signal over another cannot be thinned, so a long run shows only its end."""
 
 
+class Curve(NamedTuple):
+    """The points of a drawn line that may be labelled."""
+
+    x: Floats
+    y: Floats
+    colour: object
+    featured: bool = False
+
+
 def time_figure(
-    result: Result, title: str, panels: Mapping[str, Signals], *, span: Span | None = None
+    result: Result, title: str, panels: Mapping[str, Signals], *, span: Span | None = None, featured: Sequence[str] = ()
 ) -> tuple[Figure, list[Axes]]:
-    """Panels one above the other, by the name of their quantity, with each first signal's peaks labelled."""
+    """Panels one above the other, by the name of their quantity, each with its extremes labelled."""
     figure, all_axes = new_figure(title, rows=len(panels))
     for axes, (quantity, signals) in zip(all_axes, panels.items(), strict=True):
-        plot_signals(axes, result, signals, quantity, span=span, peaks=list(_labelled(signals))[:1])
+        plot_signals(axes, result, signals, quantity, span=span, peaks=list(_labelled(signals)), featured=featured)
         axes.label_outer()
     figure.align_ylabels()
     return figure, all_axes
@@ -43,24 +53,29 @@ def plot_signals(
     *,
     span: Span | None = None,
     peaks: Sequence[str] = (),
+    featured: Sequence[str] = (),
 ) -> None:
     """Draw signals over time, the whole run by default, with axis labels and legend.
 
-    What lies before the measured window is shaded. The signals in `peaks` get their extremes labelled.
+    What lies before the measured window is shaded. The highest and the lowest point among the signals in `peaks`
+    are labelled, and so is the highest of each that is `featured`.
     """
     labels = _labelled(signals)
     start, end = span or whole_run(result)
     if end > start:
         axes.set_xlim(start, end)
+    curves = []
     for order, (signal, label) in enumerate(labels.items()):
         time, values = thinned(*series(result, signal, span))
         (line,) = axes.plot(time, values, label=label, linewidth=LINE, zorder=3 - order / 100)
         if signal in peaks:
             seen = (time >= max(start, result.window[0])) & (time <= end)
-            label_peaks(axes, time[seen], values[seen], result.signals[signal].unit, line.get_color())
+            curves.append(Curve(time[seen], values[seen], line.get_color(), signal in featured))
+    unit = result.signals[next(iter(labels))].unit
+    label_extremes(axes, curves, unit)
     shade_unmeasured(axes, result)
     label_axis(axes.xaxis, "Time", "s")
-    label_axis(axes.yaxis, quantity, result.signals[next(iter(labels))].unit)
+    label_axis(axes.yaxis, quantity, unit)
     add_legend(axes)
 
 
@@ -70,15 +85,40 @@ def _labelled(signals: Signals) -> Mapping[str, str]:
     return signals if isinstance(signals, Mapping) else {signal: signal for signal in signals}
 
 
-def label_peaks(axes: Axes, x: Floats, y: Floats, unit: str, colour: object = INK) -> None:
-    """Label the highest and the lowest of the points, leaving out one that is only the zero line."""
-    if not np.isfinite(y).any():
+def label_extremes(axes: Axes, curves: Sequence[Curve], unit: str) -> None:
+    """Label the highest point of all the curves and the lowest, leaving out one that is only the zero line."""
+    curves = [curve for curve in curves if np.isfinite(curve.y).any()]
+    if not curves:
         return
-    highest, lowest = np.nanargmax(y), np.nanargmin(y)
-    noise = 1e-7 * max(abs(y[highest]), abs(y[lowest]))
-    for index in (highest, lowest) if y[highest] - y[lowest] > noise else (highest,):
-        if abs(y[index]) > noise:
-            label_point(axes, x[index], y[index], show(y[index], unit), below=index != highest, colour=colour)
+    highest, lowest = max(curves, key=lambda each: np.nanmax(each.y)), min(curves, key=lambda each: np.nanmin(each.y))
+    top, bottom = np.nanmax(highest.y), np.nanmin(lowest.y)
+    noise = 1e-7 * max(abs(top), abs(bottom))
+    marks = [(curve, _top(curve.x, curve.y), False) for curve in curves if curve is highest or curve.featured]
+    for curve, index, below in marks + [(lowest, _top(lowest.x, -lowest.y), True)] * bool(top - bottom > noise):
+        if abs(value := curve.y[index]) > noise:
+            label_point(axes, curve.x[index], value, show(value, unit), below=below, colour=curve.colour)
+
+
+def _top(x: Floats, y: Floats) -> int:
+    """The highest point; of several that look alike, the nearest to the middle, where a label has most room."""
+    alike = np.flatnonzero(y >= np.nanmax(y) - 1e-7 * np.nanmax(np.abs(y)))
+    return int(alike[np.abs(x[alike] - (x[0] + x[-1]) / 2).argmin()])
+
+
+def label_peaks(axes: Axes, x: Floats, y: Floats, unit: str, colour: object = INK) -> None:
+    """Label the highest and the lowest point of a single curve."""
+    label_extremes(axes, [Curve(x, y, colour)], unit)
+
+
+def shade_phases(all_axes: Sequence[Axes], spans: Sequence[Span], label: str) -> None:
+    """Shade a phase of the cycle, such as the dwells, in each panel of a figure."""
+    for axes in all_axes:
+        first, last = axes.get_xlim()
+        seen = [(max(start, first), min(end, last)) for start, end in spans if end > first and start < last]
+        for index, span in enumerate(seen if len(seen) <= MOST_MARKS else ()):
+            named = axes is all_axes[0] and not index
+            axes.axvspan(*span, color=PHASE, linewidth=0, zorder=0.1, label=label if named else "")
+    add_legend(all_axes[0])
 
 
 def shade_unmeasured(axes: Axes, result: Result) -> None:
@@ -100,7 +140,7 @@ def mark_times(axes: Axes, times: Sequence[float], label: str) -> None:
     times = [time for time in times if start <= time <= end]
     if 0 < len(times) <= MOST_MARKS:
         top = axes.get_xaxis_transform()
-        axes.plot(times, np.full(len(times), 0.985), "v", color=INK, markersize=3.5, transform=top, label=label)
+        axes.plot(times, np.ones(len(times)), "v", color=INK, markersize=3.5, transform=top, clip_on=False, label=label)
         add_legend(axes)
 
 
@@ -128,13 +168,15 @@ def plot_over(
     span = _drawable(result, span or last_cycles(result))
     unit = result.signals[x].unit
     paths = {signal: paired(result, x, signal, span) for signal in labels}
+    curves = []
     for signal, (across, values) in paths.items():
         if unit == "rad" and len(across):
             across -= math.tau * math.trunc(across[0] / math.tau * (1 + 1e-9) + 1e-9)
         (line,) = axes.plot(across, values, label=labels[signal], linewidth=LINE)
         axes.set_xmargin(1e-6)  # just enough to keep the tick at 360 degrees
         if signal in peaks:
-            label_peaks(axes, across, values, result.signals[signal].unit, line.get_color())
+            curves.append(Curve(across, values, line.get_color()))
+    label_extremes(axes, curves, result.signals[next(iter(labels))].unit)
     label_axis(axes.xaxis, quantities[0], unit)
     label_axis(axes.yaxis, quantities[1], result.signals[next(iter(labels))].unit)
     add_legend(axes)

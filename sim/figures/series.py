@@ -25,6 +25,14 @@ def last_cycles(result: Result, count: int = 1) -> Span:
     return float(starts[-min(count, len(starts))]), float(result.cycles["end"][-1])
 
 
+def phase_spans(result: Result, angle: str, start: float, end: float, period: float) -> list[Span]:
+    """The spans of time in which a rising angle lies from `start` to `end` of each period."""
+    angles = np.maximum.accumulate(result[angle])
+    turns = period * np.arange(angles[0] // period - 1, angles[-1] // period + 1)
+    starts, ends = (np.interp(turns + each, angles, result.time).tolist() for each in (start, end))
+    return [span for span in zip(starts, ends, strict=True) if span[0] < span[1]]
+
+
 def series(result: Result, signal: str, span: Span | None = None) -> tuple[Floats, Floats]:
     """Times and values of the samples and true peaks within `span`, and the nearest sample on either side."""
     start, end = span or whole_run(result)
@@ -35,6 +43,9 @@ def series(result: Result, signal: str, span: Span | None = None) -> tuple[Float
     peaks = _true_peaks(result, signal)
     peaks = peaks[(peaks[:, 0] >= start) & (peaks[:, 0] <= end)]
     places = np.searchsorted(time, peaks[:, 0])
+    if len(time):  # the two sides of a jump have one time, and the side nearer the sample before them comes first
+        order = np.lexsort((np.abs(peaks[:, 1] - values[np.maximum(places - 1, 0)]), peaks[:, 0]))
+        peaks, places = peaks[order], places[order]
     return np.insert(time, places, peaks[:, 0]), np.insert(values, places, peaks[:, 1])
 
 

@@ -16,6 +16,8 @@ from sim.results.result import Floats
 Moving: TypeAlias = Any
 """A number, or an array with one for each frame. A NaN hides what it places."""
 
+SMALL = 8.5
+"""The size of labels, ticks, legends and notes, in points."""
 _LINGER = 3  # frames for which a bounce stays marked
 
 
@@ -35,6 +37,11 @@ class Motion:
         if signal not in self.samples:
             return default + np.zeros(len(self.times))
         return np.interp(self.times, self.sample_times, self.samples[signal])
+
+    def nearest(self, signal: str) -> Moving:
+        """At the sample nearest each frame, for a signal that jumps from one place to another."""
+        index = np.interp(self.times, self.sample_times, np.arange(len(self.sample_times)))
+        return self.samples[signal][np.rint(index).astype(int)]
 
     def coordinate(self, name: str) -> Moving:
         """The angle or position of a part or a joint; 0 for the ground."""
@@ -79,6 +86,8 @@ class Label(NamedTuple):
     place: Moving
     strong: bool = False
     loose: bool = False
+    side: complex = 1j
+    """Where a loose one stands, if all else is equal."""
 
 
 class ContactForce(NamedTuple):

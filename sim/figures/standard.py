@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sim.display import titled
 from sim.errors import InputError
 from sim.figures.plots import mark_events, phase_portrait, time_figure
 from sim.figures.series import whole_run
@@ -53,7 +54,7 @@ def chosen_figure(result: Result, signals: Sequence[str], start: float | None, e
         by_unit.setdefault(result.signals[signal].unit, []).append(signal)
     names = {unit: name for _, units in SHEETS.values() for name, unit in units.items()}
     names["rad/s^2"] = "Angular acceleration"
-    panels = {names.get(unit, group[0]): group for unit, group in by_unit.items()}
+    panels = {names.get(unit, titled(group[0])): group for unit, group in by_unit.items()}
     return time_figure(result, result.title, panels, span=span)[0]
 
 
@@ -98,7 +99,7 @@ def _portraits(result: Result, pairs: list[tuple[str, str]]) -> Figure:
     figure, all_axes = new_figure("Phase portrait", (len(pairs) + 1) // 2, columns, height=4.6, share_x=False)
     for axes, (position, velocity) in zip(all_axes, pairs, strict=False):
         phase_portrait(axes, result, position, velocity)
-        axes.xaxis.label.set_text(f"{position.rpartition('.')[0]} {axes.get_xlabel().lower()}")
+        axes.xaxis.label.set_text(f"{titled(position.rpartition('.')[0])} {axes.get_xlabel().lower()}")
     for axes in all_axes[len(pairs) :]:
         axes.remove()
     return figure

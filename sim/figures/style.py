@@ -14,6 +14,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from sim.display import engineering, typeset
+from sim.figures.points import PointLabel
+from sim.figures.shapes import SMALL as SMALL
 from sim.files import heading
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -21,12 +23,12 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 INK = "#222222"
 GREY = "#777777"
 SHADE = "#f0f0f0"
+PHASE = "#fdf4e3"
+"""The shade of a phase of the cycle, such as a dwell."""
 WIDTH = 6.7
 """Inches: the 170 mm between the margins of an A4 page."""
 LINE = 1.2
 """The width of a curve, in points."""
-SMALL = 8.5
-"""The size of ticks, legends and notes, in points."""
 
 
 class Sheet(Figure):
@@ -123,20 +125,8 @@ def add_legend(axes: Axes) -> None:
 
 
 def label_point(axes: Axes, x: float, y: float, text: str, *, below: bool = False, colour: Any = INK) -> None:
-    """Put a dot at a point, with its text above or below and turned away from the nearer side."""
-    low, high = axes.get_xlim()
-    share = (x - low) / (high - low)
+    """Put a dot at a point, with its text above or below it, or else wherever it covers no curve."""
     axes.plot(x, y, "o", markersize=3.5, color=colour, clip_on=False, zorder=4)
-    axes.annotate(
-        typeset(text.replace("-", "−", 1) if text.startswith("-") else text),
-        (x, y),
-        xytext=(0, -5 if below else 4),
-        textcoords="offset points",
-        ha="left" if share < 0.1 else "right" if share > 0.9 else "center",
-        va="top" if below else "bottom",
-        fontsize=SMALL,
-        color=colour,
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6},
-        zorder=5,
-    )
+    text = typeset(text.replace("-", "−", 1) if text.startswith("-") else text)
+    axes.add_artist(PointLabel(text, (x, y), below, colour, SMALL)).set_clip_on(False)
     axes.set_ymargin(0.2)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import jinja2
 
-from sim.display import typeset
+from sim.display import titled, typeset
 from sim.figures.saving import render
 from sim.files import PathName, write_text
 from sim.report.figures import all_figures
@@ -33,6 +33,7 @@ def write_report(result: Result, path: PathName, pictures: Mapping[str, bytes] |
     environment.filters["typeset"] = _typeset_quantity
     page = environment.get_template("report.html").render(
         result=result,
+        title=result.title or titled(result.model),
         version=version("cyclodyn"),
         findings=[readout.metrics_readout(result), *readout.checks_readouts(result.checks)],
         ledger=[readout.energy_readout(result), signals_readout(result)],

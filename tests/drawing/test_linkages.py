@@ -164,15 +164,16 @@ def test_the_drawn_epicyclic_train_has_the_ratio_that_it_stands_for(ratio):
         symbols.End(np.array([0, turn]), look)
         for turn, look in zip((1, ratio), symbols.tints("ab").values(), strict=True)
     )
-    sketch = gears.epicyclic(ratio, sun, still, output)
+    sketch, _ = gears.epicyclic(ratio, sun, still, output)
 
     def pitch_radius(shape):
         return abs(strokes(shape.outline, closed=False)[-1]).mean()
 
     radii = [pitch_radius(next(each for each in sketch if each.look == end.look)) for end in (sun, output)]
-    planets = [each for each in sketch if each.look.fill == "#e8e8e8" and np.real(each.place[0]) > 0]
+    planets = [each for each in sketch if each.look.fill == "#e8e8e8" and np.imag(each.place[0]) > 0]
     for radius, end in zip(radii, (sun, output), strict=True):
-        (planet,) = (each for each in planets if pitch_radius(each) == pytest.approx(abs(1 - radius)))
+        planet = next(each for each in planets if pitch_radius(each) == pytest.approx(abs(1 - radius)))
+        assert np.diff(planet.turn) == pytest.approx(np.diff(planets[0].turn))
         assert np.diff(planet.turn) * (1 - radius) == pytest.approx(-end.value[1] * radius)
 
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from made_result import made_result
+from matplotlib.text import Text
 
-from sim.figures.plots import mark_events, plot_over, time_figure
+from sim.display import titled
+from sim.figures.plots import Curve, label_extremes, mark_events, plot_over, time_figure
 from sim.figures.saving import render, save_figure
 from sim.figures.series import MOST_POINTS, last_cycles, paired, series, thinned
 from sim.figures.standard import MOST_LINES, standard_figures
@@ -23,6 +25,27 @@ def test_peaks_between_the_samples_are_drawn_and_labelled():
     assert np.all(np.diff(time) >= 0)
     assert [text.get_text().replace(".00", "") for text in axes.texts] == ["50 kN"]
     np.testing.assert_array_equal(axes.lines[-1].get_xdata(), result.events["time"])
+
+
+def test_the_highest_curve_gets_the_label_and_no_label_covers_a_curve():
+    figure, (axes,) = new_figure()
+    x = np.linspace(0, 1, 4001)
+    waves = [np.sin(9 * x), 3 * np.sin(20 * x) + 0.5]
+    curves = [Curve(x, y, axes.plot(x, y)[0].get_color(), featured=y is waves[0]) for y in waves]
+    label_extremes(axes, curves, "N")
+    figure.draw_without_rendering()
+    assert [text.get_text() for text in axes.texts] == ["1 N", "3.5 N", "−2.5 N"]
+    for text in axes.texts:
+        box = Text.get_window_extent(text)
+        assert not any(box.count_contains(axes.transData.transform(np.column_stack([x, y]))) for y in waves)
+        assert axes.bbox.contains(*box.p0) and axes.bbox.contains(*box.p1)
+
+
+@pytest.mark.parametrize(
+    ("name", "title"), [("spring-drill", "Spring drill"), ("unloader_cam.torque", "Unloader cam torque"), ("K1", "K1")]
+)
+def test_a_name_becomes_a_title(name, title):
+    assert titled(name) == title
 
 
 def test_thinning_keeps_every_spike():

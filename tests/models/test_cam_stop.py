@@ -6,7 +6,7 @@ from pytest import approx
 
 import sim
 from models import CamStop
-from models.cam_stop.figures import _laws
+from models.cam_stop.figures import _laws, _slowing
 
 LOSSLESS = {"gear_loss": 0, "cam_loss": 0, "differential_loss": 0}
 LOPSIDED = [[0, 0], [0.2, 0.05], [0.5, 0.4], [0.8, 0.92], [1, 1]]
@@ -120,7 +120,7 @@ def test_bad_input_names_its_key(given, key):
 
 def test_the_figures_rank_the_laws(bundled):
     figures = dict(CamStop().figures(bundled))
-    assert list(figures) == ["motion", "branches", "efficiency", "laws", "cam-motion"]
+    assert list(figures) == ["motion", "branches", "efficiency", "slowing", "laws", "cam-motion"]
     ranked = [label.get_text() for label in figures["laws"].axes[0].get_yticklabels()]
     assert (ranked[0], ranked[-1]) == ("harmonic", "cubic-velocity")
 
@@ -151,3 +151,11 @@ def test_the_chart_of_laws_ranks_the_acceleration_that_a_run_has(law):
     shown = dict(zip((label.get_text() for label in names.get_yticklabels()), bars.patches, strict=True))
     deceleration = -CamStop(law=law).run(duration=20 / 360).signals["output.acceleration"].min
     assert deceleration == approx(1.6 * (2 * pi) ** 2 * shown[law].get_width() / (2 * radians(20)), rel=1e-5)
+
+
+def test_the_curves_of_the_four_laws_meet_the_run_and_the_published_means(bundled):
+    efficiency, speed = _slowing(CamStop()).axes
+    means = [np.trapezoid(line.get_ydata(), dx=1 / 200) for line in efficiency.lines[:4]]
+    assert means == approx([0.5112, 0.6188, 0.7760, 0.8218], abs=2e-4)
+    angle, cycloidal = speed.lines[1].get_data()
+    assert cycloidal == approx(np.interp(angle, bundled["input.angle"], bundled["output.speed"]), abs=1e-3)

@@ -18,6 +18,14 @@ def test_the_worked_example():
     }
     assert {name: sizing[name] for name in published} == approx(published, rel=1e-3)
     assert sizing["spring_stiffness"] == approx(50290 * 1.0013, rel=1e-4)  # the example rounds a constant
+    assert sizing["natural_frequency"] == approx(156.978 * 1.0013**0.5, rel=1e-4)
+    assert sizing["flight_angle"] == approx(5.71e-3 * 157.08, rel=1e-3)
+    assert sizing["inertia_latch_force"] == approx(377.7, rel=1e-3)  # 2.0408 kg × 10 mm × 0.75 × (157.08 rad/s)²
+
+
+def test_a_heavy_spring_takes_the_drill_off_resonance():
+    sizing = CatchDrillDesign(energy="49 J", spring_mass="1.26 kg").solve()  # 2.42 kg move, in place of 2
+    assert sizing["frequency_ratio"] == approx(1 / 1.1)
 
 
 def test_the_default_design_delivers_and_its_scenario_runs(tmp_path):

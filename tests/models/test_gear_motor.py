@@ -205,3 +205,10 @@ def test_the_teeth_are_apart_just_before_they_engage():
     apart = result["mesh.touching"] == 0
     assert np.degrees(result.time[apart][[0, -1]]) == pytest.approx([25.2, 36], abs=0.01)
     assert 1e3 * result["mesh.position"][apart][[0, -1]] == pytest.approx([-5.28, -1.74], abs=0.01)
+
+
+def test_the_breakaway_is_marked_on_the_pressure_curve():
+    motor = GearMotor(load=35.0, rise_time=0.05)
+    pressure = dict(motor.figures(motor.run(duration=0.06)))["start"].axes[0]
+    (mark,) = (text for text in pressure.texts if text.get_text().startswith("breakaway"))
+    assert mark.xy == pytest.approx((0.05 * 35 / 40.95, 10e6 * 35 / 40.95), rel=1e-4)

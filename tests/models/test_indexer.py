@@ -106,7 +106,10 @@ def test_figures_and_profile(tmp_path):
     machine = Indexer(roller_radius="8 mm")
     result = machine.run()
     assert "undercut" in result.warnings[0]
-    assert list(dict(machine.figures(result))) == ["motion", "torque", "charging", "unloader_cam-profile"]
+    figures = dict(machine.figures(result))
+    assert list(figures) == ["motion", "torque", "charging", "unloader_cam-profile"]
+    assert figures["unloader_cam-profile"].get_suptitle() == "Unloader cam: profile"
+    assert figures["torque"].axes[0].lines[0].get_label() == "with the unloader"  # so it has the unloader's colour
     table = np.loadtxt(machine.exports(tmp_path)[0], delimiter=",", skiprows=1)
     radii = np.hypot(table[:, 2], table[:, 3])
     nose = 2 * 150 * sin(asin(0.2) + 0.125) - 8

@@ -136,8 +136,23 @@ def test_the_design_says_what_cannot_be_done():
     assert "more unbalance" in UnloaderDesign(periods=1).solve().warnings[0]
 
 
+def test_the_ratios_are_with_the_unloader_over_without(bundled):
+    metrics = bundled.metrics
+    for name in ("stroke_torque", "peak_torque", "dwell_torque", "positioning_error"):
+        assert metrics[f"{name}_ratio"] == approx(metrics[name] / metrics[f"plain_{name}"])
+    fast = Unloader(rigid_shaft=True, design_speed="50 rpm").run(duration=TURN)
+    assert fast.metrics["stroke_torque_ratio"] == approx((1 - 1 / 4) * 0.4 / 0.36)
+
+
 def test_the_figures(bundled):
-    assert list(dict(Unloader().figures(bundled))) == ["torque", "dwell", "speed", "charts", "cam-motion"]
+    figures = dict(Unloader().figures(bundled))
+    assert list(figures) == ["torque", "dwell", "ratios", "speed", "charts", "cam-motion"]
+    axes = figures["dwell"].axes[0]
+    assert [patch.get_x() for patch in axes.patches] == approx([0.1, 0.4, 0.7, 1.0])
+    time, error = axes.lines[1].get_data()
+    assert np.isnan(error[(time % 0.3 > 1e-6) & (time % 0.3 < T - 1e-6)]).all()
+    # Ringing at 53 rad/s moves 2.6% of its amplitude between samples; a jump to 0 would be 50%.
+    assert np.nanmax(np.abs(np.diff(error))) < 0.05 * np.nanmax(np.abs(error))
     assert list(dict(UnloaderDesign().solve().figures())) == ["charts"]
 
 

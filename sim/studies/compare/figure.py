@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sim.display import show
+from sim.display import show, titled
 from sim.figures.series import thinned
 from sim.figures.style import COLOURS, GREY, add_legend, label_axis, new_figure
 from sim.studies.compare.curves import Overlay
@@ -16,7 +16,7 @@ MOST_DOTS = 300
 
 
 def overlay_figure(overlay: Overlay, source: str) -> Figure:
-    figure, (curves, gaps) = new_figure(f"{overlay.signal} beside {Path(source).name}", rows=2)
+    figure, (curves, gaps) = new_figure(f"{titled(overlay.signal)} beside {Path(source).name}", rows=2)
     figure.axes[0].get_gridspec().set_height_ratios([2, 1])  # type: ignore[union-attr]
     unit, time = overlay.unit, overlay.frames.time
     marker = "o" if len(time) <= MOST_DOTS else ""
@@ -38,7 +38,7 @@ def overlay_figure(overlay: Overlay, source: str) -> Figure:
         label=f"simulated minus file, RMS {show(overlay.rms_difference, unit)}",
     )
     gaps.set_xlim(time[0], time[-1])
-    label_axis(curves.yaxis, overlay.signal, unit)
+    label_axis(curves.yaxis, titled(overlay.signal), unit)
     label_axis(gaps.yaxis, "Difference", unit)
     label_axis(gaps.xaxis, "Time", "s")
     add_legend(curves)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sim.display import show
+from sim.display import show, titled
 from sim.errors import InputError, SimulationError
 from sim.files import PathName, write_text
 from sim.results.result import Check, Floats, Result
@@ -137,7 +137,9 @@ def fit(
     warnings += result.warnings + (comparison.warnings if comparison else [])
     errors = {one.key: float(e * one.slope(x)) for one, e, x in zip(trials.ranges, sure.errors, point, strict=True)}
     fitted = trials.scenario.with_values(values := trials.values(point))
-    fitted = dataclasses.replace(fitted, title=f"{fitted.title or fitted.model.name} (fitted: {', '.join(keys)})")
+    fitted = dataclasses.replace(
+        fitted, title=f"{fitted.title or titled(fitted.model.name)} (fitted: {', '.join(keys)})"
+    )
     return Fit(
         values, errors, sure.correlation, fitted, result, comparison, rms, target.name, trials.ranges,
         trials.count, warnings,

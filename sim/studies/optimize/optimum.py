@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sim.display import show
+from sim.display import show, titled
 from sim.errors import InputError
 from sim.files import PathName, write_text
 from sim.results.document import result_document
@@ -104,7 +104,9 @@ def optimize(
     tried = [[*trials.values(d.point).values(), d.value, not d.breach] for d in search.designs.values() if d]
     doubts = trials.warnings(best.point) + search.doubts(best)
     found = trials.scenario.with_values(values := trials.values(best.point))
-    found = dataclasses.replace(found, title=f"{found.title or found.model.name} (optimised for {objective})")
+    found = dataclasses.replace(
+        found, title=f"{found.title or titled(found.model.name)} (optimised for {titled(objective).lower()})"
+    )
     result = found.run()
     return Optimum(
         values, objective, bool(maximize), best.value, best.unit, best.limits, found, result, trials.ranges,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.display import show, show_number
+from sim.display import show, show_number, titled
 from sim.engine.simulation import Simulation
 from sim.errors import InputError
 from sim.mechanics.elements import Contact
@@ -133,7 +133,7 @@ def steady(
     references = scenario.references.items()
     kept = {key: one for key, one in references if not (one.of or key).endswith(".final")}
     add_checks(result, kept, settings.signals is None)
-    result.title, result.scenario = f"{scenario.title or model.name} (steady cycle)", scenario.to_toml()
+    result.title, result.scenario = f"{scenario.title or titled(model.name)} (steady cycle)", scenario.to_toml()
     result.warnings += _warnings(found, search.watched, turns)
     if given.stop_when:
         result.warnings.append("run.stop_when is left out here, as a steady cycle has no end.")

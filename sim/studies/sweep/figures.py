@@ -14,6 +14,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from sim.display import titled
 from sim.figures.style import COLOURS, INK, SMALL, label_axis, new_figure
 from sim.results.readout import words
 from sim.studies.sweep.summary import chosen_results
@@ -63,7 +64,7 @@ def _panels(sweep: SweepTable, view: View, count: int, height: float, columns: i
     """So many panels, each of this height, with the horizontal axis still to be formatted."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    title = "; ".join(filter(None, [sweep.title or sweep.model, view.held]))
+    title = "; ".join(filter(None, [sweep.title or titled(sweep.model), view.held]))
     figure, panels = new_figure(title, rows, columns, height=1.1 + height * rows, share_x=False)
     for spare in panels[count:]:
         spare.remove()
@@ -104,7 +105,7 @@ def _name_panel(axes: Axes, scale: Axes, name: str, unit: str) -> None:
     """The name stands above the panel, where it has room, and the unit beside the `scale`."""
     label_axis(scale.yaxis, "", unit)
     scale.set_ylabel(scale.get_ylabel().strip(" ()"))
-    axes.set_title(words(name), fontsize=9.5, color=INK, loc="left")
+    axes.set_title(titled(name), fontsize=9.5, color=INK, loc="left")
 
 
 def _legend(figure: Figure, handles: Any, title: str) -> None:
@@ -181,5 +182,5 @@ def _bifurcation(sweep: SweepTable, view: View) -> Figure:
         axes.update_datalim([(view.x.levels[0], 0), (view.x.levels[-1], 0)])
         view.x.format_axis(axes.xaxis)
         label_axis(axes.yaxis, "impact speed", unit)
-        axes.set_title(f"{name}: every impact in the measured window", fontsize=9.5, color=INK, loc="left")
+        axes.set_title(f"{titled(name)}: every impact in the measured window", fontsize=9.5, color=INK, loc="left")
     return figure

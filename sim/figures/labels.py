@@ -1,4 +1,4 @@
-"""Finding room for a drawing's labels. Lengths here are points, on the figure.
+"""Finding room for the labels of a drawing or a plot. Lengths here are points, on the figure.
 
 Each label in turn tries places on rings about its anchor, and takes the cheapest. The cost is its distance, what it
 would cover of the drawing and of the labels before it, and what its leader line would cross. In a film it keeps one
@@ -16,19 +16,19 @@ from matplotlib.textpath import text_to_path
 from PIL import Image, ImageDraw
 
 from sim.figures.saving import drawing
-from sim.figures.shapes import Label, Shape, in_frame, strokes
-from sim.figures.style import SMALL
+from sim.figures.shapes import SMALL, Label, Shape, in_frame, strokes
 
 MOST_LABELS = 60
 """More would hide the picture. Beyond this only the parts are named, and then nothing."""
 LONGEST_LABEL = 24
 _CELL = 1.5  # the size of a cell of the raster on which the drawing is measured
-_WAYS = np.exp(2j * np.pi / 16 * np.array([4, 12, 2, 6, 10, 14, 0, 8, 3, 5, 11, 13, 1, 7, 9, 15]))  # best first
-_CLEARANCES = np.array([3.0, 8, 13, 18, 24, 31, 40, 52, 66])
+_WAYS = np.exp(2j * np.pi * np.arange(16) / 16)
+_CLEARANCES = np.array([3.0, 8, 13, 18, 24, 31, 40, 50, 62, 76])
+_MOST_RASTERS = 6
 _NEEDS_LEADER = 5.0
 _ALONG_LEADER = np.linspace(0.15, 1.0, 12)
 # Costs, in points of distance.
-_PER_INKED_CELL, _PER_FILLED_CELL, _PER_CROSSING, _CLASH = 4.0, 0.25, 8.0, 1000.0
+_PER_INKED_CELL, _PER_FILLED_CELL, _PER_CROSSING, _CLASH = 15.0, 0.25, 8.0, 5000.0
 
 
 class Placed(NamedTuple):
@@ -62,24 +62,28 @@ def place_labels(
     shapes: Sequence[Shape], labels: Sequence[Label], frames: Sequence[int], room: complex
 ) -> list[Placed]:
     """For shapes and labels in points, within a rectangle from 0 to `room`."""
-    rasters = [_Raster(shapes, frame, room) for frame in frames]
+    some = slice(None, None, -(-len(frames) // _MOST_RASTERS))
+    rasters = [_Raster(shapes, frame, room) for frame in frames[some]]
     taken, leaders, found = np.empty((0, len(frames)), complex), np.empty((0, len(frames)), complex), []
     halves = np.empty((0, 1), complex)
     for label in labels:
         anchors, half = np.array([in_frame(label.place, frame) for frame in frames], complex), half_size(label)
         offsets, ends = _candidates(half)
         middles = offsets[:, None] + anchors
-        own = [raster.fill_at(at) if label.strong else 0 for raster, at in zip(rasters, anchors, strict=True)]
+        own = [raster.fill_at(at) if label.strong else 0 for raster, at in zip(rasters, anchors[some], strict=True)]
         ends[(abs(ends) < _NEEDS_LEADER) | (own[0] > 0) & (rasters[0].fill_at(middles[:, 0]) == own[0])] = 0
         along = ends[:, None, None] * _ALONG_LEADER[:, None] + anchors
-        covered = [raster.covered(at, half, fill) for raster, at, fill in zip(rasters, middles.T, own, strict=True)]
+        covered = [
+            raster.covered(at, half, fill) for raster, at, fill in zip(rasters, middles.T[some], own, strict=True)
+        ]
         clashes = _within(middles[:, None] - taken, half + halves).sum(axis=1) + ~_within(
             middles - room / 2, room / 2 - half
         )
         crossed = _within(along[:, :, None] - taken, halves).sum(axis=(1, 2)) * (ends != 0)[:, None]
         crossed += _within(middles[:, None] - leaders, half).sum(axis=1)
         distance = np.abs(np.where(ends == 0, 0.3 * offsets, ends + 4 * np.sign(ends)))
-        cost = distance + (np.transpose(covered) + _CLASH * clashes + 3 * _PER_CROSSING * crossed).mean(axis=1)
+        distance += np.abs(np.sign(offsets) - label.side)
+        cost = distance + np.mean(covered, axis=0) + (_CLASH * clashes + 3 * _PER_CROSSING * crossed).mean(axis=1)
         cost += _PER_CROSSING / 3 * rasters[0].inked_at(along[:, :, 0]).sum(axis=1) * (ends != 0)
         if label.loose and not label.strong:
             cost[0] = np.inf  # it would hide what it names
