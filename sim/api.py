@@ -7,6 +7,7 @@ from sim.drawing.animation import animate
 from sim.errors import InputError, SimulationError
 from sim.mechanics.elements import (
     Cam,
+    Chamber,
     Contact,
     CrankSlider,
     Differential,
@@ -15,13 +16,16 @@ from sim.mechanics.elements import (
     Gear,
     Mesh,
     Motor,
+    Orifice,
     Pin,
     Slider,
     Spring,
+    Supply,
 )
 from sim.mechanics.elements.force import Harmonic, Table
 from sim.mechanics.elements.motor import Course, Oscillation
 from sim.mechanics.elements.nameplates import Induction, Universal
+from sim.mechanics.fluids.vessel import Liquid
 from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Body, Ground, Mass, Rotor
@@ -42,6 +46,7 @@ from sim.studies.sweep.running import sweep
 __all__ = [
     "Body",
     "Cam",
+    "Chamber",
     "Check",
     "Comparison",
     "Contact",
@@ -58,6 +63,7 @@ __all__ = [
     "Induction",
     "InputError",
     "Latch",
+    "Liquid",
     "Mass",
     "Mechanism",
     "Mesh",
@@ -65,6 +71,7 @@ __all__ = [
     "Model",
     "Motor",
     "Optimum",
+    "Orifice",
     "Oscillation",
     "Pin",
     "Probe",
@@ -80,6 +87,7 @@ __all__ = [
     "Spring",
     "State",
     "SteadyCycle",
+    "Supply",
     "Sweep",
     "Table",
     "Universal",

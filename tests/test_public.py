@@ -15,6 +15,7 @@ NAMES = {
         Mechanism Mass Rotor Body Ground Shape Rod Section
         Spring Contact Friction Force Motor Pin Slider Gear Differential CrankSlider Cam Mesh
         Harmonic Table Oscillation Course Induction Universal Span Follower Latch State
+        Chamber Supply Orifice Liquid
         Model Metric Check Probe fields
         Scenario load_scenario Result load_trace InputError SimulationError
         sweep load_sweep Sweep steady SteadyCycle compare Comparison fit Fit optimize Optimum animate

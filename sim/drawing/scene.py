@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from sim.drawing import symbols
+from sim.drawing.fluids import circuit, is_in_circuit
 from sim.drawing.forces import with_arrows
 from sim.drawing.lumped import Diagram
 from sim.drawing.mounted import can_mount
@@ -32,6 +33,10 @@ def sketch_of(model: Model, motion: Motion) -> Sketch:
 
 def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()) -> Sketch:
     """Bodies to scale, and below them a diagram of masses, rotors and couplings; `without` some parts."""
+    if any(map(is_in_circuit, layout.elements.values())):
+        pipes = circuit(layout.elements, motion)
+        machine = general_sketch(_without_circuit(layout), motion, without) if layout.parts else []
+        return machine + (_below(pipes, machine) if machine else pipes)
     if rods := rods_of(layout):
         waves = wave_sketch(rods, motion, symbols.tints(layout.parts))
         if len(rods) == len(layout.parts):
@@ -58,7 +63,15 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
 
 def is_to_scale(layout: Layout) -> bool:
     """Whether the picture has no diagram."""
-    return not any(_in_diagram(layout, layout.parts, layout.elements))
+    return not any(map(is_in_circuit, layout.elements.values())) and not any(
+        _in_diagram(layout, layout.parts, layout.elements)
+    )
+
+
+def _without_circuit(layout: Layout) -> Layout:
+    """For drawing only, and so not checked again: its formulas may read what is left out."""
+    kept = {name: each for name, each in layout.elements.items() if not is_in_circuit(each)}
+    return layout.model_copy(update={"elements": kept})
 
 
 def _in_diagram(

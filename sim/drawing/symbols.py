@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sim.drawing.fluids import cylinder
 from sim.figures.shapes import Look, Moving, Shape, Sketch
 from sim.figures.style import COLOURS, GREY, INK
-from sim.mechanics.elements import Element, Force, Friction, Motor, Spring
+from sim.mechanics.elements import Chamber, Element, Force, Friction, Motor, Spring
 
 STROKE = Look(INK)
 THIN = Look(GREY, width=0.6)
@@ -116,7 +117,9 @@ def coil(a: Moving, b: Moving, half_width: float) -> Shape:
 
 
 def link(element: Element, a: Moving, b: Moving, size: float) -> Sketch:
-    """A spring, a damper, friction, a motor or a force between two places. `size` is half its width."""
+    """A spring, a damper, friction, a motor, a force or a chamber between two places. `size` is half its width."""
+    if isinstance(element, Chamber):
+        return cylinder(element, a, b, 1.5 * size)
     if isinstance(element, Spring) and (element.stiffness or not element.damping):
         return [coil(a, b, size)]
     middle, heading = (a + b) / 2, np.angle(b - a)

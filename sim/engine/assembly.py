@@ -41,6 +41,9 @@ def assemble(instant: Instant, kind: StartKind) -> Start:
     if kind != "equilibrium":
         instant.move(velocities=np.array([asked.get(own.velocity, 0.0) for own in statics.free]))
     instant.start_states()
+    for (_, key, problem), value in zip(system.requirements, instant(statics.required), strict=True):
+        if not value > 0:
+            raise InputError(problem, key)
 
     repeating: list[str] = []
     for subsystem in statics.subsystems:

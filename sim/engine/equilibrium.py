@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sim.engine import matrices
 from sim.engine.constraint_set import CLOSED, DEPENDENT, LONGEST_TURN
 from sim.engine.force_set import Slopes
+from sim.engine.resting_states import RestingStates
 from sim.engine.statics import Instant, Subsystem
 from sim.errors import InputError
 from sim.results.result import Floats
@@ -27,6 +28,7 @@ _LEAST_INERTIA = 1e-14  # of a coordinate's stiffness; it keeps the matrix regul
 _LONGEST_STEP = 1e45  # times the first; what has not stopped by then is held by nothing
 _ITERATIONS = 2000
 _PERTURBATIONS = 50
+_MOST_BLOCKED = 12  # steps that reach beyond the end of a chamber; after so many, nothing else stops the piston
 _SAME_GRIP = 1e-2  # frictions whose rows are this nearly alike share one load, as at the corners of a tilted block
 
 
@@ -65,6 +67,7 @@ class Balance:
         self._sizes = self.scales.sizes / self.scales.units
         nonlinear = [self.equations.forces.is_nonlinear_in(own.position) for own in instant.free]
         self._turning = self.constraints.angular & np.array(nonlinear, bool)
+        self._resting = RestingStates(instant, self.equations)
         self.set_drives(moving=False)
 
     def set_drives(self, moving: bool) -> None:
@@ -79,6 +82,12 @@ class Balance:
         position, velocity, reaction, state, drive = (
             each * units[:, None] for each in self.equations.forces.slopes(instant)
         )
+        if state.size:  # the first-order states stay at rest as the parts move
+            own = self.equations.state_imbalances.slopes(instant)
+            position, velocity, drive = (
+                direct + state @ self._resting.follow(own.state, by)
+                for direct, by in ((position, own.position), (velocity, own.velocity), (drive, own.drive))
+            )
         slopes = Slopes(position * units, velocity * units, reaction / rows, state, drive[:, 0])
         greatest = (instant(self.equations.magnitudes) * units).max(initial=0.0)
         jacobian = matrices.dense(jacobian) * units / rows[:, None]
@@ -87,6 +96,8 @@ class Balance:
     def _forces(self) -> Floats:
         reactions = (self.reactions / self.scales.row_units).tolist()
         self.instant.values.update(zip([row.reaction for row in self.constraints.rows], reactions, strict=True))
+        if not self._resting.find():
+            return np.full(len(self.scales.units), np.nan)
         return self.instant(self.equations.forces.values) * self.scales.units
 
     def find_rest(self) -> None:
@@ -123,18 +134,13 @@ class Balance:
 
     def relax(self, near: bool = False) -> bool:
         """Move to a balance, stable or not. From `near` one, the steps are Newton's from the first."""
-        self._rest_states()
-        for _ in range(100):
-            if self.instant.free and not self._continue(near):
-                return False
-            if not self._rest_states():
-                return True
-        return False
+        self._resting.find()
+        return not self.instant.free or self._continue(near)
 
     def _continue(self, near: bool) -> bool:
         units, contacts = self.scales.units, self.constraints.contacts
         pace = first = 0.0  # one over the square of the step in pseudo-time
-        stalled, self.support_forces = False, np.zeros(len(self.supports))
+        stalled, blocked, self.support_forces = False, 0, np.zeros(len(self.supports))
         for _ in range(_ITERATIONS):
             self.reactions = np.where(contacts, np.maximum(self.reactions, 0.0), self.reactions)
             gripping = self.grips & (np.array(self.instant(self.equations.engaged)) > 0)
@@ -170,7 +176,9 @@ class Balance:
             if climbs or (turn > 1 and pace < 16 * first):
                 pace *= 9
                 continue
-            self._advance(step / max(turn, 1.0), forces)
+            blocked += self._advance(step / max(turn, 1.0), forces)
+            if blocked > _MOST_BLOCKED:
+                return False
             self.reactions, self.support_forces = self.reactions + added, self.support_forces + supported
             pace /= 4
         return False
@@ -191,17 +199,24 @@ class Balance:
         step, added, supported = np.split(matrices.solve(matrix, right), np.cumsum([len(forces), binding.shape[1]]))
         return step, size * binding @ added, size * supported
 
-    def _advance(self, step: Floats, forces: Floats) -> None:
-        """Take the step, but not deep into a contact that it did not see: bisect for where the forces turn."""
-        origin, low, high, fraction = self.instant.positions, 0.0, 1.0, 1.0
+    def _advance(self, step: Floats, forces: Floats) -> bool:
+        """Take the step, but not deep into a contact that it did not see: bisect for where the forces turn.
+
+        Returns whether it was cut short because the forces had no value there.
+        """
+        origin, low, high, fraction, whole = self.instant.positions, 0.0, 1.0, 1.0, 1.0
         push, supported = forces @ step, self.support_forces @ self.supports @ step
         for _ in range(100):
             self.instant.move(origin + fraction * step * self.scales.units)
             left = self._forces() @ step + supported
-            if push <= 0 or (left > -push and (fraction == 1 or left < 0)):
-                return
+            if np.isnan(left):
+                whole = fraction = high = fraction / 2
+                continue
+            if push <= 0 or (left > -push and (fraction == whole or left < 0)):
+                break
             low, high = (fraction, high) if left > 0 else (low, fraction)
             fraction = (low + high) / 2
+        return whole < 1
 
     def freedoms(self, now: Linear, rows: Flags) -> Floats:
         """Orthonormal columns for the motions that these rows allow."""
@@ -227,20 +242,3 @@ class Balance:
             distance *= 4
             if distance > LONGEST_TURN / 4 or self._forces() @ mode <= 0:
                 return
-
-    def _rest_states(self) -> bool:
-        """Newton's method on the first-order states that decay by themselves. Returns whether any has moved."""
-        instant, states, rates = self.instant, self.equations.states, self.equations.state_rates
-        if not states:
-            return False
-        start = values = np.array([instant.values[state] for state in states])
-        for _ in range(50):
-            slopes = rates.slopes(instant).state
-            decaying, step = slopes.diagonal() < 0, np.zeros(len(states))
-            step[decaying] = matrices.solve(slopes[decaying][:, decaying], -np.array(instant(rates.values))[decaying])
-            values = values + step
-            instant.values.update(zip(states, values.tolist(), strict=True))
-            if (abs(step) <= 1e-13 * np.maximum(abs(values), abs(start))).all():
-                return bool((abs(values - start) > 1e-12 * abs(values)).any())
-        instant.values.update(zip(states, start.tolist(), strict=True))
-        return False

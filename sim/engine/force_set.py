@@ -75,16 +75,17 @@ class ForceSet:
         fixed: dict[Expr, Value] = {own.acceleration: 0.0 for own in system.coordinates} | {system.time: 0.0}
         fixed |= {row.reaction: 0.0 for row in reduction.prescribed.values()}
         rates = {state.derivative: state.rate for state in system.states}
-        steady = resolved(system.modes | _signs_of_reactions(system) | rates, Substitution(fixed))
+        steady = resolved(system.following_modes | _signs_of_reactions(system) | rates, Substitution(fixed))
 
         own_symbols = {symbol for own in free for symbol in (own.position, own.velocity)}
-        loads = [(load.rate, load.force) for load in system.loads] + [(row.rate, row.reaction) for row in rows]
+        loads = [(load.rate, load.force, load.gross) for load in system.loads]
+        loads += [(row.rate, row.reaction, 0.0) for row in rows]
         forces, magnitudes = dict.fromkeys(indices, 0.0), dict.fromkeys(indices, 0.0)
-        for rate, force in loads:
+        for rate, force, gross in loads:
             for index, entry in system.jacobian(rate).items() if own_symbols.intersection(symbols_in(rate)) else ():
                 if index in forces:
                     forces[index] += steady(entry * force)
-                    magnitudes[index] += abs(steady(entry * force))
+                    magnitudes[index] += abs(steady(entry * force)) + abs(steady(entry * gross))
 
         variables = [[own.position for own in free], [own.velocity for own in free], [r.reaction for r in rows]]
         variables.append(self.states)
@@ -97,7 +98,9 @@ class ForceSet:
         """On each free coordinate, the reactions included."""
         self.magnitudes = Evaluator(magnitudes.values())
         """The same sums, with every term taken as positive."""
-        self.state_rates = Linearised([steady(state.rate) for state in component.states], variables, drive)
+        imbalances = [state.rate if state.imbalance is None else state.imbalance for state in component.states]
+        self.state_imbalances = Linearised([*map(steady, imbalances)], variables, drive)
+        self.states_with_imbalance = [state.imbalance is not None for state in component.states]
         self.clearances = Linearised(gaps, variables, drive)
         """What must fall to zero before a contact opens or closes."""
         self.engaged = Evaluator(steady(row.active) for row in rows)

@@ -35,11 +35,15 @@ class Statics:
         """To be held while adding to the graph."""
         starts = system.modes | {state.value: state.start for state in system.states}
         starts = {symbol: reduction.known(start) for symbol, start in starts.items()}
-        self._fresh = resolved({mode: starts[mode] for mode in system.modes}, Substitution({system.time: 0.0}))
+        self._fresh = resolved(
+            {mode: starts[mode] for mode in system.following_modes}, Substitution({system.time: 0.0})
+        )
         self.guesses = Evaluator(own.start for own in self.free)
         self.masses = Evaluator(own.mass for own in self.free)
         with_states = resolved(starts, Substitution({system.time: 0.0}))
-        self.first_order_starts = Evaluator(with_states(state.value) for state in system.states)
+        self.started = [*(state.value for state in system.states), *system.assembled]
+        self.first_order_starts = Evaluator(map(with_states, self.started))
+        self.required = Evaluator(self.at_start(value) for value, _, _ in system.requirements)
         self.wanted = Evaluator(given.wanted for given in system.givens)
         self.starting = Evaluator(map(self.at_start, [*system.modes, *(given.actual for given in system.givens)]))
 
@@ -64,7 +68,7 @@ class Statics:
     @cached_property
     def shaping(self) -> list[bool]:
         """For each parameter, whether a start as given depends on it."""
-        evaluators = [self.guesses, self.masses, self.first_order_starts, self.wanted, self.starting]
+        evaluators = [self.guesses, self.masses, self.first_order_starts, self.required, self.wanted, self.starting]
         for subsystem in self.subsystems:
             evaluators += [*subsystem.constraints.evaluators, subsystem.frequencies] if subsystem.component.rows else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
@@ -129,9 +133,8 @@ class Instant:
             self.values.update(zip([own.velocity for own in self.free], velocities.tolist(), strict=True))
 
     def start_states(self) -> None:
-        """Give the first-order states their starting values, which may depend on the positions."""
-        symbols = [state.value for state in self.statics.system.states]
-        self.values.update(zip(symbols, self(self.statics.first_order_starts), strict=True))
+        """Give the first-order states and the assembled constants their values, which may depend on the positions."""
+        self.values.update(zip(self.statics.started, self(self.statics.first_order_starts), strict=True))
 
 
 def listed(names: list[str]) -> str:

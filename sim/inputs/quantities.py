@@ -34,12 +34,15 @@ _KINDS = {
     "m^3": ("a volume", "cm^3"),
     "A": ("a current", "A"),
     "V": ("a voltage", "V"),
-    "K": ("a temperature", "K"),
+    "K": ("a temperature", "degC"),
     "N/m": ("a stiffness", "N/mm"),
     "N*s/m": ("a damping", "N*s/m"),
     "N*m/rad": ("a torsional stiffness", "N*m/rad"),
     "N*m*s/rad": ("a torsional damping", "N*m*s/rad"),
 }
+# Scales of temperature that do not start at absolute zero: where each has that, and the size of its degree.
+_CELSIUS, _FAHRENHEIT = (Fraction("-273.15"), Fraction(1)), (Fraction("-459.67"), Fraction(5, 9))
+_DEGREES = dict.fromkeys(("°c", "°с", "degc", "c", "celsius"), _CELSIUS) | dict.fromkeys(("°f", "degf"), _FAHRENHEIT)
 
 
 def to_si(text: str, unit: str) -> float:
@@ -53,6 +56,8 @@ def match_unit(text: str, units: tuple[str, ...]) -> tuple[float, str | None]:
     number, written = split_quantity(text, units)
     if not written and float(number) == 0:
         return float(number), None
+    if units == ("K",) and (scale := _DEGREES.get(written.replace(" ", "").lower())):
+        return _product(number, scale[1]) - float(scale[0] * scale[1]), "K"
     try:
         for unit in units:
             if (ratio := factor(written, unit)) is not None:

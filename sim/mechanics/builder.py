@@ -19,9 +19,9 @@ class EquationBuilder:
         self.rate = system.rate
         self.at_start = system.at_start
 
-    def load(self, rate: Value, force: Value, impulse: Value = 0.0) -> None:
+    def load(self, rate: Value, force: Value, impulse: Value = 0.0, gross: Value = 0.0) -> None:
         """Apply `force` so that it drives `rate` up."""
-        self.system.loads.append(Load(self.owner, rate, force, impulse))
+        self.system.loads.append(Load(self.owner, rate, force, impulse, gross))
 
     def constrain(self, gap: Value | None, rate: Value | None = None, **options: Any) -> Constraint:
         """Hold `gap`, or else `rate`, at zero. The reaction, its Lagrange multiplier, drives it up."""
@@ -67,6 +67,16 @@ class EquationBuilder:
         mode = self.system.graph.symbol(Level.SETTING)
         self.system.modes[mode] = start
         return mode
+
+    def as_assembled(self, value: Value) -> Expr:
+        """What a function of positions is once the joints are closed, before any search for a balance."""
+        constant = self.system.graph.symbol(Level.SETTING)
+        self.system.modes[constant] = self.system.assembled[constant] = value
+        return constant
+
+    def require(self, value: Value, key: str, problem: str) -> None:
+        """Refuse the element's `key` unless `value` is above zero once the joints are closed."""
+        self.system.requirements.append((value, f"elements.{self.owner}.{key}", problem))
 
     def state(self, start: Value) -> FirstOrderState:
         """A first-order state. Equations use its `value`, and its owner sets its `rate`."""

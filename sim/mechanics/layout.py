@@ -52,7 +52,7 @@ class Layout(Declared):
         None, "The part or pin of which one turn is a cycle; by default the first motor's turn or period"
     )
     ground: Ground = field(Ground.model_construct(), "The fixed points")
-    parts: dict[str, Part] = field(help="The things that move, by name")
+    parts: dict[str, Part] = _named("The things that move, by name")
     elements: dict[str, AnyElement] = field({}, "The things that act on them, by name")
     switches: dict[str, Latch] = _named("Latches that formulas read, by name")
     states: dict[str, State] = _named("First-order states that formulas read, by name")
@@ -65,7 +65,7 @@ class Layout(Declared):
 
     @model_validator(mode="after")
     def _well_named(self) -> Self:
-        if not self.parts:
+        if not self.parts and not any(each.type == "chamber" for each in self.elements.values()):
             raise InputError("there is nothing to move; declare at least one part", "parts")
         for key, limit in (("parts", limits.PARTS), ("elements", limits.ELEMENTS)):
             names = getattr(self, key)

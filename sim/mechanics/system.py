@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sim.inputs.fields import Side
 from sim.symbolic.calculus import Derivative, Substitution, gradient
@@ -39,6 +39,8 @@ class FirstOrderState:
     """Stands for `rate`, which may be stated after other equations have used it."""
     start: Value
     rate: Value = 0.0
+    imbalance: Value | None = None
+    """What a start in balance brings to zero. Without it, that is the rate, if the state decays by itself."""
 
 
 @dataclass(eq=False)
@@ -78,6 +80,8 @@ class Load(NamedTuple):
     rate: Value
     force: Value
     impulse: Value = 0.0
+    gross: Value = 0.0
+    """If the force is a small difference of large terms, their size. Its rounding is a fraction of that."""
 
 
 class Priority(IntEnum):
@@ -146,6 +150,9 @@ class System:
         self.coordinates: list[Coordinate] = []
         self.states: list[FirstOrderState] = []
         self.givens: list[Given] = []
+        self.assembled: dict[Expr, Value] = {}  # modes that keep what a value is once the joints are closed
+        self.requirements: list[tuple[Value, str, str]] = []  # what must then be above zero, its key and the problem
+        self.vessels: dict[str, Any] = {}  # the `Vessel` of each chamber and supply
         self.pinned: list[Constraint] = []  # held only while the mechanism is assembled
         self.modes: dict[Expr, Value] = {}  # with the value of each at the start, from the state
         self.constraints: list[Constraint] = []
@@ -179,6 +186,11 @@ class System:
     def impacts(self) -> bool:
         """Whether there can be impacts."""
         return any(switch.impacts for switch in self.switches)
+
+    @property
+    def following_modes(self) -> dict[Expr, Value]:
+        """The modes that follow the state while the start is found, with their values."""
+        return {mode: start for mode, start in self.modes.items() if mode not in self.assembled}
 
     def parameter(self) -> Expr:
         self.parameters.append(self.graph.symbol(Level.SETTING))

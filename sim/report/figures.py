@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from sim.drawing.still import mechanism_figures
 from sim.drawing.waves import wave_figures
+from sim.figures.chambers import pressure_volume_figures
 from sim.figures.standard import standard_figures
 from sim.report.source import model_of
 from sim.results.result import Result
@@ -23,3 +24,4 @@ def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
         yield from wave_figures(model.build(), result)
     else:
         yield from standard_figures(result)
+    yield from pressure_volume_figures(result)

@@ -53,11 +53,17 @@ ELEMENTS = {
     "differential": sim.Differential(between=("shaft", "ground", "wheel"), ratio=1.6),
     "pin": sim.Pin(between=("shaft.tip", "link.end")),
     "slider": sim.Slider(between=("shaft.tip", "link.end")),
+    "sealed chamber": sim.Chamber(between=("ground", "ram"), bore=0.02, length=0.05),
+    "supply and orifice": sim.Orifice(between=("line", "cylinder"), area="=1 mm^2 * sin(shaft.angle)"),
+}
+FED = {
+    "line": sim.Supply(pressure=2e5),
+    "cylinder": sim.Chamber(between=("ground", "ram"), bore=0.02, length=0.05),
 }
 
 
 def test_no_kind_of_element_or_drive_is_left_out():
-    assert {type(element) for element in ELEMENTS.values()} == set(get_args(AnyElement))
+    assert {type(element) for element in [*ELEMENTS.values(), *FED.values()]} == set(get_args(AnyElement))
     motors = [Motor(between=SHAFT, **keys) for keys in DRIVES.values()]
     optional = {key for key, info in Motor.model_fields.items() if info.default is None}
     assert {key for motor in motors for key in optional if getattr(motor, key)} == optional - {"on", "direction"}
@@ -75,7 +81,7 @@ def driven(drive, element, chance):
         parts["link"] = Body(mass=0.2, inertia=1e-3, origin=(0.1, 0), centre_of_mass=(0.05, 0), points={"end": (0, 0)})
         elements.append(sim.Pin(between=("ground.axis", "shaft.axis")))
     names = chance.sample("abcd", len(elements))
-    named = dict(zip(names, elements, strict=True))
+    named = dict(zip(names, elements, strict=True)) | (FED if "line" in element.between else {})
     return Mechanism(ground={"points": {"axis": (0, 0)}}, parts=parts, elements=named)
 
 

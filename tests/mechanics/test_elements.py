@@ -34,6 +34,7 @@ from sim.mechanics.elements import AnyElement
 from sim.symbolic.evaluator import Evaluator
 from sim.symbolic.expr import ARITHMETIC
 
+ON_NO_PART = {sim.Supply, sim.Orifice}  # they are in test_combinations.py and test_chambers.py
 SPANS = [
     {"type": "rise", "angle": 2, "lift": 0.02},
     {"type": "return", "angle": math.tau - 2, "lift": 0.02, "law": "3-4-5"},
@@ -59,9 +60,11 @@ ON_SHAFTS = {
     "force over its measure": Force(
         between=("ground", "shaft"), value={"over_measure": [(0, 1), (1, -1), (3, 1)], "repeat": True}
     ),
+    "chamber": sim.Chamber(between=("ground", "ram"), bore=0.02, length=0.1, pressure=2e5),
     "stiffening spring": Spring(between=("wheel", "shaft"), stiffness=3, exponent=2.5, preload=0.5),
 }
 ON_BODIES = {
+    "cylinder": sim.Chamber(between=("arm.middle", "free.b"), bore=0.02, length=0.1),
     "pin": pins(it=("arm.b", "free.a"))["it"],
     "slider": Slider(between=("arm.b", "free.a"), direction=(1, 2)),
     "slot": Slider(between=("arm.b", "free.a"), direction=(1, 2), turns=True),
@@ -107,7 +110,7 @@ every_case = pytest.mark.parametrize("mechanism", CASES.values(), ids=CASES)
 
 
 def test_no_kind_is_left_out():
-    assert {type(case.elements["it"]) for case in CASES.values()} == set(get_args(AnyElement))
+    assert {type(case.elements["it"]) for case in CASES.values()} == set(get_args(AnyElement)) - ON_NO_PART
 
 
 @every_case

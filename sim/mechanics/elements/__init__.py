@@ -2,6 +2,7 @@
 
 from sim.mechanics.elements.base import Element
 from sim.mechanics.elements.cam import Cam
+from sim.mechanics.elements.chamber import Chamber
 from sim.mechanics.elements.contact import Contact
 from sim.mechanics.elements.couplings import CrankSlider, Differential, Gear
 from sim.mechanics.elements.force import Force
@@ -9,13 +10,32 @@ from sim.mechanics.elements.friction import Friction
 from sim.mechanics.elements.joints import Pin, Slider
 from sim.mechanics.elements.mesh import Mesh
 from sim.mechanics.elements.motor import Motor
+from sim.mechanics.elements.orifice import Orifice
 from sim.mechanics.elements.spring import Spring
+from sim.mechanics.elements.supply import Supply
 
-AnyElement = Spring | Contact | Friction | Force | Motor | CrankSlider | Cam | Gear | Mesh | Differential | Pin | Slider
+AnyElement = (
+    Spring
+    | Contact
+    | Friction
+    | Force
+    | Motor
+    | CrankSlider
+    | Cam
+    | Gear
+    | Mesh
+    | Differential
+    | Pin
+    | Slider
+    | Chamber
+    | Supply
+    | Orifice
+)
 
 __all__ = [
     "AnyElement",
     "Cam",
+    "Chamber",
     "Contact",
     "CrankSlider",
     "Differential",
@@ -25,7 +45,9 @@ __all__ = [
     "Gear",
     "Mesh",
     "Motor",
+    "Orifice",
     "Pin",
     "Slider",
     "Spring",
+    "Supply",
 ]
