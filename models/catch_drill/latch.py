@@ -10,6 +10,7 @@ from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 from models.blows import NUDGE, Blows, find_blows, turn_mean
+from models.steel import STRUCK
 from sim.results.result import Metric, Result
 
 _COCKED = 1 / 12  # of a turn: a link on its stop this near the far dead centre holds 93% of the stroke
@@ -50,6 +51,11 @@ def _latest(times: list[float], limit: float) -> float:
     return times[index - 1] if index else -math.inf
 
 
+def _struck(result: Result) -> str:
+    """The contact on which the striker lands: a steel's, if there is one."""
+    return STRUCK if f"{STRUCK}.force" in result.signals else "rock"
+
+
 def catch_metrics(result: Result) -> dict[str, Metric]:
     """The catch's own figures, over the measured window. With no blow there is no release, and no flight."""
     start, end = result.window
@@ -69,7 +75,7 @@ def catch_metrics(result: Result) -> dict[str, Metric]:
 
 def find_shots(result: Result) -> Shots:
     """A working blow is the first touch of the rock after a far dead centre at which the catch held."""
-    stop, touches = _History(result, "stop"), find_blows(result, "rock", 0.0)
+    stop, touches = _History(result, "stop"), find_blows(result, _struck(result), 0.0)
     starts, ends = result.cycles["start"].tolist(), result.cycles["end"].tolist()
     shots = Shots(Blows([], [], []), [], [])
     for start, centre, following in zip(starts, ends, [*ends[1:], math.inf], strict=False):
@@ -99,7 +105,7 @@ def find_knocks(result: Result) -> list[tuple[float, float]]:
 
     That can only be in the half turn after a far dead centre. Later touches are the catch taking up its load.
     """
-    rock, touches = _History(result, "rock"), result.events_of("stop", "touch")
+    rock, touches = _History(result, _struck(result)), result.events_of("stop", "touch")
     starts, ends = result.cycles["start"].tolist(), result.cycles["end"].tolist()
     knocks = []
     for time, speed in zip(touches["time"].tolist(), touches["speed"].tolist(), strict=True):

@@ -19,12 +19,13 @@ def linkage(drill: CatchDrillParameters) -> Mechanism:
     """The crank turns about the origin O, and the tool lies along +x."""
     zero_line = drill.crank_radius + drill.rod_length - drill.link_length
     face = zero_line + drill.gap
-    return Mechanism(
+    mechanism = Mechanism(
         gravity=(_GRAVITY * math.sin(drill.tilt), 0.0),
         ground=Ground(points={"O": (0.0, 0.0), "zero": (zero_line, 0.0), "face": (face, 0.0)}),
-        parts=_bodies(drill, face + max(drill.preload, 0.0) / (drill.rock_stiffness + drill.spring_stiffness)),
+        parts=_bodies(drill, face + drill.resting_depth),
         elements=_elements(drill),
     )
+    return drill.steel.fitted_to(mechanism, "guide", drill.gap, drill.resting_depth) if drill.steel else mechanism
 
 
 def _bodies(drill: CatchDrillParameters, hinge: float) -> dict[str, Any]:

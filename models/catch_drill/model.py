@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -9,8 +10,9 @@ from models.blows import blow_metrics, drive_metrics, regime_advice, timing_of
 from models.catch_drill.checks import checks
 from models.catch_drill.latch import catch_metrics, find_shots
 from models.catch_drill.linkage import linkage
-from models.catch_drill.parameters import CatchDrillParameters
+from models.catch_drill.parameters import USUAL_DAMPING, CatchDrillParameters
 from models.drive import motor_advice, motor_metrics, not_running
+from models.steel import damping_advice, per_cycle
 from sim.display import show
 from sim.mechanics.layout import Probe
 from sim.model import Mechanism, Model
@@ -28,9 +30,10 @@ class CatchDrill(CatchDrillParameters, Model):
 
     name: ClassVar[str] = "catch-drill"
     animated: ClassVar[tuple[str, ...]] = ("striker.position", "striker.velocity", "motor.torque")
-    per_cycle: ClassVar[tuple[str, ...]] = (
-        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed", "motor.power",
-    )  # fmt: skip
+
+    @property
+    def per_cycle(self) -> tuple[str, ...]:  # type: ignore[override]
+        return per_cycle(self.steel)
 
     def default_run(self) -> dict[str, Any]:
         return {"duration": 0.5}
@@ -53,14 +56,17 @@ class CatchDrill(CatchDrillParameters, Model):
         }
 
     def measure(self, result: Result) -> dict[str, Metric]:
-        signals = result.signals
-        metrics = blow_metrics(timing_of(result), find_shots(result).blows, self.moving_mass) | drive_metrics(result)
+        signals, blows = result.signals, find_shots(result).blows
+        furthest = signals["steel.front.position" if self.steel else "striker.position"].max
+        metrics = blow_metrics(timing_of(result), blows, self.moving_mass) | drive_metrics(result)
         metrics |= {
             "cocking_torque": Metric(signals["crank.cocking_torque"].max, "N*m"),
             "peak_rock_force": Metric(signals["rock.force"].max, "N"),
-            "penetration": Metric(max(signals["striker.position"].max - self.gap, 0.0), "m"),
+            "penetration": Metric(max(furthest - self.gap, 0.0), "m"),
             "draw_back": Metric(max(-signals["striker.position"].min, 0.0), "m"),
         }
+        if self.steel:  # on which the spring keeps the striker rattling, so that it has no one rebound
+            metrics |= self.steel.metrics(result, blows, self.moving_mass) | {"rebound_speed": Metric(math.nan, "m/s")}
         return metrics | catch_metrics(result) | (motor_metrics(self.build(), result) if self.motor else {})
 
     def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
@@ -71,6 +77,7 @@ class CatchDrill(CatchDrillParameters, Model):
 
     def advise(self, result: Result) -> list[str]:
         metrics, advice = result.metrics, motor_advice(result)
+        advice += damping_advice(self.rock_damping, USUAL_DAMPING) if self.steel else []
         if not_running(result):
             return advice
         if metrics["stop_knocks"]:

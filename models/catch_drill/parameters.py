@@ -8,6 +8,7 @@ from typing import Self
 from pydantic import model_validator
 
 from models.drive import RealMotor
+from models.steel import DrillSteel
 from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import (
@@ -26,6 +27,7 @@ from sim.inputs.fields import (
 )
 from sim.mechanics.elements.couplings import check_rod
 
+USUAL_DAMPING = 4000.0
 _RAMP_TIME = 0.04
 
 
@@ -43,7 +45,7 @@ class CatchDrillParameters(Declared):
     preload: Force = field("912 N", "Of the spring, with the striker at the rock's face")
     gap: Length = field("-0.2 mm", "From the zero line to the rock; a negative one is the catch's overtravel")
     rock_stiffness: Stiffness = field("7376 N/mm", "Of the rock under the tool", gt=0)
-    rock_damping: Damping = field("4000 N*s/m", "Of the rock; the less, the harder the rebound", ge=0)
+    rock_damping: Damping = field(f"{USUAL_DAMPING:g} N*s/m", "Of the rock; the less, the harder the rebound", ge=0)
     stop_stiffness: TorsionStiffness = field("2e4 N*m/rad", "Of the stop on which the link folds", gt=0)
     stop_damping: TorsionDamping = field("1 N*m*s/rad", "Of that stop", ge=0)
     hinge_damping: TorsionDamping = field("1e-4 N*m*s/rad", "Between the link and the striker", ge=0)
@@ -52,6 +54,7 @@ class CatchDrillParameters(Declared):
     tilt: Angle = field(0.0, "Below the level: 90 deg drills straight down", ge=-math.pi / 2, le=math.pi / 2)
     ramp_time: Time = field(f"{_RAMP_TIME} s", "In which the crank comes up to speed, without a real motor", ge=0)
     motor: RealMotor | None = field(None, "A real motor, in place of one that holds `speed`")
+    steel: DrillSteel | None = field(None, "A drill steel between the striker and the rock")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

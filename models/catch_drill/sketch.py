@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from models.steel import STRUCK
 from sim.drawing.scene import general_sketch
 from sim.figures.shapes import Label, Motion, Sketch
 from sim.mechanics.elements import Spring
 from sim.mechanics.parts import Ground
 from sim.model import Mechanism
 
-_NAMED = ("spring", "stop", "rock")  # besides the parts
+_NAMED = ("spring", "stop", "rock", STRUCK, "compression", "tension")  # besides the parts
 
 
 def catch_sketch(linkage: Mechanism, radius: float, link: float, motion: Motion) -> Sketch:
@@ -18,9 +19,11 @@ def catch_sketch(linkage: Mechanism, radius: float, link: float, motion: Motion)
     points["seat"] = (points["face"][0] + link + 0.7 * radius, 0.0)
     points["face"] = (points["face"][0] + nose, 0.0)
     striker = linkage.parts["striker"].replace(points={"C": (0.0, 0.0), "collar": (collar, 0.0), "nose": (nose, 0.0)})
-    drawn = {name: element for name, element in elements.items() if name not in ("hinge_damper", "barrel")}
+    drawn = {name: element for name, element in elements.items() if name not in ("hinge_damper", "barrel", "rock")}
     drawn["spring"] = Spring(between=("ground.seat", "striker.collar"))
-    drawn["rock"] = elements["rock"].replace(between=("ground.face", "striker.nose"))
+    struck = STRUCK if STRUCK in elements else "rock"
+    drawn[struck] = elements[struck].replace(between=("ground.face", "striker.nose"), normal=(-1.0, 0.0))
     parts = linkage.parts | {"striker": striker}
-    sketch = general_sketch(linkage.replace(ground=Ground(points=points), parts=parts, elements=drawn), motion)
+    shown = linkage.replace(ground=Ground(points=points), parts=parts, elements=drawn)
+    sketch = general_sketch(shown, motion, without=("steel",))
     return [item for item in sketch if not isinstance(item, Label) or item.strong or item.text in _NAMED]

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
 from models.drive import motor, motor_advice, motor_metrics
 from models.spring_drill.checks import checks
-from models.spring_drill.parameters import SpringDrillParameters
+from models.spring_drill.parameters import FITTED_DAMPING, SpringDrillParameters
+from models.steel import STRUCK, damping_advice, per_cycle
 from sim.display import show
 from sim.mechanics.elements import Contact, CrankSlider, Friction, Spring
 from sim.mechanics.parts import Mass, Rotor
@@ -36,9 +37,10 @@ class SpringDrill(SpringDrillParameters, Model):
         "motor.torque",
         "striker.velocity",
     )
-    per_cycle: ClassVar[tuple[str, ...]] = (
-        "striker.position", "striker.velocity", "rock.force", "motor.torque", "motor.speed", "motor.power",
-    )  # fmt: skip
+
+    @property
+    def per_cycle(self) -> tuple[str, ...]:  # type: ignore[override]
+        return per_cycle(self.steel)
 
     @property
     def moving_mass(self) -> float:
@@ -48,7 +50,7 @@ class SpringDrill(SpringDrillParameters, Model):
     @property
     def struck(self) -> str:
         """The contact on which the blows land."""
-        return "steel" if self.tool else "rock"
+        return STRUCK if self.steel else "steel" if self.tool else "rock"
 
     @property
     def _least_blow(self) -> float:
@@ -80,7 +82,8 @@ class SpringDrill(SpringDrillParameters, Model):
         if self.barrel_friction:
             elements["barrel"] = Friction(between=("ground", "striker"), kinetic=self.barrel_friction)
         gravity = (GRAVITY * math.sin(self.tilt), 0.0)
-        return Mechanism(gravity=gravity, parts=parts, elements=elements)
+        drill = Mechanism(gravity=gravity, parts=parts, elements=elements)
+        return self.steel.fitted_to(drill, "striker", self.gap) if self.steel else drill
 
     def _rock(self) -> dict[str, Contact | Spring]:
         if self.restitution is not None:
@@ -96,13 +99,14 @@ class SpringDrill(SpringDrillParameters, Model):
         return {"rock": Contact(between=("striker", "ground"), gap=self.gap, **law)}
 
     def blows(self, result: Result) -> Blows:
-        """On a tool plate, the striker's rattle within one swing of the rock's spring is one blow."""
+        """On a tool plate or a steel, the striker's rattle within one swing of the rock's spring is one blow."""
         lasting = math.tau * math.sqrt((self.moving_mass + self.tool.mass) / self.rock_rate) if self.tool else 0.0
+        lasting = self.steel.blow_time(self.moving_mass, self.rock_rate) if self.steel else lasting
         return find_blows(result, self.struck, self._least_blow, lasting)
 
     def measure(self, result: Result) -> dict[str, Metric]:
         signals, blows = result.signals, self.blows(result)
-        furthest = signals["tool.position" if self.tool else "striker.position"].max
+        furthest = signals[f"{'steel.front' if self.steel else 'tool' if self.tool else 'striker'}.position"].max
         metrics = blow_metrics(timing_of(result), blows, self.moving_mass) | drive_metrics(result)
         rigid = self.restitution is not None
         metrics["peak_rock_force"] = Metric(math.nan if rigid else signals["rock.force"].max, "N")
@@ -112,6 +116,7 @@ class SpringDrill(SpringDrillParameters, Model):
             per_blow = (advance.max - advance.min) / count if count else 0.0
             metrics["advance_per_blow"] = Metric(per_blow, "m")
             metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
+        metrics |= self.steel.metrics(result, blows, self.moving_mass) if self.steel else {}
         return metrics | (motor_metrics(self.build(), result) if self.motor else {})
 
     def impacts(self, result: Result) -> dict[str, tuple[list[float], str]]:
@@ -122,6 +127,7 @@ class SpringDrill(SpringDrillParameters, Model):
 
     def advise(self, result: Result) -> list[str]:
         advice = motor_advice(result) + regime_advice(result)
+        advice += damping_advice(self.rock_damping, FITTED_DAMPING) if self.steel else []
         if self._starts_in_rock:
             depth = show(-self.crank_radius - self.gap, "m")
             advice.append(f"The striker starts {depth} deep in the rock, which throws it out. Measure from later on.")

@@ -8,6 +8,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from models.drive import RealMotor
+from models.steel import DrillSteel
 from sim.errors import InputError
 from sim.inputs import fields
 from sim.inputs.fields import (
@@ -26,6 +27,7 @@ from sim.inputs.fields import (
 )
 from sim.mechanics.elements.couplings import check_rod
 
+FITTED_DAMPING = 2000.0
 _STUDY_ROCK = 7.376e6
 
 
@@ -49,7 +51,7 @@ class SpringDrillParameters(Declared):
     spring_stiffness: Stiffness = field("50.29 N/mm", "Of the spring between slider and striker", gt=0)
     gap: Length = field("7 mm", "From the striker's middle position to the rock; fitted to the study")
     rock_stiffness: Stiffness = field("7376 N/mm", "Of the rock under the tool", gt=0)
-    rock_damping: Damping = field("2000 N*s/m", "Of the rock; fitted to the study", ge=0)
+    rock_damping: Damping = field(f"{FITTED_DAMPING:g} N*s/m", "Of the rock; fitted to the study, with no steel", ge=0)
     rock_strength: Pressure | None = field(
         None,
         "With this or the next two, the stiffness is 0.013 strength area / depth; 200 MPa if left out",
@@ -60,6 +62,7 @@ class SpringDrillParameters(Declared):
     restitution: Number | None = field(None, "Makes the rock rigid, with this rebound", ge=0, le=1)
     unloading_stiffness: Stiffness | None = field(None, "Makes the rock crush, and the drill feed", gt=0)
     tool: ToolPlate | None = field(None, "A tool plate between the striker and the rock")
+    steel: DrillSteel | None = field(None, "A drill steel between the striker and the rock")
     drive: Literal["crank", "harmonic"] = field("crank", "Harmonic leaves out the rod's obliquity")
     spring_mass: fields.Mass = field(0.0, "A third of it moves with the striker", ge=0)
     preload: fields.Force = field(0.0, "Of the spring, towards the rock")
@@ -74,6 +77,10 @@ class SpringDrillParameters(Declared):
         kinds = [key for key in ("restitution", "unloading_stiffness", "tool") if getattr(self, key) is not None]
         if len(kinds) > 1:
             raise InputError(f"does not go with {kinds[0]}; leave one of them out", kinds[1])
+        if self.steel and kinds and kinds[0] != "unloading_stiffness":
+            raise InputError(f"does not go with {kinds[0]}; leave one of them out", "steel")
+        if self.steel and self.gap < -self.crank_radius:
+            raise InputError("must be at least minus the crank radius, or the striker starts inside the steel", "gap")
         if self._sized_rock and not math.isclose(self.rock_stiffness, _STUDY_ROCK):
             raise InputError("follows from the rock's strength, area and depth; leave it out", "rock_stiffness")
         if self.unloading_stiffness is not None and self.unloading_stiffness < self.rock_rate:

@@ -20,7 +20,7 @@ def rod_metrics(mechanism: Layout, result: Result | None) -> dict[str, Metric]:
     """Stresses, or for a spring forces, and neither is below 0. Before a run they are NaN."""
     rods, metrics = rods_of(mechanism), {}
     for name, count in mode_counts(mechanism).items() if rods else ():
-        compression, tension = _greatest(name, rods[name], result) if result else (math.nan, math.nan)
+        compression, tension = greatest_stresses(name, rods[name], result) if result else (math.nan, math.nan)
         unit = "N" if rods[name].is_spring else "Pa"
         metrics[f"{name}.peak_compression"] = Metric(compression, unit)
         metrics[f"{name}.peak_tension"] = Metric(tension, unit)
@@ -28,7 +28,8 @@ def rod_metrics(mechanism: Layout, result: Result | None) -> dict[str, Metric]:
     return metrics
 
 
-def _greatest(name: str, rod: Rod, result: Result) -> tuple[float, float]:
+def greatest_stresses(name: str, rod: Rod, result: Result) -> tuple[float, float]:
+    """Compression and tension."""
     found = [(result.signals[f"{name}.{station}.force"], rod.area_at(at)) for station, at in rod.stations()]
     return max(0.0, *(each.max / area for each, area in found)), max(0.0, *(-each.min / area for each, area in found))
 
