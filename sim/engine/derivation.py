@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from itertools import compress
 
@@ -15,12 +18,25 @@ from sim.mechanics.blueprint import Blueprint, Structure
 _LONGEST_KEY = 5_000  # numbers
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A graph holds no garbage, but its growth sets off collections, which would make the set-up more than linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Derivation:
     """Deriving the equations costs as much as tens of short runs, and assembling a linkage as much as two."""
 
     def __init__(self, structure: Structure) -> None:
-        self.statics = Statics(structure)
-        self.program = lru_cache(maxsize=4)(partial(Program, structure))
+        with _uncollected():
+            self.statics = Statics(structure)
+        self.program = lru_cache(maxsize=4)(_uncollected()(partial(Program, structure)))
         self._assembled = lru_cache(maxsize=64)(self._assemble_as_given)
 
     @staticmethod

@@ -26,7 +26,7 @@ def write_tape(module: ir.Module, name: str, tape: Tape) -> ir.Function:
         piece = ir.Function(module, TAPE_FUNCTION, f"{name}_{first}") if first else function
         inside = ir.IRBuilder(piece.append_basic_block()) if first else builder
         some = rows[first : first + _PIECE]
-        values = write_rows(inside, tape, some, *piece.args, {})
+        values = write_rows(inside, tape, some, piece.args[0], piece.args[1], {})
         emit = Emitter(inside, WIDE if tape.wide else DOUBLE)
         for address in dict.fromkeys(row[1] for row in some):
             if address >= tape.scratch and address in needed:
@@ -67,7 +67,7 @@ def write_rows(
 
 def _sines_in_lanes(builder: ir.IRBuilder, rows: list[Row], read: Any) -> dict[int, Any]:
     """The sines and cosines of a narrow tape's inputs, such as the bodies' angles, eight at a time and by row."""
-    written, found = {row[1] for row in rows}, {}
+    written, found = {row[1] for row in rows}, dict[int, Any]()
     for op in ("sin", "cos"):
         chosen = [k for k, row in enumerate(rows) if _OPERATIONS[row[0]][0] == op and row[2] not in written]
         for first in range(0, len(chosen) - 1, LANES):

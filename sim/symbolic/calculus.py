@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
+from operator import attrgetter
 
 from sim.symbolic.expr import Expr, Value, apply, cos, less, log, power, select, sign, sin, total
+
+_NONE: dict[int, Value] = {}
 
 
 def walk(roots: Iterable[Value], known: Container[Expr] = ()) -> list[Expr]:
@@ -16,7 +19,7 @@ def walk(roots: Iterable[Value], known: Container[Expr] = ()) -> list[Expr]:
         if type(value) is Expr and value not in seen and value not in known:
             seen.add(value)
             waiting.extend(value.args)
-    return sorted(seen, key=lambda expr: expr.serial)
+    return sorted(seen, key=attrgetter("serial"))
 
 
 def symbols_in(*roots: Value) -> list[Expr]:
@@ -31,15 +34,14 @@ class Derivative:
 
     def __call__(self, value: Value) -> Value:
         rates = self.rates
-        for expr in walk([value], rates):
+        for expr in () if value in rates else walk([value], rates):
             moving = [rates.get(arg, 0.0) for arg in expr.args]
             rates[expr] = _chain_rule(expr, moving) if any(moving) else 0.0
         return rates.get(value, 0.0)
 
 
 def _chain_rule(expr: Expr, rates: list[Value]) -> Value:
-    a, b, *_ = (*expr.args, 0.0)
-    da, db, *_ = (*rates, 0.0)
+    a, b, da, db = expr.args[0], expr.args[len(rates) > 1], rates[0], rates[len(rates) > 1]
     match expr.op:
         case "add" | "sub" | "neg":
             return apply(expr.op, *rates)
@@ -77,9 +79,15 @@ def _chain_rule(expr: Expr, rates: list[Value]) -> Value:
 
 def gradient(value: Value, variables: Mapping[Expr, int]) -> dict[int, Value]:
     """The partial derivatives that are not zero, by the index of their variable."""
-    present = [symbol for symbol in symbols_in(value) if symbol in variables]
-    partials = {variables[symbol]: Derivative({symbol: 1.0})(value) for symbol in present}
-    return {index: partial for index, partial in partials.items() if partial}
+    partials: dict[Value, dict[int, Value]] = {}
+    for expr in walk([value]):
+        if expr in variables:
+            partials[expr] = {variables[expr]: 1.0}
+        elif any(operands := [partials.get(arg, _NONE) for arg in expr.args]):
+            indices = dict.fromkeys(index for each in operands for index in each)
+            found = ((index, _chain_rule(expr, [each.get(index, 0.0) for each in operands])) for index in indices)
+            partials[expr] = {index: partial for index, partial in found if partial}
+    return dict(sorted(partials.get(value, _NONE).items()))
 
 
 def rounding_scale(value: Value) -> Value:
@@ -107,7 +115,7 @@ class Substitution:
 
     def __call__(self, value: Value) -> Value:
         values = self.values
-        for expr in walk([value], values):
+        for expr in () if value in values else walk([value], values):
             args = tuple([values.get(arg, arg) for arg in expr.args])
             values[expr] = expr if args == expr.args else apply(expr.op, *args)
         return values.get(value, value)
