@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.display import show
+from sim.engine.branches import Branch, take_branch
 from sim.engine.closing import Joints
 from sim.engine.equilibrium import Balance
 from sim.engine.running import Running, jerked
@@ -31,6 +32,12 @@ class Start(NamedTuple):
     masses: list[float]
     redundant: bool
     warnings: list[str]
+    units: list[float]
+    """For each entry of the state, what makes lengths and angles comparable near a singular position."""
+    time_scale: float
+    """If it starts on a singular position, about the time in which it turns a radian away; else 0."""
+    accelerations: list[float]
+    """With which it leaves that position, if it does so from rest."""
 
 
 def assemble(instant: Instant, kind: StartKind) -> Start:
@@ -46,16 +53,27 @@ def assemble(instant: Instant, kind: StartKind) -> Start:
             raise InputError(problem, key)
 
     repeating: list[str] = []
+    times: list[float] = []
+    units, accelerations = dict.fromkeys(statics.free, 0.0), dict.fromkeys(statics.free, 0.0)
     for subsystem in statics.subsystems:
         joints = joined.get(subsystem)
         _check_determined(instant, subsystem, joints)
         warnings += _set_going(instant, subsystem, joints, kind, asked)
-        repeating += joints.repeating() if joints else []
+        if not joints:
+            continue
+        units |= zip(subsystem.free, joints.units.tolist(), strict=True)
+        names = joints.repeating()
+        chosen = {} if kind == "equilibrium" else asked
+        if names and joints.units.any() and (branch := take_branch(instant, subsystem, chosen)):
+            accelerations |= zip(subsystem.free, branch.accelerations.tolist(), strict=True)
+            times.append(branch.time)
+            warnings += _about_branch(subsystem, branch, chosen, names)
+            names = names if branch.redundant else []
+        repeating += names
     if repeating:
         warnings.append(
             f"{listed(repeating)} restrain the same motion more than once. Their "
-            "reactions are not unique: those shown are one set that fits. If they do so only because the linkage "
-            "starts flat, it may leave either way: start it a little off that position."
+            "reactions are not unique: those shown are one set that fits."
         )
 
     values = instant(statics.starting)
@@ -63,7 +81,41 @@ def assemble(instant: Instant, kind: StartKind) -> Start:
     warnings += _not_as_given(instant, kind, asked, actuals)
     state = [*instant.positions.tolist(), *instant.velocities.tolist()]
     state += [instant.values[each.value] for each in system.states]
-    return Start(state, modes, instant(statics.masses), bool(repeating), list(dict.fromkeys(warnings)))
+    return Start(
+        state,
+        modes,
+        instant(statics.masses),
+        redundant=bool(repeating or times),
+        warnings=list(dict.fromkeys(warnings)),
+        units=[*units.values(), *units.values(), *(0.0 for _ in system.states)],
+        time_scale=min(times, default=0.0),
+        accelerations=list(accelerations.values()),
+    )
+
+
+def balanced(instant: Instant, running: bool) -> dict[Subsystem, Balance]:
+    """Bring each subsystem to its rest or its steady motion, for a study that goes on from the balance itself."""
+    assemble(instant, "given")
+    balances = {}
+    for subsystem in instant.statics.subsystems:
+        balances[subsystem] = balance = Balance(instant, subsystem)
+        if running:
+            Running(balance).find()
+        else:
+            balance.instant.move(velocities=np.zeros(len(subsystem.free)))
+            balance.find_rest()
+    return balances
+
+
+def _about_branch(subsystem: Subsystem, branch: Branch, asked: Mapping[Value, float], names: list[str]) -> list[str]:
+    from_rest = branch.accelerations.any()
+    if not from_rest and any(own.velocity in asked for own in subsystem.free):
+        return []
+    rule = "towards which the forces push it most" if from_rest else "with the least kinetic energy"
+    return [
+        f"The linkage of {listed(names)} starts on a singular position, from which it can leave in more than one way. "
+        f"It takes the way {rule}. To choose another, give a link its `speed`."
+    ]
 
 
 def _set_going(

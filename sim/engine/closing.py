@@ -29,6 +29,11 @@ class Joints:
         self._frequencies = np.array(instant(subsystem.frequencies))
         self._scales = self._constraints.scales(instant)
 
+    @property
+    def units(self) -> Floats:
+        """Those of `Scales`, but zeros where there can be no singular position."""
+        return self._scales.units * self._constraints.curved
+
     def close(self, asked: Mapping[Value, float]) -> list[str]:
         """Move to the nearest closed position, changing the positions that the user gave last. Returns any warning.
 

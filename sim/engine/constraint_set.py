@@ -85,6 +85,8 @@ class ConstraintSet:
         self._whole_entries = Evaluator(map(known, self._whole.entries))
         motion = [getattr(own, name) for name in ("position", "velocity", "mass") for own in coordinates]
         self._motion = Evaluator(map(known, motion))
+        self.curved = not {own.position for own in self._free}.isdisjoint(self._whole_entries.symbols)
+        """Whether the Jacobian changes with the positions, so that it may become singular."""
         self.evaluators = [self._values, self._whole_entries, self._motion]
 
     def at(self, instant: Values) -> tuple[Floats, Floats, Matrix]:

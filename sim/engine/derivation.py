@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from itertools import compress
 
 from sim.engine.assembly import Start, assemble
+from sim.engine.branches import NeedsForcesError
 from sim.engine.program import Program
 from sim.engine.settings import StartKind
 from sim.engine.statics import Instant, Statics
@@ -48,9 +49,13 @@ class Derivation:
         """The cases of a study that differ only in their forces, as most do, are assembled once."""
         if kind != "given" or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
             return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), kind)
-        return self._assembled(tuple(compress(blueprint.numbers, self.statics.shaping)), tuple(blueprint.tables))
+        start = self._assembled(tuple(compress(blueprint.numbers, self.statics.shaping)), tuple(blueprint.tables))
+        return start or assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), kind)
 
-    def _assemble_as_given(self, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start:
+    def _assemble_as_given(self, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start | None:
         known = iter(shaping)
         numbers = [next(known) if shapes else math.nan for shapes in self.statics.shaping]
-        return assemble(Instant(self.statics, numbers, tables), "given")
+        try:
+            return assemble(Instant(self.statics, numbers, tables), "given")
+        except NeedsForcesError:
+            return None

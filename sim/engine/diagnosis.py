@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import compress
-from math import isclose, sqrt, tau
+from math import sqrt, tau
 
 import numpy as np
 
@@ -135,13 +135,6 @@ class Diagnosis:
                 f"{self._when} the mechanism is over-driven{poses}: no motion satisfies {culprits} together. "
                 "Remove a motor, give it a torque-speed curve, or give the stop a stiffness."
             )
-        settings = self._run.settings
-        for key in ("duration", "measure_from"):
-            if isclose(getattr(settings, key), self._run.time, rel_tol=1e-4):
-                return (
-                    f"{self._when}, which is run.{key}, {culprits} stand at a dead point{poses}. No step can end "
-                    "on one; move that time a little."
-                )
         return (
             f"{self._when} the mechanism locks up{poses}: {culprits} have reached a dead point, and cannot follow "
             "the drive any further. Check the lengths of the links, or limit the travel."

@@ -17,7 +17,7 @@ from sim.mechanics.system import Priority, System
 from sim.results.result import Floats
 from sim.symbolic.calculus import Derivative, Substitution, gradient, symbols_in
 from sim.symbolic.evaluator import Evaluator
-from sim.symbolic.expr import Expr, Value, less, select
+from sim.symbolic.expr import Expr, Value, less, select, total
 
 
 class Slopes(NamedTuple):
@@ -110,6 +110,22 @@ class ForceSet:
         self.accelerations = Evaluator(at_start(coasting(each)) for each in needed)
         """Of each constraint, if the free coordinates kept their velocities."""
         self.drive_accelerations = Evaluator(at_start(own.acceleration) for own in driven)
+
+        along = Derivative({own.position: own.velocity for own in free + driven})
+        self.driven = driven
+        self.curvatures = Evaluator(
+            steady(along(row.rate))
+            + total(
+                steady(entry) * system.coordinates[i].acceleration for i, entry in entries if i in reduction.prescribed
+            )
+            for row in rows
+            for entries in [reduction.jacobians[row].items()]
+        )
+        """The second derivative of each constraint on a path along which only `driven` coordinates accelerate."""
+        self.drive_snaps = Evaluator(
+            at_start(system.rate(system.rate(reduction.known(own.acceleration)))) for own in driven
+        )
+        """The fourth derivatives of the prescribed positions."""
 
 
 def _signs_of_reactions(system: System) -> dict[Expr, Value]:

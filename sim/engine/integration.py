@@ -85,6 +85,7 @@ class Integration:
         header = self.header
         header.t_window, header.t_stop = settings.measure_from, settings.duration
         header.least_time = header.h = 1e-3 * settings.duration
+        self.workspace["unit"][:] = start.units
         self.set_tolerance(settings.tolerance)
         self._choose_method()
         if settings.specialise is False:

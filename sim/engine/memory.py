@@ -49,6 +49,7 @@ class Memory:
         }  # fmt: skip
         numbers = {
             "stage": full, "estimates": 2 * state, "span": 2, "slopes": 12 * state, "y": full, "y_new": full,
+            "unit": state,
             **dict.fromkeys(("origin", "scale", "group_scale", "noise_floor"), controlled),
             **dict.fromkeys(("first_felt", "swing", "rounding", "clearest"), controlled),
             "guard_sizes": guards, "guard_noise": guards, "hysteresis": guards, "due": guards, "firings": guards,

@@ -10,6 +10,7 @@ from sim.engine import outcome
 from sim.engine.derivation import Derivation
 from sim.engine.diagnosis import Diagnosis, instant_of
 from sim.engine.integration import Integration, Moment, sample_count
+from sim.engine.lead_in import lead_in
 from sim.engine.memory import NEVER
 from sim.engine.settings import RunSettings
 from sim.engine.sinks import MemorySink, Sink
@@ -49,6 +50,11 @@ class Simulation:
         self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle), measured)
         self.integration = Integration(self.program, blueprint, self.start, settings, notify)
         self.warnings = list(self.start.warnings)
+        if self.start.time_scale and not lead_in(self.integration, self.start):
+            self.warnings.append(
+                "No step could be taken through the singular position at the start, so the first instants may be "
+                "wrong. Start the linkage a little off that position."
+            )
         self.allowance = math.inf
         """The count of the integration's `steps` at which to give up."""
         self.tolerance = settings.tolerance
@@ -114,6 +120,7 @@ class Simulation:
     def place(self, state: Floats) -> None:
         """Go on from the nearest state that meets the constraints, and open the window anew."""
         run, cycle = self.integration, self.integration.open_cycle.copy()
+        run.header.remaining &= bool((run.state == state).all())
         run.state[:] = state
         run.header.pending = data.START
         self.go(self.time)

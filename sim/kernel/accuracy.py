@@ -51,7 +51,9 @@ def norms(d: Data, lane: int) -> tuple[float, float]:
         errors, extent = magnitude(d.errors[i]), _extent(d, d.state[i][0], i)
         floor = max(highest(errors * lanes_of(_LANES, _FLOOR)), d.noise_floor[i])
         allowed = d.tolerance * max(extent, least_scale(d, i))
-        allowed += instant * (extent - d.scale[i]) + (d.position_allowance if i < d.velocities else d.speed_allowance)
+        allowed += instant * (extent - d.scale[i])
+        if d.stepping_over:
+            allowed += d.unit[i] * (d.position_allowance if i < d.velocities else d.speed_allowance)
         weight = 1 / (allowed + 1e-290)
         first, second = max(first, (errors[0] - floor) * weight), max(second, (errors[1] - floor) * weight)
         check += errors[0] + d.state[i][0]

@@ -175,7 +175,10 @@ class Data:
 
     # Written on the way through singular positions
     stepping_over: int  # whether this step is an attempt to pass one
-    position_allowance: float  # the error that it may make beyond the tolerance
+    remaining: int  # whether `t` lies within the last step, whose rest has yet to be taken in
+    across: float  # if not 0, the next step is to be one, and this long
+    unit: Floats  # (N,) 1 rad, or the size of the linkage; 0 where there can be no singular position
+    position_allowance: float  # in units: the error that the step may make beyond the tolerance
     speed_allowance: float
     condition: float  # at `y`: by how much projection magnifies an error of position into one of velocity; 0 is unknown
     condition_old: float  # the same a step earlier

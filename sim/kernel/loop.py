@@ -21,7 +21,7 @@ from sim.kernel.data import (
     Data,
 )
 from sim.kernel.interpreter import run
-from sim.kernel.jit import inlined
+from sim.kernel.jit import compiled, inlined
 from sim.kernel.pointers import data_at
 from sim.kernel.state import broadcast
 from sim.kernel.stepper import step_factor
@@ -55,6 +55,8 @@ def advance(address: int) -> int:
             status = PAUSED
         elif d.pending != NOTHING:
             status = _switch(d)
+        elif d.remaining:
+            _take_part(d)
         else:
             status = _step(d)
     if status != PAUSED:
@@ -74,18 +76,21 @@ def _energy(d: Data) -> float:
 @inlined
 def _start(d: Data) -> int:
     run(d, PREPARE)
-    accuracy.update_scales(d, False)
+    if not d.remaining:
+        accuracy.update_scales(d, False)
     statistics.open_cycle(d)
     statistics.open_window(d)
     d.energy_start = _energy(d)
     d.pending = NOTHING
-    return settle(d, NOTHING)
+    return RUNNING if d.remaining else settle(d, NOTHING)
 
 
 @inlined
 def _switch(d: Data) -> int:
     switch, d.pending = d.pending, NOTHING
     status = settle(d, switch)
+    if d.remaining:
+        singular.stand_within(d)
     d.learning = 2 * switch + (d.firings[switch] & 1)
     d.h = d.steps_after[d.learning] or d.h
     d.switchings += 1
@@ -124,8 +129,13 @@ def _signal_error(d: Data, h: float) -> float:
     if unresolved <= 1:
         return unresolved
     if d.stepping_over:
-        d.poles, d.first_pole = d.poles + 1, d.first_pole or d.t
+        d.poles, d.first_pole = d.poles + 1, d.first_pole if d.poles else max(d.t, 0.0)
     return 0.0 if d.stepping_over or (h < _FINEST_DETAIL * (d.t + d.least_time) and unresolved < OFF) else unresolved
+
+
+@inlined
+def _limit(d: Data) -> float:
+    return min(d.t_window, d.t_stop) if d.t < d.t_window else d.t_stop
 
 
 @inlined
@@ -134,19 +144,22 @@ def _step(d: Data) -> int:
     if d.steps % _NOISE_EVERY == _NOISE_EVERY - 1:
         measure_hysteresis(d)
         signals.raise_floors(d)
-    limit = d.t_window if d.t < d.t_window else d.t_stop
+    limit = _limit(d)
     across, h_before, d.rejections = singular.step_across(d), d.h_old, -1
-    while d.h > ROUNDING * (16 * d.t + 1e-3 * d.least_time):
+    while d.h > ROUNDING * (16 * abs(d.t) + 1e-3 * d.least_time):
         d.rejections += 1
         d.stepping_over, h, across = across > 0, across or d.h, 0.0
-        end = limit if d.t + 1.01 * h >= limit else d.t + h
+        end = limit if d.t + 1.01 * h >= limit and not d.stepping_over else d.t + h
         h = end - d.t
 
         error = _try(d, end)
         if not error <= 1:
             d.h = d.h if d.stepping_over else h * step_factor(error)
             continue
+        in_parts = singular.in_parts(d)
         crossing = detection.find_crossing(d)
+        if d.stepping_over and crossing.guard != NOTHING and d.t + d.observed * h > limit:
+            continue
         if crossing.retry:
             d.h = crossing.retry * h
             continue
@@ -159,6 +172,9 @@ def _step(d: Data) -> int:
         if (end < limit or h > d.h) and not d.stepping_over:
             error = max(error, unresolved)
             d.h = h * min(step_factor(error), 1.0 if d.rejections else 10.0) * _prediction(d, h, h_before, error)
+        if in_parts and crossing.guard == NOTHING:
+            _take_part(d)
+            return RUNNING
         signals.add_step(d)
         detection.remember_guards(d)
         _move_on(d, end, crossing)
@@ -177,14 +193,31 @@ def _move_on(d: Data, end: float, crossing: detection.Crossing) -> None:
         detection.land(d, crossing)
         d.t, d.stale, d.error_old = min(d.t, end), 1, 0.0
     d.pending = crossing.guard if crossing.real else NOTHING
-    d.steps += 1
+    _count_step(d, d.t_old)
     accuracy.update_scales(d, crossing.guard == NOTHING)
     singular.move_on(d, crossing.guard == NOTHING)
     if d.automatic:
         stepper.choose_method(d)
     if d.learning >= 0:
         d.steps_after[d.learning], d.learning = d.h, -1
-    if d.t_old < d.t_window <= d.t:
+
+
+@compiled
+def _take_part(d: Data) -> None:
+    """Go on within a step that is taken in part by part."""
+    began = d.t
+    d.pending = singular.take_part(d, _limit(d))
+    _count_step(d, began)
+    if not d.remaining:
+        accuracy.update_scales(d, False)
+        singular.move_on(d, True)
+        measure_hysteresis(d)
+
+
+@inlined
+def _count_step(d: Data, began: float) -> None:
+    d.steps += 1
+    if began < d.t_window <= d.t:
         statistics.fold(d)
         statistics.open_window(d)
     if d.slices and d.t * d.slices >= (d.slice + 1) * d.t_stop:

@@ -16,7 +16,6 @@ from sim.kernel.interpreter import run, run_rhs
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.lanes import Lanes, below, counting, muladd, spread, where
 from sim.kernel.pointers import flat, lanes_of
-from sim.kernel.projection import project
 from sim.kernel.state import broadcast, interpolate
 
 _MOST_ITERATIONS = 8
@@ -67,8 +66,6 @@ def _defects(d: Data, h: float, first: int, last: int) -> None:
     for i in range(d.size):
         d.state[i] = d.increments[i] + d.y[i]
         d.defects[i] = _apply(_SLOPES, d.increments[i]) / -h
-    if d.stepping_over:
-        project(d, 2)
     run(d, CLOCK)
     for lane in range(first, last):
         for i in range(d.size):

@@ -227,7 +227,7 @@ def replace_outliers(d: Data, fraction: Lanes) -> None:
         d.columns[basis + j] = polynomial.at(lanes_of(TO_POWERS, j), x)
     for bank in range(d.banks):
         size = higher_of(_size(d, bank), d.signal_floors[bank])
-        leeway = 100.0 * muladd(size, d.detail, _tail(d, 8 * bank) + d.signal_noise[bank])
+        leeway = muladd(size, d.tolerance, 10.0 * _tail(d, 8 * bank))
         for lane in range(min(8, d.signals - 8 * bank)):
             smooth, sample = spread(0.0), d.signal_values[8 * bank + lane]
             for j in range(8):

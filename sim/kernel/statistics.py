@@ -97,6 +97,8 @@ def close_cycle(d: Data) -> None:
 def store_finals(d: Data) -> None:
     broadcast(d, d.y, d.t)
     run(d, OBSERVE)
+    if d.remaining:
+        replace_outliers(d, spread((d.t - d.t_old) / d.h_old))
     for k in range(d.signals):
         d.window[WINDOW_COLUMNS * k + FINAL] = d.signal_values[k][0]
 

@@ -39,7 +39,8 @@ def attempt(d: Data, h: float) -> float:
 
 @compiled
 def _attempt(d: Data, h: float) -> float:
-    if not d.implicit:
+    if not d.implicit or d.stepping_over:  # Newton's method does not converge across a singular position
+        d.stale |= d.implicit
         return dop853.attempt(d, h)
     if d.jacobian_step != d.steps:
         iteration_matrix.evaluate_jacobian(d)
@@ -55,7 +56,7 @@ def step_factor(error: float) -> float:
 
 @inlined
 def dense_output(d: Data, h: float) -> None:
-    if d.implicit:
+    if d.implicit and not d.stepping_over:
         radau.dense_output(d)
     else:
         dop853.dense_output(d, h)

@@ -100,7 +100,7 @@ def test_the_cost_in_steps_is_bounded(name, steps, evaluations):
 
 def test_a_part_at_rest_or_in_free_flight_costs_next_to_nothing():
     assert oscillator().run(duration=0.3, start="equilibrium").solver.steps < 10
-    assert Mechanism(parts={"m": Mass(mass=1, velocity=3)}).run(duration=1e6).solver.steps < 25
+    assert Mechanism(parts={"m": Mass(mass=1, velocity=3)}).run(duration=1e6).solver.steps < 15
 
 
 def test_a_stiff_contact_costs_steps_only_while_it_is_closed():
@@ -167,7 +167,7 @@ def test_a_reaction_that_passes_near_zero_is_measured_exactly_and_cheaply(across
         elements={"pin": sim.Pin(between=("ground.p", "b.p")), "shake": shake},
     ).run(duration=3)
     force, top = result.signals["pin.force"], math.hypot(1, across)
-    assert (force.min, force.max) == approx((across, top), abs=1e-5)
+    assert (force.min, force.max) == approx((across, top), abs=1e-6)
     assert force.mean == approx(2 / math.pi * top * ellipe(1 / top**2), rel=1e-7)
     assert result.solver.steps < 30
 

@@ -24,9 +24,8 @@ def test_redundant_joints_in_any_order(seed):
 def test_redundant_joints_turn_through_their_flat_positions():
     result = parallel_cranks(speed=7).run(duration=5)
     assert result["crank2.angle"] == approx(pi / 3 + 7 * result.time, abs=1e-7)
-    regular = abs(np.sin(result["crank0.angle"])) > 1e-2
     weight = 2 * G * 0.1 * np.cos(result["crank0.angle"])
-    assert result["motor.torque"][regular] == approx(weight[regular], abs=1e-5)
+    assert result["motor.torque"] == approx(weight, abs=1e-6)
 
 
 def test_a_linkage_that_locks_up_says_where_and_why():
@@ -149,6 +148,7 @@ def test_a_slider_crank_of_bodies_is_the_coupling_and_the_textbook():
         -r * speed**2 * (np.cos(crank + lean) / np.cos(lean) + r / rod * np.cos(crank) ** 2 / np.cos(lean) ** 3)
     )
     for result in (linkage, coupling):
+        # The torque reaches 50 N m, and run.tolerance is relative: 1e-8 N m alone would ask for 50 times as much.
         assert result["motor.torque"] == approx(mass * acceleration * velocity / speed, rel=1e-8, abs=1e-8)
 
 
