@@ -38,6 +38,7 @@ from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
 from sim.studies.compare.comparison import Comparison, compare
 from sim.studies.fit.fitting import Fit, fit
+from sim.studies.modes.analysis import Modes, modes
 from sim.studies.optimize.optimum import Optimum, optimize
 from sim.studies.steady.cycle import SteadyCycle, steady
 from sim.studies.sweep.loading import Sweep, load_sweep
@@ -69,6 +70,7 @@ __all__ = [
     "Mesh",
     "Metric",
     "Model",
+    "Modes",
     "Motor",
     "Optimum",
     "Orifice",
@@ -98,6 +100,7 @@ __all__ = [
     "load_scenario",
     "load_sweep",
     "load_trace",
+    "modes",
     "optimize",
     "steady",
     "sweep",

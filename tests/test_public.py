@@ -18,7 +18,7 @@ NAMES = {
         Chamber Supply Orifice Liquid
         Model Metric Check Probe fields
         Scenario load_scenario Result load_trace InputError SimulationError
-        sweep load_sweep Sweep steady SteadyCycle compare Comparison fit Fit optimize Optimum animate
+        sweep load_sweep Sweep steady SteadyCycle modes Modes compare Comparison fit Fit optimize Optimum animate
     """,
     sim.fields: """
         Declared field Unit Number Length Area Angle Time Frequency Velocity AngularSpeed Acceleration
@@ -42,6 +42,7 @@ COMMANDS = {
     "sweep": f"scenario --set {REPORTING} --vary --cases --samples --seed --column "
     "--workers --scheduler --decimal-comma",
     "steady": f"scenario --set {REPORTING} --turns --max-turns",
+    "modes": f"scenario --set {REPORTING}",
     "compare": f"trace file {REPORTING} {READING}",
     "fit": f"scenario --set {REPORTING} {READING} --vary --data --runs --seed",
     "optimize": f"scenario --set {REPORTING} --vary --maximize --minimize --limit --runs --seed",

@@ -19,6 +19,7 @@ from sim.cli.export import export
 from sim.cli.fit import fit
 from sim.cli.listing import listing
 from sim.cli.locked import saving_beside_locked_files
+from sim.cli.modes import modes
 from sim.cli.new import new
 from sim.cli.optimize import optimize
 from sim.cli.plot import plot
@@ -39,6 +40,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "design": design,
     "sweep": sweep,
     "steady": steady,
+    "modes": modes,
     "compare": compare,
     "fit": fit,
     "optimize": optimize,

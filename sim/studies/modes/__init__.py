@@ -1,0 +1,1 @@
+"""Natural frequencies, damping ratios and mode shapes."""
