@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.engine import matrices
 from sim.engine.equilibrium import Balance, Linear
 from sim.results.result import Floats
 
@@ -45,11 +44,7 @@ def vibrations(balance: Balance, masses: Floats) -> Iterator[Vibration]:
 
 
 def _stiffness_and_damping(balance: Balance, now: Linear) -> tuple[Floats, Floats]:
-    """A first-order state that decays follows the motion at once. One that does not integrates its velocity."""
-    rates, units = balance.equations.state_rates.slopes(balance.instant), balance.scales.units
-    decays = rates.state.diagonal() < 0
-    by_position, by_velocity = rates.velocity * ~decays[:, None], np.zeros_like(rates.velocity)
-    for slopes, own in ((by_position, rates.position), (by_velocity, rates.velocity)):
-        slopes[decays] = -matrices.solve(rates.state[decays][:, decays], own[decays])
-    stiffness = now.slopes.position + now.slopes.state @ by_position * units
-    return -stiffness, -(now.slopes.velocity + now.slopes.state @ by_velocity * units)
+    """A first-order state that comes to rest is in the slopes already. One that does not integrates its velocity."""
+    rates = balance.equations.state_imbalances.slopes(balance.instant)
+    integrated = rates.velocity * (rates.state.diagonal() >= 0)[:, None] * balance.scales.units
+    return -(now.slopes.position + now.slopes.state @ integrated), -now.slopes.velocity

@@ -10,7 +10,8 @@ from sim.kernel.lanes import highest, magnitude
 # A residual is a fraction of the greatest travel so far.
 CLOSED = 1e-8  # from one this small, one step of Newton's method reaches rounding
 _OPEN = 1e-7  # one this great that Newton's method does not remove is no rounding
-ILL_CONDITIONED = 10.0  # from this condition estimate on, the velocities are given their second pass
+ILL_CONDITIONED = 10.0  # from this condition estimate on, the end of a step is given a second pass
+_NEAR_SINGULAR = 2.0  # and from this all within it, as an easy step may have a singular position between its ends
 
 
 @compiled
@@ -31,6 +32,8 @@ def project(d: Data, least_passes: int) -> bool:
 
     The first pass corrects the velocities by the Jacobian from before it. To be exact they need a second.
     """
+    if max(d.condition_old, d.condition, d.condition_new) > _NEAR_SINGULAR:
+        least_passes = 2
     residual = 0.0
     for count in range(5 * d.constrained):
         residual = correct(d)

@@ -15,7 +15,7 @@ from sim.kernel.lanes import (
     where,
 )
 from sim.kernel.pointers import flat
-from sim.kernel.projection import ILL_CONDITIONED, project
+from sim.kernel.projection import project
 from sim.kernel.signals import replace_outliers
 from sim.kernel.state import broadcast, interpolate
 
@@ -118,7 +118,7 @@ def store_samples(d: Data) -> bool:
         fraction = (times - d.t_old) / d.h_old
         interpolate(d, fraction)
         d.now[0] = times
-        project(d, 1 if d.condition < ILL_CONDITIONED else 2)
+        project(d, 1)
         run(d, OBSERVE)
         if d.constrained and d.observed:
             replace_outliers(d, fraction / d.observed)

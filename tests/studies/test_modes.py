@@ -77,6 +77,12 @@ def test_springs_in_series_through_a_massless_node_and_an_unconnected_bar():
     assert circular(both) == approx([sqrt(G), 10])
 
 
+def test_a_sealed_air_cushion_is_adiabatic():
+    cushion = sim.Chamber(between=ON_GROUND, area=1e-3, length=0.05)
+    cushioned = Mechanism(parts={"m": Mass(mass=2)}, elements={"air": cushion})
+    assert circular(cushioned) == approx([sqrt(1.4 * 101325 * 1e-3 / 0.05 / 2)])
+
+
 def drive_line(motor):
     elements = {
         "motor": motor,

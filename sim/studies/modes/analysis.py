@@ -116,7 +116,7 @@ def _warnings(found: list[Mode], system: System) -> Iterator[str]:
     if not found:
         yield "There are no modes: the joints, the motors and the closed rigid contacts leave nothing free to vibrate."
     if system.states:
-        yield "First-order states that decay, such as a motor's current, are taken to follow a vibration without lag."
+        yield "First-order states, such as a motor's current or the flow through a port, are taken to have no lag."
     for number, mode in enumerate(found, 1):
         harmonic = round(mode.order or 0)
         if mode.order and 1 <= harmonic <= _STRONG_ORDERS and abs(mode.order / harmonic - 1) < _RESONANT:

@@ -16,6 +16,7 @@ from sim.errors import InputError
 from sim.mechanics.elements import Contact
 from sim.model import Mechanism, to_stderr
 from sim.model.running import interpret, prepare
+from sim.model.selection import keep_only
 from sim.results.document import result_document
 from sim.results.result import Result
 from sim.scenario.references import add_checks
@@ -120,7 +121,7 @@ def steady(
     scenario = as_scenario(scenario)
     model, given = scenario.model, scenario.settings
     mechanism = model.build()
-    settings = given.replace(measure_from=0.0, stop_when=None)
+    settings = given.replace(measure_from=0.0, stop_when=None, signals=None)  # every signal must repeat
     run = prepare(model, mechanism, settings, False, notify)
     run.go(0.0)
     drive = drive_of(mechanism, run.program.system.sides)
@@ -132,7 +133,9 @@ def steady(
     result.checks = [check for check in result.checks if not isnan(check.simulated)]
     references = scenario.references.items()
     kept = {key: one for key, one in references if not (one.of or key).endswith(".final")}
-    add_checks(result, kept, settings.signals is None)
+    add_checks(result, kept, True)
+    if given.signals is not None:
+        keep_only(given.signals, result)
     result.title, result.scenario = f"{scenario.title or titled(model.name)} (steady cycle)", scenario.to_toml()
     result.warnings += _warnings(found, search.watched, turns)
     if given.stop_when:
