@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+RESONANT = 1e-7
+"""A frequency ratio this near to 1 is 1."""
 _FLIGHT = np.linspace(0.0, 1.0, 2001)[1:-1]
 
 
@@ -22,8 +24,8 @@ def periodic_speeds(radius: float, speed: float, tuning: float, e: float, gap: f
     `tuning` is q, the striker's natural frequency over the crank's speed. The motion is the forced swing plus
     a free one that is symmetric about the middle of the flight.
     """
-    resonant = abs(tuning - 1) < 1e-7
-    q = 1 + 1e-7 if resonant else tuning
+    resonant = abs(tuning - 1) < RESONANT
+    q = 1 + RESONANT if resonant else tuning
     natural, half = q * speed, math.pi * turns * q
     if abs(math.sin(half)) < 1e-12:
         return []
@@ -40,3 +42,16 @@ def periodic_speeds(radius: float, speed: float, tuning: float, e: float, gap: f
         if v > 0 and (forced + free).max() < gap:
             found.append(math.pi * turns * radius * speed / (1 + e) if resonant else v)
     return found
+
+
+def best_gap(impact_speed: float, speed: float, tuning: float, e: float) -> float:
+    """The gap at which one blow a turn is fastest for its crank. It grows without bound towards a whole `tuning`."""
+    return -(1 + e) * impact_speed / (2 * tuning * speed * math.tan(math.pi * tuning))
+
+
+def radius_for(impact_speed: float, speed: float, tuning: float, e: float, gap: float) -> float:
+    """The crank radius at which this impact speed solves the equation of one blow a turn."""
+    if abs(tuning - 1) < RESONANT:
+        return (1 + e) * impact_speed / (math.pi * speed)
+    swing = math.hypot(gap - best_gap(impact_speed, speed, tuning, e), (1 - e) * impact_speed / (2 * speed))
+    return swing * abs(tuning**2 - 1) / tuning**2

@@ -103,7 +103,7 @@ def test_bad_input_exits_2_and_names_the_file_and_key(line, expected):
         ("run spring-drill --set gap=8 mm", "quotes"),
         ("run made.h5", "HDF5"),
         ("new spring-dril", '"spring-drill"'),
-        ("design spring-drill", "catch-drill"),
+        ("design catch-dril", "catch-drill"),
         ("plot missing.h5", "missing.h5"),
         ("plot made.h5 --signal rock.forse", '"rock.force"'),
         ("plot made.h5 --signal rock.force --from 1s", "0.2 s"),
