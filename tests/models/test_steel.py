@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import sim
 from models import CatchDrill, SpringDrill
 from sim import InputError
 from sim.drawing.scene import motion_of, sketch_of
@@ -81,6 +82,12 @@ def test_the_catch_drill_strikes_a_steel_as_hard_as_the_rock():
     assert all(check.passed is not False for check in result.checks)
     assert "does not carry over" in result.warnings[0] and "rock_energy" not in bare.metrics
     assert "steel" in [getattr(item, "text", "") for item in sketch_of(drill, motion_of(result, result.time[::500]))]
+
+
+def test_steady_finds_the_blow_that_a_long_run_settles_to():
+    drill = SpringDrill(steel={"face_stiffness": 2e8, "damping_ratio": 0.02})
+    cycle, late = sim.steady(sim.Scenario(drill, {})), drill.run(duration=1.6, measure_from=1.56)
+    assert cycle.result.metrics["rock_energy"] == approx(late.metrics["rock_energy"], rel=1e-5)
 
 
 @pytest.mark.parametrize("keys", [{"restitution": 0.5}, {"tool": {}}, {"gap": -0.02}])

@@ -28,6 +28,7 @@ NEUTRAL = 1e-4
 _STAGES = (1, 4, 16, 64)  # the machine runs for so many spans before each look at it
 _SPAN = 30  # driven turns; without a drive, a span is the scenario's duration
 _WORK = 200_000_000  # steps times rows of tape that each part of the search may take: some seconds
+_ROD_EFFORT = 30  # times the steps of three turns, for each mode: about ten Jacobians at the finer tolerance
 _COARSE, _FINE = 1e-8, 1e-10  # the least strict tolerances for the run, and for differences between periods
 _NEAR = 0.02  # of the motion's size: a run this near to a stable cycle is taken to end in it
 _ALMOST = 1e-3  # of the motion's size: a cycle that returns so nearly part of the way round may be a shorter one
@@ -67,8 +68,19 @@ class Search:
         self._looks: list[tuple[Pace, list[Moment]]] = []
         self._latest = run.save()
         self._steps = _WORK // (run.program.size + 50)
+        if modes := [own for own in run.program.equations.free if own.frequency]:
+            self._steps = max(self._steps, self._steps_for_rods(len(modes)))
         self._coarse = min(run.tolerance, _COARSE)
         self._fine = min(run.tolerance, _FINE) if run.state.size else self._coarse
+
+    def _steps_for_rods(self, modes: int) -> int:
+        """Rods take many steps in a turn, and a Jacobian takes four turns for each of their modes."""
+        run, before = self._run, self._run.integration.steps
+        with suppress(SimulationError):  # the first look reports it
+            run.go(run.time + (self._span / 10 if self._drive.turn else self._span))
+        spent = run.integration.steps - before
+        run.restore(self._latest)
+        return _ROD_EFFORT * (modes + 4) * spent
 
     @property
     def watched(self) -> float:
