@@ -41,7 +41,8 @@ def wave_sketch(rods: Mapping[str, Rod], motion: Motion, looks: Mapping[str, Loo
     """The rods in a row, as they were declared. They share one scale of length, and one of force."""
     size = sum(rod.span for rod in rods.values())
     forces = {name: _forces(name, rod, motion, max(round(_BARS * rod.span / size), 1)) for name, rod in rods.items()}
-    peak = max(float(abs(each[:, motion.shown]).max()) for each in forces.values())
+    is_film = len(motion.times[motion.shown]) > 1
+    peak = max(float(abs(each).max()) for each in forces.values()) if is_film else 0.0
     radii = {name: [0.0 if rod.is_spring else sqrt(area / pi) for area in rod.areas] for name, rod in rods.items()}
     thickest = max(map(max, radii.values()))
     half = max(_THICKEST * size, thickest)

@@ -1,4 +1,4 @@
-"""The figure of a rod: its stress over place and time, beside the greatest stress at each place."""
+"""The figures of rods: the stress over place and time, the greatest stress at each place, and the gauges."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from sim.display import show
 from sim.drawing.rods import COMPRESSION, TENSION
 from sim.drawing.timing import closely_sampled
+from sim.figures.plots import time_figure
 from sim.figures.series import Span, whole_run
 from sim.figures.style import LINE, SMALL, add_legend, label_axis, new_figure
 from sim.mechanics.layout import Layout
@@ -36,6 +37,13 @@ def wave_figures(layout: Layout, result: Result) -> Iterator[tuple[str, Figure]]
     note = f". It is blurred: raise run.sample_rate to {show(1 / (times[1] - times[0]), 'Hz', 1)}" if blurred else ""
     for name, rod in rods.items():
         yield f"{name}-wave", _figure(name, rod, close, times, f"The wave along {name}{note}")
+    panels: dict[str, list[str]] = {}
+    for name, rod in rods.items():
+        for gauge in rod.gauges:
+            quantity = "Force" if rod.is_spring else "Stress"
+            panels.setdefault(quantity, []).append(f"{name}.{gauge}.{quantity.lower()}")
+    if panels:
+        yield "gauges", time_figure(close, "Gauges, positive in compression", panels, span=(times[0], times[-1]))[0]
 
 
 def _span(layout: Layout, rods: Mapping[str, Rod], result: Result) -> Span:

@@ -5,7 +5,9 @@ import pytest
 from sim import load_scenario
 
 
-@pytest.mark.parametrize("name", ["four-bar", "slider-crank", "sled-hammer", "squeezer", "toggle-press"])
+@pytest.mark.parametrize(
+    "name", ["four-bar", "slider-crank", "sled-hammer", "squeezer", "toggle-press", "hopkinson-bar"]
+)
 def test_every_reference_agrees(name):
     result = load_scenario(name).run()
     assert result.checks

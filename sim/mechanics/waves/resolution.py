@@ -22,6 +22,7 @@ _FEWEST = 2
 _USUAL = 16  # under an element that says nothing of how quick it is
 _SUDDEN = 64  # under a force that jumps, which no number resolves
 _PULSE = 100.0  # the highest frequency times the duration of a pulse with a sharp front
+_PASSED = 0.5  # of a rod's highest frequency, through a spring or a face: that rounds a front, but leaves corners
 _USUAL_SPEED = 5.0  # m/s, of a blow whose speed is not given
 
 
@@ -62,10 +63,11 @@ def mode_counts(layout: Declarations) -> dict[str, int]:
         lowest = math.pi / max(end.rod.transit_time for end in ends)
         frequency = min(_frequency(layout, element, ends, lowest), MOST_CHOSEN * lowest)
         highest |= {end.name: max(highest[end.name], frequency) for end in ends}
-        if not (isinstance(element, Contact) and element.stiffness):
-            joined.append([end.name for end in ends])
-    for names in joined * len(rods):  # a wave passes such a joint with its front as sharp as it came
-        highest |= dict.fromkeys(names, max(highest[name] for name in names))
+        if len(ends) == 2:
+            joined.append((ends[0].name, ends[1].name, _PASSED if getattr(element, "stiffness", None) else 1.0))
+    for first, second, passed in joined * len(rods):  # a wave that one rod brings goes on in the next
+        highest[first] = max(highest[first], passed * highest[second])
+        highest[second] = max(highest[second], passed * highest[first])
     chosen = {name: min(max(modes_up_to(rod, highest[name]), _FEWEST), MOST_CHOSEN) for name, rod in rods.items()}
     return {name: rod.modes or chosen[name] for name, rod in rods.items()}
 
@@ -107,7 +109,8 @@ def rise_time(parts: Mapping[str, Any], contact: Contact, ends: list[End], peak_
         speeds = [getattr(parts.get(end.partition(".")[0]), "velocity", None) for end in contact.between or ()]
         force = peak_force or impedance * (sum(abs(v) for v in speeds if isinstance(v, float)) or _USUAL_SPEED)
         stiffness = exponent * force / (force / stiffness) ** (1 / exponent)
-    return min(impedance / stiffness, math.sqrt(_struck_mass(parts, contact) / stiffness))
+    lightest = min(_struck_mass(parts, contact), *(end.rod.whole_mass for end in ends))
+    return min(impedance / stiffness, math.sqrt(lightest / stiffness))
 
 
 def _struck_mass(parts: Mapping[str, Any], contact: Contact) -> float:

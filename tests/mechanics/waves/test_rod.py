@@ -162,6 +162,13 @@ def test_a_harder_face_and_a_longer_rod_get_more_modes():
     assert mode_counts(struck_by({"stiffness": 2e9}, modes=5)) == {"rod": 5}
 
 
+def test_a_rod_behind_a_soft_face_resolves_the_pulse_that_the_first_rod_brings():
+    first = struck_by({"stiffness": 2e9})
+    soft = Contact(between=("rod.front", "next.back"), stiffness=1e7)
+    both = first.replace(parts=first.parts | {"next": Rod(**BAR)}, elements=first.elements | {"soft": soft})
+    assert mode_counts(both) == {"rod": 31, "next": 16}
+
+
 def test_a_face_that_stiffens_is_resolved_by_the_chosen_modes():
     face = {"stiffness": 1e11, "exponent": 1.5}
     chosen, fine = (struck_by(face, modes=modes).run(duration=3e-4, specialise=False) for modes in (None, 64))
