@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from models.air_drill import AirDrill
     from models.cam_stop import CamStop
     from models.catch_drill import CatchDrill
     from models.gear_motor import GearMotor
@@ -14,9 +15,10 @@ if TYPE_CHECKING:
     from models.spring_drill import SpringDrill
     from models.unloader import Unloader
 
-__all__ = ["CamStop", "CatchDrill", "GearMotor", "Indexer", "SpringDrill", "Unloader"]
+__all__ = ["AirDrill", "CamStop", "CatchDrill", "GearMotor", "Indexer", "SpringDrill", "Unloader"]
 
 _PACKAGES = {
+    "AirDrill": "air_drill",
     "CamStop": "cam_stop",
     "CatchDrill": "catch_drill",
     "GearMotor": "gear_motor",

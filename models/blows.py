@@ -160,13 +160,13 @@ def turn_mean(result: Result, signal: str) -> float:
     return float((cycles[f"{signal}.mean"][first:] * spans).cumsum()[-1] / spans.cumsum()[-1])
 
 
-def drive_metrics(result: Result) -> dict[str, Metric]:
-    """What both drills ask of their spring and motor."""
+def drive_metrics(result: Result, spring: str = "spring") -> dict[str, Metric]:
+    """What the drills ask of their spring, of steel or of air, and motor."""
     signals = result.signals
     position = signals["striker.position"]
     return {
         "stroke": Metric(position.max - position.min, "m"),
-        "peak_spring_force": Metric(signals["spring.force"].peak, "N"),
+        "peak_spring_force": Metric(signals[f"{spring}.force"].peak, "N"),
         "peak_torque": Metric(signals["motor.torque"].peak, "N*m"),
         "mean_power": Metric(turn_mean(result, "motor.power"), "W"),
         "peak_power": Metric(signals["motor.power"].peak, "W"),

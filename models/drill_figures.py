@@ -31,7 +31,7 @@ def last_turn(result: Result) -> Span:
 
 
 def drill_figures(
-    result: Result, strokes: Mapping[str, str], face: float, blows: Sequence[float]
+    result: Result, strokes: Mapping[str, str], face: float, blows: Sequence[float], spring: str = "spring"
 ) -> Iterator[tuple[str, Figure]]:
     """`strokes` has the positions to draw together, with their labels; `face` is where the rock stands."""
 
@@ -48,7 +48,7 @@ def drill_figures(
     last = max(result.window[0], result.window[1] - MOST_TURNS * turn), result.window[1]
     yield "stroke", sheet("Stroke in the last turns", {"Position": strokes}, last)
     yield "velocity", sheet("Velocity of the striker in the last turns", {"Velocity": "striker.velocity"}, last)
-    yield "force", sheet("Forces in the last turns", {"Spring force": "spring.force", **rock}, last)
+    yield "force", sheet("Forces in the last turns", {f"{spring.title()} force": f"{spring}.force", **rock}, last)
     yield "torque", sheet("Motor torque in the last turns", {"Torque": "motor.torque"}, last)
     if len(blows):
         yield "blow", _one_blow(result, rock, face, blows, turn)

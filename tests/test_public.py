@@ -24,7 +24,7 @@ NAMES = {
         Declared field Unit Number Length Area Angle Time Frequency Velocity AngularSpeed Acceleration
         Mass Inertia Force Torque Pressure Energy Power Stiffness Damping TorsionStiffness TorsionDamping
     """,
-    models: "SpringDrill CatchDrill CamStop Unloader Indexer GearMotor",
+    models: "SpringDrill CatchDrill AirDrill CamStop Unloader Indexer GearMotor",
 }
 
 OUTPUT = "-o --output"

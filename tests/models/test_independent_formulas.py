@@ -17,6 +17,7 @@ CASES = [
     ("spring-drill", {}),
     ("rigid-rock-resonant", {}),
     ("catch-drill", {}),
+    ("air-drill", {}),
     ("cam-stop", {}),
     ("unloader", {}),
     ("unloader", {"law": "cycloidal", "rigid_shaft": True}),
