@@ -106,7 +106,10 @@ class AirDrill(AirDrillParameters, Model):
 
     def derived(self, signals: Mapping[str, Value]) -> dict[str, Probe]:
         squeezing = signals["piston.velocity"] - signals["striker.velocity"]
-        return {"cushion.power": Probe(signals["cushion.force"] * squeezing, "W")}
+        return {
+            "cushion.power": Probe(signals["cushion.force"] * squeezing, "W"),
+            "piston.face": Probe(signals["piston.position"] - self.cushion_length, "m"),
+        }
 
     def blows(self, result: Result) -> Blows:
         """On a beat piece or a steel, the striker's rattle within one swing on the rock is one blow."""
@@ -154,15 +157,13 @@ class AirDrill(AirDrillParameters, Model):
         from sim.figures.plots import time_figure
         from sim.figures.series import last_cycles
 
-        strokes = {"striker.position": "striker", "piston.position": "piston"}
+        strokes = {"striker.position": "striker", "piston.face": "piston's face"}
         yield from drill_figures(result, strokes, self.gap, self.blows(result).times, spring="cushion")
         panels: dict[str, Any] = {"Absolute pressure": "cushion.pressure", "Temperature": "cushion.temperature"}
         if ports := {f"{name}.flow": name.replace("_", " ") for name in self._ports()}:
             panels["Flow out"] = ports
-        yield (
-            "cushion",
-            time_figure(result, "The cushion's air, over the last two turns", panels, span=last_cycles(result, 2))[0],
-        )
+        title = "The cushion's air, over the last two turns"
+        yield "cushion", time_figure(result, title, panels, span=last_cycles(result, 2))[0]
 
     def sketch(self, motion: Motion) -> Sketch | None:
         """With a steel, the general picture shows its wave."""

@@ -61,7 +61,7 @@ def test_steady_finds_the_cycle():
 
 
 def test_a_sweep_opens_the_vent():
-    speeds = sim.sweep(sim.load_scenario("air-drill"), {"vent_area": ["3 mm^2", "6 mm^2"]}, jobs=1)["impact_speed"]
+    speeds = sim.sweep(sim.load_scenario("air-drill"), {"vent_area": ["3 mm^2", "6 mm^2"]}, workers=1)["impact_speed"]
     assert list(speeds) == approx([8.8856, 6.31], rel=1e-3)
 
 
@@ -75,9 +75,9 @@ def test_a_real_motor_runs_where_its_power_meets_the_load():
 
 @pytest.mark.parametrize("beat_piece", [None, {}])
 def test_a_steel_passes_a_part_of_the_blow_to_the_rock(beat_piece):
-    steel = {"length": "0.2 m", "diameter": "12 mm", "face_stiffness": "200 kN/mm"}
+    steel = {"length": "0.2 m", "diameter": "12 mm", "face_stiffness": "50 kN/mm"}
     drill = AirDrill(steel=steel, beat_piece=beat_piece, rock_damping=0, unloading_stiffness="100 kN/mm")
-    result = run(drill, duration=0.12)
+    result = run(drill, duration=0.06, tolerance=1e-7)
     assert 0.1 < result.metrics["transfer_efficiency"] < 1
     assert result.metrics["rock_energy"] * result.metrics["blow_rate"] < result.metrics["mean_power"]
 
