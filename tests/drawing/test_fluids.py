@@ -26,7 +26,7 @@ LINKAGE = {
         (lambda: sim.Mechanism(elements=TANK | VALVE), {"tank", "valve", "outside"}),
         (lambda: sim.Mechanism(**LINKAGE), {"arm", "strut", "tank", "valve"}),
         (lambda: sim.load_scenario("hydraulic-hammer").model, {"piston", "rear", "front", "pump", "inlet"}),
-        (lambda: sim.load_scenario("air-drill", {"beat_piece.mass": 0.1}).model, {"striker", "vent", "beat piece"}),
+        (lambda: sim.load_scenario("air-drill", {"beat_piece.mass": "100 g"}).model, {"striker", "vent", "beat piece"}),
     ],
 )
 def test_each_is_named_in_the_sketch(model, names):
