@@ -48,6 +48,7 @@ def figures(drill: sim.Model) -> dict[str, str]:
         "mean power at the crank": f"{found['mean_power']:.0f} W",
         "efficiency, from crank to rock": f"{result.signals['rock_power'].mean / found['mean_power']:.0%}",
         "peak torque": f"{found['peak_torque']:.1f} N m",
+        "the same, without the catch's spikes": f"{found.get('cocking_torque', found['peak_torque']):.1f} N m",
         "feed force": f"{result.signals['rock.force'].mean:.0f} N",
         "peak stress in the steel": f"{found['peak_steel_stress'] / 1e6:.0f} MPa",
     }

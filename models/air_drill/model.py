@@ -69,7 +69,7 @@ class AirDrill(AirDrillParameters, Model):
             elements["anvil"] = Contact(between=("striker", "beat_piece"), restitution=self.beat_piece.restitution)
         if self.barrel_friction:
             elements["barrel"] = Friction(between=("ground", "striker"), kinetic=self.barrel_friction)
-        sizes = {
+        sizes: dict[str, Any] = {
             f"{port}_{key}": f"{getattr(self, f'{port}_{key}')!r} {unit}"
             for port in ("vent", "idle")
             for key, unit in (("area", "m^2"), ("start", "m"), ("end", "m"))

@@ -40,7 +40,9 @@ class AirColumn(Vessel):
     """
 
     def __init__(self, builder: EquationBuilder, start: Vessel, first_volume: Value, growth: Value, sealed: bool):
-        volume, filling, adiabat = first_volume + growth, 1.0, 1.0
+        volume = first_volume + growth
+        filling: Value = 1.0
+        adiabat: Value = 1.0
         if not sealed:
             self._filling, self._adiabat = builder.state(1.0), builder.state(1.0)
             filling, adiabat = self._filling.value, self._adiabat.value
