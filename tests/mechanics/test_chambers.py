@@ -50,6 +50,11 @@ def test_a_gas_spring_has_its_natural_frequency(method):
     assert not result.warnings
 
 
+def test_the_modes_of_a_gas_spring_are_found():
+    (mode,) = sim.modes(Mechanism(parts={"piston": Mass(mass=0.5)}, elements={"air": cylinder()})).document()["modes"]
+    assert mode["frequency"] == approx(13.43932, rel=1e-6)
+
+
 @each_method
 def test_air_stops_a_mass_adiabatically(method):
     def work(x):
@@ -130,6 +135,15 @@ def test_a_throttle_sets_the_speed_of_a_piston(method):
     elements = vented(oil, "20 mm^2") | {"push": Force(between=ON_GROUND, value=-2e6 * BORE)}
     result = run(elements, {"mass": 5}, duration=0.1, method=method)
     assert result.signals["piston.velocity"].final == approx(-20e-6 / BORE * sqrt(2 * 2e6 / DENSITY), rel=1e-7)
+
+
+@each_method
+def test_oil_at_the_pumps_pressure_starts_to_flow_without_chatter(method):
+    """The drop across the port is at first less than the error that a step may make in the pressure."""
+    oil = cylinder(fluid=OIL, pressure=15e6, bore=0.01)
+    elements = vented(oil, 250e-6, "pump") | {"pump": Supply(pressure=15e6, fluid=OIL)}
+    result = run(elements, {"mass": 5}, duration=0.2, stop_when="=time > 20 us", method=method)
+    assert result.signals["piston.velocity"].final == approx((15e6 - PA) * BORE / 16 / 5 * 20e-6, rel=1e-6)
 
 
 def test_stiff_oil_takes_few_steps():

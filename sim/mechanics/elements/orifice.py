@@ -14,7 +14,7 @@ from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.base import Element
 from sim.mechanics.fluids.air import CRITICAL_RATIO, LAMINAR_RATIO, nozzle_flux
 from sim.mechanics.fluids.liquid import LAMINAR_DROP, orifice_flux
-from sim.mechanics.fluids.vessel import OUTSIDE, Vessel
+from sim.mechanics.fluids.vessel import OUTSIDE, Liquid, Vessel
 from sim.symbolic.expr import Value, maximum, select
 
 VaryingArea = Annotated[float | Formula, Unit("m^2", varies="state")]
@@ -43,12 +43,16 @@ class Orifice(Element):
         area = context.value(self.area, "area")
         if isinstance(self.area, Formula):
             area = select(context.corners("area").positive(area, 1.0, Corner.KINK), area, 0.0)
-        forward = context.positive(first.pressure - second.pressure)
-        upstream, downstream = _either(forward, first, second), _either(forward, second, first)
+        drop, upstream = first.pressure - second.pressure, first
+        # A liquid is the same from either side. A switch at no flow would only chatter on its stiff equations.
+        forward = context.positive(drop) if self.one_way or not first.liquid else 1.0
         if self.one_way:
             area = select(forward, area, 0.0)
-        flux = (_liquid_flux if first.liquid else _air_flux)(context, upstream, downstream)
-        flow = select(forward, area, -area) * flux
+        if first.liquid:
+            flow = area * _liquid_flux(context, first.liquid, drop)
+        else:
+            upstream = _either(forward, first, second)
+            flow = select(forward, area, -area) * _air_flux(context, upstream, _either(forward, second, first))
         context.dissipate(-first.admit(-flow, upstream, area) - second.admit(flow, upstream, area))
         context.signal("flow", flow, "kg/s")
 
@@ -72,9 +76,9 @@ class Orifice(Element):
 
 
 def _either(flag: Value, one: Vessel, other: Vessel) -> Vessel:
-    """`one` while the flag is set, and else the `other`."""
+    """The air in `one` while the flag is set, and else that in the `other`."""
     pressure, temperature = select(flag, one.pressure, other.pressure), select(flag, one.temperature, other.temperature)
-    return Vessel(one.liquid, pressure, temperature)
+    return Vessel(None, pressure, temperature)
 
 
 # Each root is kept real a little beyond its range, where a step may reach before it is cut at the switch.
@@ -87,9 +91,8 @@ def _air_flux(context: ElementContext, upstream: Vessel, downstream: Vessel) -> 
     return nozzle_flux(upstream, throat) * select(laminar, (1 - ratio) / (1 - LAMINAR_RATIO), 1.0)
 
 
-def _liquid_flux(context: ElementContext, upstream: Vessel, downstream: Vessel) -> Value:
-    assert upstream.liquid
-    drop = upstream.pressure - downstream.pressure
-    laminar = context.positive(LAMINAR_DROP - drop)
-    flux = orifice_flux(upstream.liquid, select(laminar, LAMINAR_DROP, maximum(drop, 0.0)))
-    return flux * select(laminar, drop / LAMINAR_DROP, 1.0)
+def _liquid_flux(context: ElementContext, liquid: Liquid, drop: Value) -> Value:
+    """With the sign of the drop."""
+    way = context.positive(drop - LAMINAR_DROP) - context.positive(-drop - LAMINAR_DROP)
+    flux = orifice_flux(liquid, select(way, maximum(way * drop, 0.0), LAMINAR_DROP))
+    return flux * select(way, way, drop / LAMINAR_DROP)
