@@ -11,7 +11,6 @@ from models.air_drill.parameters import ROCK_DAMPING, AirDrillParameters
 from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of, turn_mean
 from models.drive import motor, motor_advice, motor_metrics
 from models.steel import STRUCK, damping_advice, per_cycle
-from sim.engine.settings import RunSettings
 from sim.mechanics.elements import Chamber, Contact, CrankSlider, Friction, Orifice, Spring
 from sim.mechanics.layout import Probe
 from sim.mechanics.parts import Mass, Rotor
@@ -45,7 +44,7 @@ class AirDrill(AirDrillParameters, Model):
         """Long enough for the cushion's air to settle."""
         return {"duration": (_START_UP if self.motor else self.ramp_time) + _TURNS * math.tau / self.speed}
 
-    def settings(self, **given: Any) -> RunSettings:
+    def settings(self, **given: Any) -> Any:
         """By default only the last turns are measured, as the first blows are not the steady ones."""
         settings = super().settings(**given)
         last = settings.duration - _MEASURED_TURNS * math.tau / self.speed
