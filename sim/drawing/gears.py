@@ -98,9 +98,11 @@ def epicyclic(ratio: float, sun: End, carrier: End, output: End) -> tuple[list[S
         return [*found, Shape(hull([-1, 1], [0.11, 0.11]), carrier.look, 0j, arm), *pins]
 
     near = plane(sun, first / (1 + first))
-    far = plane(output, 1 / (1 + second) if ratio > 0 else 1 / (1 - second))
     if not is_stepped(ratio):
-        return far[:2] + near, 0.0
+        own, teeth = teeth_for(1 / first)
+        phase = (arm - output.value)[0] + pi * (1 - teeth % 2) / (own + 2 * teeth)
+        return _ring(1 / (1 - second), own + 2 * teeth, output.look, output.value, phase=phase) + near, 0.0
+    far = plane(output, 1 / (1 + second) if ratio > 0 else 1 / (1 - second))
     apart = 0.2 + sum(bounds(list(each))[1].imag for each in (near, far))
     shafts = [line(place, place + apart, AXIS) for place in planets]
     return shafts + near + moved(far, apart), apart

@@ -150,10 +150,12 @@ class Linkage:
         looks = [self.looks.get(owner_of(end), STEEL) for end in ends]
         if contact.normal:
             normal = self.spots.line(ends, contact.normal)
-            way, across = normal.way, normal.seen.imag
+            sharing = [each for each in self.elements.values() if _flat_face(each) == _flat_face(contact)]
+            way, across = normal.way, np.imag([self.spots.line(each.between, each.normal).seen for each in sharing])
             half, middle = np.ptp(across) / 2 + second + 3.5 * self.size, (across.min() + across.max()) / 2
-            self._face(ends[0], half, normal.at(first + 1j * middle), np.angle(sense * way))
-            named = normal.at(first + 1j * (middle + 0.85 * half))
+            if contact is sharing[0]:
+                self._face(ends[0], half, normal.at(first + 1j * middle), np.angle(sense * way))
+            named = b.place if len(sharing) > 1 else normal.at(first + 1j * (middle + 0.85 * half))
         else:
             way, named = np.exp(1j * np.angle(b.place - a.place)), a.place + 1j * first
             self.behind += symbols.disc(first, STROKE if contact.reverse else looks[0], *a)
@@ -247,6 +249,13 @@ class Linkage:
         if not isinstance(element, Force):
             self._face(slider.between[0], 1.8 * size, anchor, np.angle(guide.way))
         return self._name(name, (anchor + held) / 2)
+
+
+def _flat_face(element: Any) -> object:
+    """The same for all contacts with one line."""
+    if not (isinstance(element, Contact) and element.between and element.normal):
+        return None
+    return element.between[0], element.normal, element.reverse, element.gap, (element.radii or (0.0,))[0]
 
 
 def _direction(element: Any) -> Any:

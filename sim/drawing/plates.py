@@ -11,7 +11,7 @@ import shapely
 from shapely.geometry.polygon import orient
 from shapely.ops import nearest_points
 
-from sim.drawing.spots import Spots, arms_of
+from sim.drawing.spots import Spots, arms_of, owner_of
 from sim.drawing.symbols import HOLE, STEEL, STROKE, THIN, arc, path
 from sim.figures.shapes import Label, Look, Shape, Sketch
 from sim.mechanics.elements import Contact
@@ -106,9 +106,15 @@ class Plates:
         return [each - cut if cut.area else each for each in (bar, *outlined) if each.area]
 
     def _half_width(self, point: str) -> float:
-        """A body comes to a tip at a point that only touches."""
-        users = self._spots.users.get(point, [])
-        return self._spots.size * (0.02 if users and all(isinstance(each, Contact) for each in users) else _BAND)
+        """A body comes to a tip at a point that only touches. On a block, whose corners touch, so does a free one."""
+
+        def touches(name: str) -> bool:
+            users = self._spots.users.get(name, [])
+            return bool(users) and all(isinstance(each, Contact) for each in users)
+
+        corners = [name for name in self._spots.points_of(owner_of(point)) if touches(name)]
+        is_tip = point in corners or (len(corners) > 1 and point not in self._spots.users)
+        return self._spots.size * (0.02 if is_tip else _BAND)
 
     def _outlined(self, part: Body | Ground, centre: complex) -> list[Region]:
         """A region for each outline, the largest first. A hole that is in no other outline gets a rim."""
