@@ -31,7 +31,7 @@ def with_arrows(sketch: Sketch, frames: slice) -> Sketch:
     length = longest * key / peak
     start = complex((low + high).real / 2, low.imag - 0.2 * longest)
     text = typeset(f"contact force {show(key, 'N', 1)}")
-    return [*drawn, *_arrow(start, length + 0j, _HEAD * longest), Label(text, start, loose=True)]
+    return [*drawn, *_arrow(start, length + 0j, _HEAD * longest), Label(text, start, loose=True, side=-1)]
 
 
 def _arrow(start: Moving, vector: Moving, head: float) -> Sketch:

@@ -137,6 +137,10 @@ class Diagram:
             return [Shape(outline, look, (top + bottom) / 2), Label(part, top + 0.78j * unit, strong=True)]
         dial = self._place(part, self.grid.row[part])
         named = Label(part, dial + 1j * (self._radius(part) + 0.26 * unit), strong=True)
+        if any(isinstance(self.elements[name], Cam) and self._moves_a_mass(name) for name in self.grid.at[part]):
+            named = Label(
+                part, dial - 0.3 * self._radius(part), strong=True, loose=True
+            )  # a cam does not fill its circle
         return [line(dial, bottom, AXIS), *symbols.disc(_DIAL * unit, look, dial, value), named]
 
     def _stands(self, name: str, room: float) -> tuple[Moving, Moving]:

@@ -36,12 +36,12 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
     if any(map(is_in_circuit, layout.elements.values())):
         pipes = circuit(layout.elements, motion)
         machine = general_sketch(_without_circuit(layout), motion, without) if layout.parts else []
-        return machine + (_below(pipes, machine) if machine else pipes)
+        return machine + (_below(pipes, machine, motion.shown) if machine else pipes)
     if rods := rods_of(layout):
         waves = wave_sketch(rods, motion, symbols.tints(layout.parts))
         if len(rods) == len(layout.parts):
             return waves
-        return waves + _below(general_sketch(as_masses(layout, rods), motion, without), waves)
+        return waves + _below(general_sketch(as_masses(layout, rods), motion, without), waves, motion.shown)
     parts = {name: part for name, part in layout.parts.items() if name not in without}
     kept = {name: each for name, each in layout.elements.items() if set(without).isdisjoint(ends_of(each))}
     lumps, lumped = _in_diagram(layout, parts, kept)
@@ -57,7 +57,7 @@ def general_sketch(layout: Layout, motion: Motion, without: Collection[str] = ()
     if len(lumps) < len(parts):
         others = {name: each for name, each in kept.items() if name not in lumped}
         linkage, gravity = Linkage(layout, others, motion, looks).sketch(), complex(*layout.gravity)
-        sketch = linkage + (_below(sketch, linkage) if sketch else [])
+        sketch = linkage + (_below(sketch, linkage, motion.shown) if sketch else [])
     return sketch + (_gravity_arrow(sketch, gravity) if gravity else [])
 
 
@@ -96,9 +96,9 @@ def _camshafts(lumps: Collection[str], elements: Mapping[str, Any], mounted: Col
     return shafts - {end for ends in others if len(ends) > 2 or "ground" not in ends for end in ends}
 
 
-def _below(sketch: Sketch, other: Sketch) -> Sketch:
-    """Scaled to the width of `other`, and put under it."""
-    (low, high), (corner, far) = bounds(sketch), bounds(other)
+def _below(sketch: Sketch, other: Sketch, frames: slice) -> Sketch:
+    """Scaled to the width of `other`, and put under it, as both are in these frames."""
+    (low, high), (corner, far) = bounds(sketch, frames), bounds(other, frames)
     width = max((far - corner).real, (far - corner).imag)
     scale = width / max((high - low).real, 3 * (high - low).imag)
     return moved(sketch, corner - 0.08j * width - scale * complex(low.real, high.imag), scale)
@@ -107,7 +107,7 @@ def _below(sketch: Sketch, other: Sketch) -> Sketch:
 def _gravity_arrow(sketch: Sketch, gravity: complex) -> Sketch:
     low, high = bounds(sketch, slice(1))
     length, way = 0.06 * abs(high - low), gravity / abs(gravity)
-    middle = high + length * (0.8 - 0.5j)
+    middle = high + length * (0.8 - 0.5j * abs(way.imag))
     arrow = symbols.arrow(length, middle + way * length / 2, cmath.phase(way))._replace(look=symbols.STROKE)
     return [arrow, Label("g", middle + 0.35j * way * length)]
 

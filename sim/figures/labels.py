@@ -28,7 +28,9 @@ _MOST_RASTERS = 6
 _NEEDS_LEADER = 5.0
 _ALONG_LEADER = np.linspace(0.15, 1.0, 12)
 # Costs, in points of distance.
-_PER_INKED_CELL, _PER_FILLED_CELL, _PER_CROSSING, _CLASH = 15.0, 0.25, 8.0, 5000.0
+_PER_INKED_CELL, _PER_FILLED_CELL = 15.0, 0.25
+_PER_LEADER, _PER_CROSSING, _PER_STRUCK_TEXT = 4.0, 3.0, 25.0
+_CLASH = 5000.0
 
 
 class Placed(NamedTuple):
@@ -62,36 +64,60 @@ def place_labels(
     shapes: Sequence[Shape], labels: Sequence[Label], frames: Sequence[int], room: complex
 ) -> list[Placed]:
     """For shapes and labels in points, within a rectangle from 0 to `room`."""
-    some = slice(None, None, -(-len(frames) // _MOST_RASTERS))
-    rasters = [_Raster(shapes, frame, room) for frame in frames[some]]
-    taken, leaders, found = np.empty((0, len(frames)), complex), np.empty((0, len(frames)), complex), []
-    halves = np.empty((0, 1), complex)
-    for label in labels:
-        anchors, half = np.array([in_frame(label.place, frame) for frame in frames], complex), half_size(label)
+    sheet = _Occupancy(shapes, frames, room)
+    return [sheet.place(label) for label in labels]
+
+
+class _Occupancy:
+    """What is on the sheet so far. The arrays have a row for each candidate or label, and a column for each frame."""
+
+    def __init__(self, shapes: Sequence[Shape], frames: Sequence[int], room: complex) -> None:
+        self._frames, self._room = frames, room
+        self._rastered = slice(None, None, -(-len(frames) // _MOST_RASTERS))
+        self._rasters = [_Raster(shapes, frame, room) for frame in frames[self._rastered]]
+        self._middles = self._leaders = np.empty((0, len(frames)), complex)
+        self._halves = np.empty((0, 1), complex)
+
+    def place(self, label: Label) -> Placed:
+        """A part's name may stand on the part, and then needs no leader."""
+        anchors = np.array([in_frame(label.place, frame) for frame in self._frames], complex)
+        half, first = half_size(label), self._rasters[0]
         offsets, ends = _candidates(half)
         middles = offsets[:, None] + anchors
-        own = [raster.fill_at(at) if label.strong else 0 for raster, at in zip(rasters, anchors[some], strict=True)]
-        ends[(abs(ends) < _NEEDS_LEADER) | (own[0] > 0) & (rasters[0].fill_at(middles[:, 0]) == own[0])] = 0
-        along = ends[:, None, None] * _ALONG_LEADER[:, None] + anchors
-        covered = [
-            raster.covered(at, half, fill) for raster, at, fill in zip(rasters, middles.T[some], own, strict=True)
-        ]
-        clashes = _within(middles[:, None] - taken, half + halves).sum(axis=1) + ~_within(
-            middles - room / 2, room / 2 - half
-        )
-        crossed = _within(along[:, :, None] - taken, halves).sum(axis=(1, 2)) * (ends != 0)[:, None]
-        crossed += _within(middles[:, None] - leaders, half).sum(axis=1)
-        distance = np.abs(np.where(ends == 0, 0.3 * offsets, ends + 4 * np.sign(ends)))
-        distance += np.abs(np.sign(offsets) - label.side)
-        cost = distance + np.mean(covered, axis=0) + (_CLASH * clashes + 3 * _PER_CROSSING * crossed).mean(axis=1)
-        cost += _PER_CROSSING / 3 * rasters[0].inked_at(along[:, :, 0]).sum(axis=1) * (ends != 0)
+        own = first.fill_at(anchors[0]) if label.strong else 0
+        on_own = (own > 0) & (first.fill_at(middles[:, 0]) == own)
+        led = (abs(ends) > _NEEDS_LEADER) & ~on_own
+        leaders = ends[:, None, None] * _ALONG_LEADER[:, None] + anchors
+
+        clashes = self._clashes(middles, half)
+        cost = np.where(on_own, 0.3 * abs(offsets), abs(ends)) + abs(np.sign(ends) - label.side)
+        cost += _CLASH * clashes + self._covered(middles, half, own) + led * self._crossed(leaders)
         if label.loose and not label.strong:
             cost[0] = np.inf  # it would hide what it names
-        best = int(cost.argmin()) if label.loose or clashes[0].any() else 0
-        taken, halves = np.vstack([taken, middles[best]]), np.vstack([halves, half])
-        leaders = np.vstack([leaders, along[best]]) if ends[best] else leaders
-        found.append(Placed(complex(offsets[best]), complex(ends[best])))
-    return found
+        best = int(cost.argmin()) if label.loose or clashes[0] else 0
+
+        self._middles, self._halves = np.vstack([self._middles, middles[best]]), np.vstack([self._halves, half])
+        if led[best]:
+            self._leaders = np.vstack([self._leaders, leaders[best]])
+        return Placed(complex(offsets[best]), complex(ends[best] * led[best]))
+
+    def _clashes(self, middles: Any, half: complex) -> Any:
+        """How often a label would overlap another, or the sheet's edge."""
+        others = _within(middles[:, None] - self._middles, half + self._halves).sum(axis=1)
+        return (others + ~_within(middles - self._room / 2, self._room / 2 - half)).mean(axis=1)
+
+    def _covered(self, middles: Any, half: complex, own: int) -> Any:
+        places = zip(self._rasters, middles.T[self._rastered], strict=True)
+        drawn = np.mean([raster.covered(at, half, own) for raster, at in places], axis=0)
+        return drawn + _PER_STRUCK_TEXT * _within(middles[:, None] - self._leaders, half).sum(axis=1).mean(axis=1)
+
+    def _crossed(self, leaders: Any) -> Any:
+        texts = _within(leaders[:, :, None] - self._middles, self._halves).sum(axis=(1, 2)).mean(axis=1)
+        return (
+            _PER_LEADER
+            + _PER_STRUCK_TEXT * texts
+            + _PER_CROSSING * self._rasters[0].inked_at(leaders[:, :, 0]).sum(axis=1)
+        )
 
 
 def _candidates(half: complex) -> tuple[Any, Any]:

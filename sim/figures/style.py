@@ -129,4 +129,4 @@ def label_point(axes: Axes, x: float, y: float, text: str, *, below: bool = Fals
     axes.plot(x, y, "o", markersize=3.5, color=colour, clip_on=False, zorder=4)
     text = typeset(text.replace("-", "−", 1) if text.startswith("-") else text)
     axes.add_artist(PointLabel(text, (x, y), below, colour, SMALL)).set_clip_on(False)
-    axes.set_ymargin(0.2)
+    axes.set_ymargin(0.25)

@@ -1,6 +1,6 @@
 """Users' machines as drawn: outlines, slots, cams and gears in their places, forces, and labels that can be read."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import pi, radians
 
 import numpy as np
@@ -177,14 +177,22 @@ def test_the_drawn_epicyclic_train_has_the_ratio_that_it_stands_for(ratio):
         assert np.diff(planet.turn) * (1 - radius) == pytest.approx(-end.value[1] * radius)
 
 
-@pytest.mark.parametrize("name", ["squeezer", "sled-hammer", "slider-crank"])
+def train_of_long_names():
+    wagons = [f"loaded_wagon_{n}" for n in range(12)]
+    return sim.Mechanism(
+        parts={name: sim.Mass(mass=1) for name in wagons},
+        elements={f"coupler_{n}": sim.Spring(between=two, stiffness=1) for n, two in enumerate(pairwise(wagons))},
+    )
+
+
+@pytest.mark.parametrize("name", ["squeezer", "sled-hammer", "slider-crank", "train"])
 def test_no_label_covers_another_or_leaves_the_picture(name):
-    scenario = sim.load_scenario(name)
-    _, figure = next(mechanism_figures(scenario.model, scenario.model.run(duration=0.03)))
+    machine = train_of_long_names() if name == "train" else sim.load_scenario(name).model
+    _, figure = next(mechanism_figures(machine, machine.run(duration=0.03)))
     (axes,) = figure.axes
     figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in axes.texts]
     named = {each for text in axes.texts for each in text.get_text().split(", ")}
-    assert {*scenario.model.parts, *scenario.model.elements} <= named
+    assert {*machine.parts, *machine.elements} <= named
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     assert all(axes.bbox.contains(*box.p0) and axes.bbox.contains(*box.p1) for box in boxes)
