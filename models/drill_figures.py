@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from models.steel import STRUCK
 from sim.display import show
 from sim.figures.plots import Signals, label_peaks, mark_level, mark_times, phase_portrait, plot_over, time_figure
 from sim.figures.series import Span, last_cycles, series
@@ -38,7 +39,7 @@ def drill_figures(
     def sheet(title: str, panels: Mapping[str, Signals], span: Span | None) -> Figure:
         figure, all_axes = time_figure(result, title, panels, span=span, featured=["striker.position"] if span else [])
         if "Position" in panels:
-            mark_level(all_axes[0], face, "rock face")
+            mark_level(all_axes[0], face, _face_name(result))
         mark_times(all_axes[0], blows, "blow")
         return figure
 
@@ -68,6 +69,13 @@ def drill_figures(
     yield "phase", figure
 
 
+def _face_name(result: Result) -> str:
+    """What the striker meets."""
+    if f"{STRUCK}.force" in result.signals:
+        return "end of the steel"
+    return "tool" if "tool.position" in result.signals else "rock face"
+
+
 def _one_blow(result: Result, rock: Mapping[str, str], face: float, blows: Sequence[float], turn: float) -> Figure:
     """The last blow that the run shows whole, over the time since it landed."""
     landed = next((time for time in reversed(blows) if time + turn / 4 < result.window[1]), blows[-1])
@@ -90,7 +98,7 @@ def _one_blow(result: Result, rock: Mapping[str, str], face: float, blows: Seque
         label_peaks(axes, time[top] - landed, values[top], unit, line.get_color())
         label_axis(axes.yaxis, quantity, unit)
     label_axis(all_axes[-1].xaxis, "Time since the blow landed", "s")
-    mark_level(all_axes[0], face, "rock face")
+    mark_level(all_axes[0], face, _face_name(result))
     figure.align_ylabels()
     return figure
 

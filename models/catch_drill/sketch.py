@@ -9,7 +9,7 @@ from sim.mechanics.elements import Spring
 from sim.mechanics.parts import Ground
 from sim.model import Mechanism
 
-_NAMED = ("spring", "stop", "rock", STRUCK, "compression", "tension")  # besides the parts
+_NAMED = ("spring", "stop", "rock", STRUCK)  # of the elements
 
 
 def catch_sketch(linkage: Mechanism, radius: float, link: float, motion: Motion) -> Sketch:
@@ -26,4 +26,5 @@ def catch_sketch(linkage: Mechanism, radius: float, link: float, motion: Motion)
     parts = linkage.parts | {"striker": striker}
     shown = linkage.replace(ground=Ground(points=points), parts=parts, elements=drawn)
     sketch = general_sketch(shown, motion, without=("steel",))
-    return [item for item in sketch if not isinstance(item, Label) or item.strong or item.text in _NAMED]
+    unnamed = drawn.keys() - _NAMED
+    return [item for item in sketch if not (isinstance(item, Label) and item.text in unnamed)]

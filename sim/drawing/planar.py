@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import count, takewhile
 from typing import Any
@@ -37,6 +38,7 @@ class Linkage:
         self.mounted = Mounted(layout, self.spots, self.plates, motion, looks)
         self.behind: Sketch = []
         self.front: Sketch = []
+        self._arrows: Counter[tuple[str, ...]] = Counter()
 
     def sketch(self) -> Sketch:
         for name, element in sorted(self.elements.items(), key=lambda item: not isinstance(item[1], Coupling)):
@@ -177,9 +179,10 @@ class Linkage:
             )
             place = np.where(force != 0, place, np.nan)
             self.front += [symbols.flash(place, 0.8 * _STAR * self.size), ContactForce(place, force)]
-        smaller = min(contact.between, key=lambda end: self.spots.outlines.get(end, 0.0))
+        smaller, larger = sorted(contact.between, key=lambda end: self.spots.outlines.get(end, 0.0))
+        named = self.plates.nearest(smaller, larger)
         for key in (name, *self._frictions(name)):
-            self._name(key, self.spots[smaller].place)
+            self._name(key, named)
 
     def _frictions(self, contact: str) -> list[str]:
         return [name for name, each in self.elements.items() if isinstance(each, Friction) and each.on == contact]
@@ -207,7 +210,8 @@ class Linkage:
         if isinstance(element, Motor | Force):
             amount = getattr(element, "speed", None) or getattr(element, "value", 0.0)
             backwards = (isinstance(amount, float) and amount < 0) ^ (ends[1] == "ground")
-            sweep = symbols.turning_arrow(4 * size)
+            sweep = symbols.turning_arrow((4 + 2 * self._arrows[ends]) * size)
+            self._arrows[ends] += 1
             sweep = -sweep.conj() if backwards ^ bool(self.mounted.clockwise.intersection(ends)) else sweep
             self.front.append(Shape(sweep, DRIVE, place))
             place = place + sweep[len(sweep) // 3]

@@ -13,7 +13,7 @@ from shapely.ops import nearest_points
 
 from sim.drawing.spots import Spots, arms_of, owner_of
 from sim.drawing.symbols import HOLE, STEEL, STROKE, THIN, arc, path
-from sim.figures.shapes import Label, Look, Shape, Sketch
+from sim.figures.shapes import Label, Look, Moving, Shape, Sketch
 from sim.mechanics.elements import Contact
 from sim.mechanics.parts import Body, Ground
 
@@ -81,6 +81,20 @@ class Plates:
             found += [*self._marks(name), Label(name, spot.carried(anchor), strong=True, loose=True)]
         return found
 
+    def nearest(self, end: str, other: str) -> Moving:
+        """The place on an outline that is nearest another outline or a point at the start, as it moves."""
+        at = _points(nearest_points(self._edge(end), self._edge(other))[0])[0]
+        return self._spots[end].carried(self._spots[end].local(at))
+
+    def _edge(self, end: str) -> Region:
+        owner, _, name = end.partition(".")
+        part = self._spots.bodies.get(owner, self._ground)
+        if name not in part.outlines:
+            return shapely.points(_xy(self._spots[end].place[0]))[0]
+        outline, centre = part.outlines[name].outline(), complex(*getattr(part, "centre_of_mass", (0, 0)))
+        loops = [_xy(np.append(loop, loop[0]) - centre) for loop in outline.flattened(_FLATNESS * outline.size)]
+        return self._placed(owner, shapely.MultiLineString(loops))
+
     def _placed(self, name: str, region: Region) -> Region:
         place, turn = (each[0] for each in self._spots[name])
         return shapely.transform(region, lambda xy: _xy(place + _complex(xy) * np.exp(1j * turn)))
@@ -89,14 +103,16 @@ class Plates:
         """From back to front. A band holds together whatever the outlines leave apart."""
         size, arms = self._spots.size, arms_of(body)
         outlined = self._outlined(body, complex(*body.centre_of_mass))
-        cover = shapely.union_all([shapely.convex_hull(each) for each in outlined])
         ends = [band([arm], self._half_width(f"{name}.{point}")) for point, arm in arms.items()]
-        if outlined:
-            whole = cover.geom_type == "Polygon" and all(cover.distance(end) < size for end in ends)
-            ends = [] if whole else ends + [each.point_on_surface().buffer(size) for each in outlined]
-        elif body.mass or not arms:
+        if not arms or (body.mass and not outlined):
             ends.append(band([0j], _BAND * size))
         bar = shapely.GeometryCollection(ends).convex_hull
+        covers = [shapely.convex_hull(each) for each in outlined]
+        apart = [cover.centroid for cover in covers if cover.disjoint(bar)]
+        if apart or not all(any(end.intersects(cover) for cover in covers) for end in ends):
+            bar = shapely.union_all([bar, *(shapely.shortest_line(bar, each).buffer(size) for each in apart)])
+        else:
+            bar = shapely.Polygon()
         for added in self._added[name]:
             held = shapely.union_all([bar, *outlined])
             bar = shapely.union_all(

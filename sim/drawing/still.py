@@ -47,7 +47,7 @@ def given_figure(model: Model) -> Figure:
 def _figure(model: Model, sketch: Sketch, title: str) -> Figure:
     """A user's linkage is all to scale, and gets axes."""
     to_scale = isinstance(model, Mechanism) and is_to_scale(model)
-    height = float(np.clip(WIDTH / proportions(sketch, _FIRST), 1.2, 4.4)) + (1.4 if to_scale else 0.8)
+    height = float(np.clip(WIDTH / proportions(sketch, _FIRST), 1.2, 5.2)) + (1.4 if to_scale else 0.8)
     figure, (axes,) = new_figure(title, height=height)
     if to_scale:
         shown = engineering("m", max(map(abs, bounds(sketch, _FIRST))))

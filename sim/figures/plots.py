@@ -93,7 +93,8 @@ def label_extremes(axes: Axes, curves: Sequence[Curve], unit: str) -> None:
     highest, lowest = max(curves, key=lambda each: np.nanmax(each.y)), min(curves, key=lambda each: np.nanmin(each.y))
     top, bottom = np.nanmax(highest.y), np.nanmin(lowest.y)
     noise = 1e-7 * max(abs(top), abs(bottom))
-    marks = [(curve, _top(curve.x, curve.y), False) for curve in curves if curve is highest or curve.featured]
+    others = [curve for curve in curves if curve.featured and curve is not highest]
+    marks = [(curve, _top(curve.x, curve.y), False) for curve in (highest, *others)]
     for curve, index, below in marks + [(lowest, _top(lowest.x, -lowest.y), True)] * bool(top - bottom > noise):
         if abs(value := curve.y[index]) > noise:
             label_point(axes, curve.x[index], value, show(value, unit), below=below, colour=curve.colour)

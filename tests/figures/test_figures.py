@@ -34,7 +34,7 @@ def test_the_highest_curve_gets_the_label_and_no_label_covers_a_curve():
     curves = [Curve(x, y, axes.plot(x, y)[0].get_color(), featured=y is waves[0]) for y in waves]
     label_extremes(axes, curves, "N")
     figure.draw_without_rendering()
-    assert [text.get_text() for text in axes.texts] == ["1 N", "3.5 N", "−2.5 N"]
+    assert [text.get_text() for text in axes.texts] == ["3.5 N", "1 N", "−2.5 N"]
     for text in axes.texts:
         box = Text.get_window_extent(text)
         assert not any(box.count_contains(axes.transData.transform(np.column_stack([x, y]))) for y in waves)
