@@ -18,14 +18,14 @@ _MOST_BLOWS = 6
 _TAP = 0.25  # a touch slower than this share of its contact's fastest gets no frames of its own
 _BLOW_SHARE = 0.4  # of the frames, beyond those that the blows would get anyway
 _FRAMES_PER_SAMPLE = 4  # the most that may be drawn between two samples
-_PATIENCE = 30.0  # seconds: a run that took longer is not repeated
+_LONGEST_REPEAT = 30.0  # seconds: a run that took longer is not repeated
 _MOST_COMPUTED, _MOST_KEPT = 2e8, 1e7  # values, in a repeated run
 
 
 def choose_span(result: Result, start: float | None, end: float | None) -> Span:
-    """By default the last cycle, with those before it back to a blow; without cycles, the whole run."""
+    """By default the last cycle, with those before it back to a blow; without cycles, the measured window."""
     first, last = whole_run(result)
-    if start is None and end is None and len(result.cycles["start"]) and result.status == "finished":
+    if start is None and end is None and result.status == "finished":
         spans = [last_cycles(result, count) for count in range(1, _MOST_CYCLES + 1)]
         return next((span for span in spans if len(blows(result, span))), spans[0])
     span = (max(start or first, first), last if end is None else min(end, last))
@@ -50,7 +50,7 @@ def blows(result: Result, span: Span) -> Floats:
 
 
 def frame_times(span: Span, struck: Floats, count: int) -> Floats:
-    """Evenly spaced, but for a crowd about each blow, which has a frame at its very instant."""
+    """Evenly spaced, but closer about each blow, which has a frame at its very instant."""
     length = span[1] - span[0]
     if not len(struck):
         return np.linspace(*span, count)
@@ -58,8 +58,8 @@ def frame_times(span: Span, struck: Floats, count: int) -> Floats:
     widths = np.where(lasting > 0, np.maximum(0.6 * lasting, 1e-5 * length), 0.01 * length)
     around = middles[:, None] + widths[:, None] * np.geomspace(0.02, 50, 60) * np.array([[[-1]], [[1]]])
     knots = np.unique(np.clip(np.append(around, np.linspace(*span, 400)), *span))
-    crowd = np.tanh((knots[:, None] - middles) / widths).sum(axis=1)
-    shown = (1 - _BLOW_SHARE) * (knots - span[0]) / length + _BLOW_SHARE * (crowd - crowd[0]) / np.ptp(crowd)
+    extra = np.tanh((knots[:, None] - middles) / widths).sum(axis=1)
+    shown = (1 - _BLOW_SHARE) * (knots - span[0]) / length + _BLOW_SHARE * (extra - extra[0]) / np.ptp(extra)
     times = np.interp(np.linspace(0.0, 1.0, count), shown, knots)
     for instant in struck[:, 0]:
         times[np.abs(times - instant).argmin()] = instant
@@ -75,7 +75,7 @@ def closely_sampled(scenario: Scenario, result: Result, times: Floats) -> tuple[
     computed = _MOST_COMPUTED / scenario.settings.duration
     rate = min(needed, min(computed, _MOST_KEPT / (times[-1] - times[0])) / len(result.signals))
     few = f"The trace's {show(stored, 'Hz')} is too few samples for this film"
-    if rate > stored and result.status != "interrupted" and result.solver.seconds < _PATIENCE:
+    if rate > stored and result.status != "interrupted" and result.solver.seconds < _LONGEST_REPEAT:
         window = _Window(times[0] - 2 / rate, times[-1] + 2 / rate)
         again = scenario.with_values({"run.sample_rate": rate}).simulate(sink=window)
         if _same_run(result, again):

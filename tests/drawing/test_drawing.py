@@ -178,7 +178,7 @@ def test_a_planetary_train_with_a_fixed_ring_is_drawn_between_its_shafts():
     assert sorted(places, key=places.get)[1] == "train"
 
 
-def test_a_blow_gets_a_crowd_of_frames_and_one_at_its_instant():
+def test_a_blow_gets_many_frames_and_one_at_its_instant():
     result = run_of("spring-drill")[1]
     span = timing.choose_span(result, None, None)
     ((touch, release),) = struck = timing.blows(result, span)
@@ -194,6 +194,11 @@ def test_the_film_goes_back_to_a_blow_that_the_last_turn_lacks():
             "rigid-rock-every-second-turn", {"duration": f"{duration} s", "measure_from": 0}
         ).run()
         assert len(timing.blows(result, timing.choose_span(result, None, None)))
+
+
+def test_without_cycles_the_film_shows_the_measured_time():
+    drifting = sim.Mechanism(parts={"sled": sim.Mass(mass=1, velocity=1)})
+    assert timing.choose_span(drifting.run(duration=3, measure_from=2), None, None) == (2, 3)
 
 
 def test_a_coarse_trace_gives_the_film_of_a_fine_one():

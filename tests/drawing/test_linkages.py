@@ -11,7 +11,7 @@ import sim
 from sim.drawing import gears, symbols
 from sim.drawing.scene import general_sketch, is_to_scale, motion_of, sketch_of
 from sim.drawing.still import mechanism_figures
-from sim.figures.shapes import ContactForce, Label, Shape, strokes
+from sim.figures.shapes import ContactForce, Label, Motion, Shape, strokes
 
 LOBE = [
     sim.Span(type="rise", angle="120 deg", lift=0.01, law="cycloidal"),
@@ -155,6 +155,25 @@ def test_the_arrow_under_a_block_that_rests_on_a_slope_is_its_weight():
     shaft, key = (item for item in sketch if isinstance(item, Shape) and item.look == symbols.FORCE)
     assert "contact force 20 N" in [item.text for item in sketch if isinstance(item, Label)]
     assert shaft.stretch == pytest.approx(key.stretch) and shaft.turn == pytest.approx(pi / 2)
+
+
+def test_each_place_where_outlines_press_gets_an_arrow_and_none_is_drawn_between_two_places():
+    square = sim.Shape(polygon=[(0, 0), (1, 0), (1, 1), (0, 1)])
+    machine = sim.Mechanism(
+        ground=sim.Ground(outlines={"table": sim.Shape(polygon=[(-1, 0), (-1, -1), (2, -1), (2, 0)])}),
+        parts={"box": sim.Body(mass=1, inertia=1, outlines={"rim": square})},
+        elements={"rest": sim.Contact(between=("ground.table", "box.rim"), restitution=0)},
+    )
+    rows = {"point1": ([0, 0], [5, 0]), "point2": ([1, 0], [5, 10])}  # x and fy, as the box tips on one corner
+    samples = {
+        f"rest.{point}.{key}": np.array(values, float)
+        for point, (x, fy) in rows.items()
+        for key, values in {"x": x, "y": [0, 0], "fx": [0, 0], "fy": fy}.items()
+    }
+    sketch = general_sketch(machine, Motion(np.array([0.4, 0.6]), np.array([0.0, 1.0]), samples))
+    first, second = (item for item in sketch if isinstance(item, ContactForce))
+    np.testing.assert_array_equal([first.place, second.place], [[0, np.nan], [1, 0]])
+    np.testing.assert_array_equal(second.force, [5j, 10j])
 
 
 @pytest.mark.parametrize("ratio", [1.6, 0.3, 5.0, -0.25, -1.0, -3.0])
