@@ -18,7 +18,7 @@ from sim.inputs.fields import Declared, Length, Number, Pressure, Stiffness, Uni
 ENDS = ("back", "front")
 
 _STEEL = {"modulus": 210e9, "density": 7850.0}
-_INTERVALS = 16  # between the stations. Each costs as much in a step as the whole motion of the modes does in a stage
+_INTERVALS = 32  # between the stations. With 16, a peak where two waves cross can be missed by 12%; with 32, by 4%
 _OWN_NAME = re.compile(r"back|front|(station|step)_\d+")
 _ROUNDING = 1e-9  # of the length
 

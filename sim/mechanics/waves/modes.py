@@ -16,6 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.errors import InputError
+
 Floats = NDArray[np.float64]
 Numbers = tuple[float, ...]
 
@@ -45,7 +47,7 @@ def free_modes(lengths: Numbers, areas: Numbers, count: int, stations: Numbers) 
     edges = np.cumsum([0.0, *lengths])
     densities = np.array(areas) / np.dot(lengths, areas)
     frequencies = _frequencies(np.array(lengths), densities, _TAIL * max(count, 8))
-    ends, inertias = _shapes(edges, densities, frequencies, stations)
+    ends, behind = _shapes(edges, densities, frequencies, (*stations, 1.0))
 
     deflections = ends / frequencies**2  # of each mode, under a unit force at each end
     edge_masses = np.cumsum([0.0, *densities * lengths])
@@ -55,9 +57,11 @@ def free_modes(lengths: Numbers, areas: Numbers, count: int, stations: Numbers) 
     squares, vectors = np.linalg.eigh(to_unit_mass.T @ flexibility @ to_unit_mass)
     mixes = to_unit_mass @ vectors
 
+    *inertias, momenta = np.hstack([behind[:, :count], behind[:, count:] @ left_out.T @ mixes]) * np.sqrt(MODAL_MASS)
+    if not (abs(momenta).max() < 1e-6 and squares.min() > 0):  # a free mode has none, but each step magnifies rounding
+        raise InputError("these steps are too many and too great for the modes to be found; merge some", "sections")
     frequencies = np.append(frequencies[:count], np.sqrt(squares))
     ends = np.hstack([ends[:, :count], flexibility @ mixes]) * np.sqrt(MODAL_MASS)
-    inertias = np.hstack([inertias[:, :count], inertias[:, count:] @ left_out.T @ mixes]) * np.sqrt(MODAL_MASS)
     masses = np.interp(stations, edges, edge_masses)
     return Modes(_tidy(frequencies), _tidy(ends[0]), _tidy(ends[1]), tuple(map(_tidy, inertias)), _tidy(masses))
 

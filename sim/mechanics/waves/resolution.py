@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from sim.errors import InputError
 from sim.mechanics.context import Declarations
 from sim.mechanics.elements import Contact, Force, Motor
 from sim.mechanics.elements.force import Table
@@ -51,8 +52,13 @@ def modes_up_to(rod: Rod, frequency: float) -> int:
 
 def modal_rods(layout: Declarations) -> dict[str, ModalRod]:
     """Each rod with its modes worked out, ready for a blueprint."""
-    rods = rods_of(layout)
-    return {name: ModalRod.of(rods[name], count) for name, count in mode_counts(layout).items()} if rods else {}
+    rods, modal = rods_of(layout), {}
+    for name, count in mode_counts(layout).items() if rods else ():
+        try:
+            modal[name] = ModalRod.of(rods[name], count)
+        except InputError as error:
+            raise error.within(f"parts.{name}") from None
+    return modal
 
 
 def mode_counts(layout: Declarations) -> dict[str, int]:

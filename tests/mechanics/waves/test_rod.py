@@ -206,6 +206,27 @@ def test_bad_keys_are_refused_by_name(keys, message):
         Rod(**keys)
 
 
+def test_steps_whose_modes_rounding_would_spoil_are_refused():
+    sections = [{"length": 0.01 + 0.02 * (k * 0.618 % 1), "diameter": (0.1, 0.001)[k % 2]} for k in range(50)]
+    with pytest.raises(InputError, match=r"parts\.rod\.sections: these steps are too many"):
+        Mechanism(parts={"rod": Rod(sections=sections, modes=40)}).run(duration=1e-6)
+
+
+def test_the_greatest_stress_is_found_where_two_waves_cross():
+    """The echo from the rock crosses itself 220 mm from the back."""
+    steel = Rod(**BAR, gauges={f"at_{k}": k / 1000 for k in range(190, 260, 5)})
+    elements = {
+        "face": Contact(between=("striker.front", "rod.back"), stiffness=2e9),
+        "rock": Contact(between=("rod.front", "ground"), stiffness=2.6e8, unloading_stiffness=1e9),
+    }
+    striker = Rod(length=0.22, diameter=0.025, velocity=5)
+    plain, gauged = (
+        Mechanism(parts={"striker": striker, "rod": rod}, elements=elements).run(duration=5e-4, specialise=False)
+        for rod in (Rod(**BAR), steel)
+    )
+    assert plain.metrics["rod.peak_compression"] == approx(gauged.metrics["rod.peak_compression"], rel=0.04)
+
+
 @pytest.mark.parametrize("end", ["rod", "rod.frnt"])
 def test_an_element_must_name_an_end(end):
     with pytest.raises(InputError, match=r"elements.push.between: .* 'rod\.front'"):
