@@ -17,7 +17,7 @@ from sim.mechanics.waves.equations import ModalRod
 
 MOST_CHOSEN = 256
 RESOLVED = 5.0
-"""The highest frequency times the time in which a face's force rises. The peak stress is then right to about 2%."""
+"""The highest frequency times the time in which a face's force rises. The pulse's ripple is then 0.3%."""
 
 _FEWEST = 2
 _USUAL = 16  # under an element that says nothing of how quick it is

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
+from itertools import groupby
 from math import tau
 from typing import TYPE_CHECKING, Any
 
@@ -90,6 +91,8 @@ def modes(scenario: Subject) -> Modes:
     turn = drive_of(mechanism, system.sides).turn
     drive = 1 / turn if turn else _motor_frequency(system, list(balances.values()))
     names = {signal.value: name for name, signal in reversed(system.signals.items())}
+    for owner, owned in groupby((own for own in system.coordinates if own.frequency), lambda own: own.owner):
+        names |= {own.position: f"{owner}.mode_{k}" for k, own in enumerate(owned, 1)}
     found = []
     for subsystem, balance in balances.items():
         signals = [names.get(own.position, f"{own.owner}.rotor") for own in subsystem.free]

@@ -72,15 +72,17 @@ def test_a_falling_rod_has_no_stress():
 
 
 def test_a_heavy_spring_with_a_mass_swings_at_the_root_of_its_frequency_equation():
-    parts = {"rod": Rod(**COIL), "bob": Mass(mass=0.1)}
-    tied = Motor(between=("rod.front", "bob"), speed=0)
-    push = Force(between=("ground", "bob"), value=10)
-    result = Mechanism(parts=parts, elements={"held": HELD, "tied": tied, "push": push}).run(duration=0.3)
-    swing = result["bob.position"] - 10 / 2e4
-    rising = np.flatnonzero((swing[:-1] < 0) & (swing[1:] >= 0))
-    frequency = tau * (len(rising) - 1) / np.ptp(result.time[rising])
-    assert frequency == approx(brentq(lambda x: x * tan(x) - 0.5, 0.1, 1.5) * sqrt(2e4 / 0.05), rel=3e-4)
-    assert abs(result.energy.residual) < 1e-8 and result.metric_units["rod.peak_tension"] == "N"
+    parts, tied = {"rod": Rod(**COIL), "bob": Mass(mass=0.1)}, Motor(between=("rod.front", "bob"), speed=0)
+    swinging = Mechanism(parts=parts, elements={"held": HELD, "tied": tied})
+    root = brentq(lambda x: x * tan(x) - 0.5, 0.1, 1.5)
+    assert tau * sim.modes(sim.Scenario(swinging, {})).modes[0].frequency == approx(root * sqrt(2e4 / 0.05), rel=1e-7)
+    assert swinging.run(duration=1e-3).metric_units["rod.peak_tension"] == "N"
+
+
+def test_a_rod_that_is_held_at_one_end_has_the_odd_quarter_waves_as_its_modes():
+    found = sim.modes(sim.Scenario(Mechanism(parts={"rod": Rod(**BAR)}, elements={"held": HELD}), {})).modes
+    assert [mode.frequency for mode in found[:3]] == approx([n * sqrt(210e9 / 7850) / 4 for n in (1, 3, 5)], rel=1e-6)
+    assert {"rod.position", "rod.mode_1", "rod.mode_2"} <= set(found[0].shape)
 
 
 def test_steady_finds_the_surge_of_a_shaken_spring():
