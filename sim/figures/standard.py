@@ -22,14 +22,16 @@ SHEETS = {
     "loads": ("Loads and power", {"Force": "N", "Torque": "N*m", "Power": "W"}),
 }
 """By file stem: the title, and the unit of the signals in each panel."""
+FLUID_SHEET = {"fluids": ("Air and oil", {"Pressure": "Pa", "Temperature": "K", "Flow": "kg/s"})}
 RATES = {"position": "velocity", "angle": "speed"}
 MOST_LINES = 5
 MOST_PORTRAITS = 4
 
 
 def standard_figures(result: Result) -> Iterator[tuple[str, Figure]]:
-    """Motion, rotation, loads and phase portraits, as far as the mechanism has them: four figures at most."""
-    for stem, (title, units) in SHEETS.items():
+    """Motion, rotation, loads, fluids and phase portraits, as far as the mechanism has them."""
+    has_chambers = any(name.endswith(".volume") for name in result.signals)
+    for stem, (title, units) in (SHEETS | (FLUID_SHEET if has_chambers else {})).items():
         found = {quantity: _by_range(result, unit) for quantity, unit in units.items()}
         panels = {quantity: signals[:MOST_LINES] for quantity, signals in found.items() if signals}
         if panels:
@@ -52,7 +54,7 @@ def chosen_figure(result: Result, signals: Sequence[str], start: float | None, e
     by_unit: dict[str, list[str]] = {}
     for signal in signals:
         by_unit.setdefault(result.signals[signal].unit, []).append(signal)
-    names = {unit: name for _, units in SHEETS.values() for name, unit in units.items()}
+    names = {unit: name for _, units in (SHEETS | FLUID_SHEET).values() for name, unit in units.items()}
     names["rad/s^2"] = "Angular acceleration"
     panels = {names.get(unit, titled(group[0])): group for unit, group in by_unit.items()}
     return time_figure(result, result.title, panels, span=span)[0]

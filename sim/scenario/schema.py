@@ -61,6 +61,7 @@ def _file_of(model: type[Model], fields: Schema) -> Schema:
         "properties": common | top["properties"],
         "required": ["model", *top.get("required", ())],
         "additionalProperties": False,
+        **({} if home_of(model) else {"anyOf": [{"required": ["parts"]}, {"required": ["elements"]}]}),
     }
 
 

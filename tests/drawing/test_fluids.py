@@ -8,6 +8,7 @@ import sim
 from sim.drawing.scene import motion_of, sketch_of
 from sim.figures.chambers import pressure_volume_figures
 from sim.figures.shapes import Label, bounds
+from sim.figures.standard import standard_figures
 
 TANK = {"tank": sim.Chamber(volume=1e-3, pressure=3e5)}
 VALVE = {"valve": sim.Orifice(between=("tank", "outside"), area=1e-6, one_way=True)}
@@ -35,6 +36,14 @@ def test_each_is_named_in_the_sketch(model, names):
     sketch = sketch_of(model, motion_of(result, result.time))
     assert names <= {item.text for item in sketch if isinstance(item, Label)}
     assert np.isfinite(bounds(sketch)).all()
+
+
+def test_a_tank_gets_a_figure_of_its_air():
+    ((stem, figure),) = standard_figures(sim.Mechanism(elements=TANK | VALVE).run(specialise=False))
+    assert (stem, [axes.get_ylabel().split()[0] for axes in figure.axes]) == (
+        "fluids",
+        ["Pressure", "Temperature", "Flow"],
+    )
 
 
 def test_the_loop_of_the_diagram_is_the_work_put_into_the_air():
