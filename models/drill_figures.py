@@ -94,8 +94,9 @@ def _one_blow(result: Result, rock: Mapping[str, str], face: float, blows: Seque
         (line,) = axes.plot(time - landed, values, linewidth=LINE)
         axes.set_xlim(span[0] - landed, span[1] - landed)
         seen = (time >= landed) & (time <= span[1])
-        top = seen & (values == values[seen].max(initial=-np.inf)) if unit == "m" else seen
-        label_peaks(axes, time[top] - landed, values[top], unit, line.get_color())
+        if unit == "m":  # the deepest point alone, unless that is a face at 0
+            seen &= (values == values[seen].max(initial=-np.inf)) & (abs(values) > 1e-7 * np.ptp(values))
+        label_peaks(axes, time[seen] - landed, values[seen], unit, line.get_color())
         label_axis(axes.yaxis, quantity, unit)
     label_axis(all_axes[-1].xaxis, "Time since the blow landed", "s")
     mark_level(all_axes[0], face, _face_name(result))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from sim.display import titled
 from sim.figures.plots import mark_level, plot_over
 from sim.figures.series import last_cycles, paired
 from sim.figures.style import INK, new_figure
@@ -27,7 +28,7 @@ def pressure_volume_figures(result: Result) -> Iterator[tuple[str, Figure]]:
 
 def _diagram(result: Result, name: str) -> Figure:
     covered = "last cycle" if len(result.cycles.get("start", ())) else "measured window"
-    figure, (axes,) = new_figure(f"Pressure and volume of {name}, over the {covered}", height=4.6)
+    figure, (axes,) = new_figure(f"{titled(name)}: pressure and volume over the {covered}", height=4.6)
     volume, pressure = f"{name}.volume", f"{name}.pressure"
     plot_over(axes, result, volume, pressure, ("Volume", "Absolute pressure"), peaks=[pressure])
     axes.set_xmargin(0.08)

@@ -29,7 +29,8 @@ def test_one_blow_fills_a_good_part_of_its_figure(name):
 
 
 def test_the_velocity_jumps_once_on_a_rigid_rock():
-    _, velocity = figures_of(SpringDrill(restitution=0.5), duration=0.2)["blow"].axes
+    position, velocity = figures_of(SpringDrill(restitution=0.5, gap=0.0), duration=0.2)["blow"].axes
+    assert not position.texts  # its deepest point is 0 but for rounding
     assert np.count_nonzero(np.diff(np.sign(velocity.lines[0].get_ydata()))) == 1
 
 
