@@ -6,6 +6,7 @@ from sim.curves.spans import Span
 from sim.drawing.animation import animate
 from sim.errors import InputError, SimulationError
 from sim.mechanics.elements import (
+    Bushing,
     Cam,
     Chamber,
     Contact,
@@ -46,6 +47,7 @@ from sim.studies.sweep.running import sweep
 
 __all__ = [
     "Body",
+    "Bushing",
     "Cam",
     "Chamber",
     "Check",

@@ -115,7 +115,7 @@ def _default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
     if chosen := [name for name in model.animated if name in result.signals]:
         return sorted(chosen, key=lambda name: not varies(name))[:_USUAL_CURVES]
     plain = [name for name in result.signals if name.count(".") == 1 and varies(name)]
-    plain = [name for name in plain if not name.endswith((".gap", ".fx", ".fy"))]
+    plain = [name for name in plain if not name.endswith((".gap", ".fx", ".fy", "ground.torque"))]
     kinds = [[name for name in plain if result.signals[name].unit in units] for units in _KINDS]
     return [max(names, key=rank) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[:1]
 

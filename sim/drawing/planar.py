@@ -13,9 +13,9 @@ from sim.drawing import symbols
 from sim.drawing.mounted import Mounted
 from sim.drawing.plates import Plates, band, polygon
 from sim.drawing.spots import Spots, ends_of, owner_of
-from sim.drawing.symbols import AXIS, DRIVE, FAULT, HOLE, STEEL, STROKE, THIN, arc, box, line
+from sim.drawing.symbols import AXIS, DRIVE, FAULT, HOLE, RUBBER, STEEL, STROKE, THIN, arc, box, line
 from sim.figures.shapes import ContactForce, Label, Look, Motion, Moving, Shape, Sketch, in_frame
-from sim.mechanics.elements import Contact, Force, Friction, Motor, Pin, Slider, Spring
+from sim.mechanics.elements import Bushing, Contact, Force, Friction, Motor, Pin, Slider, Spring
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.layout import Layout
 
@@ -53,6 +53,8 @@ class Linkage:
             self.front += front
         elif isinstance(element, Pin):
             self._pin(name, element)
+        elif isinstance(element, Bushing):
+            self._bushing(name, element)
         elif isinstance(element, Slider):
             self._slider(name, element)
         elif self.spots.outlines.keys() & ends:
@@ -73,11 +75,11 @@ class Linkage:
                 continue
             if not users:
                 found += [Shape(place, THIN), Label(name.partition(".")[2], place, loose=True)]
-            elif owner_of(name) == "ground" and (pins := [each for each in users if isinstance(each, Pin)]):
+            elif owner_of(name) == "ground" and (pins := [e for e in users if isinstance(e, Pin | Bushing)]):
                 found += symbols.pedestal(self.size, place, self._free_side(place[0], pins))
         return found
 
-    def _free_side(self, place: complex, pins: list[Pin]) -> float:
+    def _free_side(self, place: complex, pins: list[Pin | Bushing]) -> float:
         """The heading from a fixed pin in which neither its bodies nor other fixed points lie; down, if it can be."""
         bodies = {owner_of(end) for pin in pins for end in pin.between} - {"ground"}
         arms = [self.spots[at].place[0] - place for body in bodies for at in (body, *self.spots.points_of(body))]
@@ -109,6 +111,12 @@ class Linkage:
         if np.abs(b - a).max() > 0.1 * self.size:
             self.front += [line(a, b, FAULT), Shape(arc(0.8 * self.size), HOLE, a)]
         self.front.append(Shape(arc(0.8 * self.size), HOLE, b))
+        self._name(name, (a + b) / 2)
+
+    def _bushing(self, name: str, bushing: Bushing) -> None:
+        """A ring of rubber at the first point, and the pin that it holds at the second."""
+        a, b = (self.spots[end].place for end in bushing.between)
+        self.front += [Shape(arc(1.6 * self.size), RUBBER, a), line(a, b), Shape(arc(0.7 * self.size), HOLE, b)]
         self._name(name, (a + b) / 2)
 
     def _slider(self, name: str, slider: Slider) -> None:

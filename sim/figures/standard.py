@@ -61,16 +61,17 @@ def chosen_figure(result: Result, signals: Sequence[str], start: float | None, e
 
 
 def _by_range(result: Result, unit: str) -> list[str]:
-    """The signals of one unit that are not always zero, widest range first.
+    """The signals of one unit that are not always zero, widest range first. Equals keep their order.
 
     Points on bodies (`rod.tip.x`) are left to the trace, because the bodies themselves are drawn.
+    The load on the frame comes last, as it only sums up the others.
     """
     ranges = {
         name: summary.max - summary.min
         for name, summary in result.signals.items()
         if summary.unit == unit and name.count(".") == 1 and (summary.peak > 0 or _ever_moved(result, name))
     }
-    return sorted(ranges, key=lambda name: -float(f"{ranges[name]:.6g}"))  # equals keep their order
+    return sorted(ranges, key=lambda name: (name.startswith("ground."), -float(f"{ranges[name]:.6g}")))
 
 
 def _ever_moved(result: Result, signal: str) -> bool:

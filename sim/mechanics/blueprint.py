@@ -14,6 +14,7 @@ from sim.inputs.formulas.dimension import Dimension
 from sim.inputs.formulas.values import Quantity
 from sim.mechanics.curve_tables import Form, tabulate
 from sim.mechanics.formulas.logic import add_stop
+from sim.mechanics.frame_load import list_frame_load_last
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
@@ -50,6 +51,7 @@ class Structure(NamedTuple):
             add_probes(system, self.observer(model, signals))
         if stop_when:
             add_stop(reader, stop_when)
+        list_frame_load_last(system)
         return system
 
 

@@ -55,6 +55,8 @@ class Frame(NamedTuple):
 
 
 GROUND = Frame(Vector(0.0, 0.0), 0.0)
+FRAME_SIGNALS = {"ground.fx": "N", "ground.fy": "N", "ground.torque": "N*m"}
+"""The load on the ground, with its units."""
 
 
 class Point(NamedTuple):

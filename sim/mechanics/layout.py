@@ -20,6 +20,7 @@ from sim.mechanics.elements import AnyElement, Element
 from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.formulas.logic import add_logic
 from sim.mechanics.formulas.reading import Reader
+from sim.mechanics.frame_load import add_frame_load
 from sim.mechanics.geometry import Vector
 from sim.mechanics.parts import Body, Ground, Part, Placed
 from sim.mechanics.piecewise import Piecewise
@@ -116,6 +117,7 @@ def declare(system: System, layout: Layout, curves: Mapping[str, Mapping[str, Pi
             raise error.within(f"elements.{name}") from None
     for rod in rods:
         rod.add_forces()
+    add_frame_load(system, layout, gravity)
     system.joint_rates = {name: (at.sliding, at.measure.angular) for name, at in interfaces.items() if at.measure}
     if layout.cycle is not None:
         turn = ElementContext(system, "", placed, interfaces, {}, layout, reader).own_measure(layout.cycle, "cycle")

@@ -28,6 +28,7 @@ class _Group(IntEnum):
     MOTION = auto()
     DETAIL = auto()
     POINT = auto()
+    FRAME = auto()
 
 
 def signals_readout(result: Result) -> Readout:
@@ -109,6 +110,8 @@ def _group(name: str, result: Result) -> _Group:
     def has(*quantities: str) -> bool:
         return any(f"{owner}.{each}" in result.signals for each in quantities)
 
+    if owner == "ground":
+        return _Group.FRAME
     if "." in quantity:
         is_gauge = f"{name.rpartition('.')[0]}.stress" in result.signals
         return _Group.LOAD if is_gauge else _Group.POINT
@@ -120,7 +123,7 @@ def _group(name: str, result: Result) -> _Group:
         return _Group.DRIVE
     if has("gap", "lift"):
         return _Group.CONTACT
-    if has("angle") and has("fx"):  # a pin
+    if has("angle", "dx") and has("fx"):  # a pin or a bushing
         return _Group.JOINT_REACTION if quantity in _LOADS else _Group.DETAIL
     if has("position") and has("velocity"):  # a slider
         return _Group.JOINT_REACTION if quantity in _LOADS else _Group.MOTION

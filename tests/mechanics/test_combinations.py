@@ -52,6 +52,7 @@ ELEMENTS = {
     "mesh": sim.Mesh(between=WHEEL, module=0.003, teeth=(20, 30), friction=0.05),
     "differential": sim.Differential(between=("shaft", "ground", "wheel"), ratio=1.6),
     "pin": sim.Pin(between=("shaft.tip", "link.end")),
+    "bushing": sim.Bushing(between=("shaft.tip", "link.end"), stiffness=2e3, damping=5, torsional_stiffness=0.1),
     "slider": sim.Slider(between=("shaft.tip", "link.end")),
     "sealed chamber": sim.Chamber(between=("ground", "ram"), bore=0.02, length=0.05),
     "supply and orifice": sim.Orifice(between=("line", "cylinder"), area="=1 mm^2 * sin(shaft.angle)"),

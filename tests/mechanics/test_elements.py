@@ -66,6 +66,7 @@ ON_SHAFTS = {
 ON_BODIES = {
     "cylinder": sim.Chamber(between=("arm.middle", "free.b"), bore=0.02, length=0.1),
     "pin": pins(it=("arm.b", "free.a"))["it"],
+    "bushing": sim.Bushing(between=("arm.b", "free.a"), stiffness=2e3, damping=3, torsional_stiffness=0.5),
     "slider": Slider(between=("arm.b", "free.a"), direction=(1, 2)),
     "slot": Slider(between=("arm.b", "free.a"), direction=(1, 2), turns=True),
     "spring": Spring(between=("arm.middle", "free.b"), stiffness=200, damping=1, free_length=0.2),
@@ -169,7 +170,9 @@ def test_the_stored_scenario_and_other_names_give_the_same_motion(mechanism, tmp
     )
     for name, signal in first.signals.items():
         owner, _, rest = name.partition(".")
-        assert second.signals[f"{new[owner]}.{rest}"].final == approx(signal.final, abs=1e-6 * (1 + signal.peak)), name
+        assert second.signals[f"{new.get(owner, owner)}.{rest}"].final == approx(
+            signal.final, abs=1e-6 * (1 + signal.peak)
+        ), name
 
 
 @pytest.mark.parametrize("element", ON_BODIES.values(), ids=ON_BODIES)

@@ -1,6 +1,7 @@
 """The things that act on parts. Each element states its equations once, in `declare`."""
 
 from sim.mechanics.elements.base import Element
+from sim.mechanics.elements.bushing import Bushing
 from sim.mechanics.elements.cam import Cam
 from sim.mechanics.elements.chamber import Chamber
 from sim.mechanics.elements.contact import Contact
@@ -27,6 +28,7 @@ AnyElement = (
     | Differential
     | Pin
     | Slider
+    | Bushing
     | Chamber
     | Supply
     | Orifice
@@ -34,6 +36,7 @@ AnyElement = (
 
 __all__ = [
     "AnyElement",
+    "Bushing",
     "Cam",
     "Chamber",
     "Contact",

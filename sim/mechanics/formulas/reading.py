@@ -15,6 +15,7 @@ from sim.inputs.formulas.values import in_units, with_name
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.formulas.declarations import Latch, State
 from sim.mechanics.formulas.locating import Located, reads_forces
+from sim.mechanics.geometry import FRAME_SIGNALS
 from sim.mechanics.system import Priority, System
 from sim.symbolic.expr import Level, Value
 
@@ -141,7 +142,7 @@ class Reader:
         else:
             owner = name.partition(".")[0]
             undeclared = owner in tables.elements and not any(each.startswith(f"{owner}.") for each in signals)
-            if not undeclared:
+            if not undeclared and name not in FRAME_SIGNALS:
                 raise unknown_name(name, [*tables.parameters, *self._own, "time", *signals])
         raise InputError(
             f'"{name}" is a force, or follows from the forces, and a force cannot depend on a force; read positions, '
