@@ -4,51 +4,21 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
-import h5py
 import numpy as np
 
 from sim.errors import InputError
-from sim.files import Draft, PathName, retrying, saved_as, writing
+from sim.files import Draft, PathName, saved_as, writing
 from sim.interrupts import uninterrupted
 from sim.results import hdf5
 from sim.results.result import Floats, Result
+from sim.results.stored import StoredSamples
 from sim.results.trace_writing import FORMAT_VERSION, write_findings, write_samples
 
 BUFFER = 2_000_000
 """Values gathered before they are written: 16 MB."""
-
-
-class StoredSamples(Mapping[str, Floats]):
-    """Samples that stay on disk. Each look-up opens the file, reads one signal and closes it again."""
-
-    def __init__(self, names: list[str], path: Path) -> None:
-        self._names = dict.fromkeys(names)
-        self.follow(path)
-
-    def follow(self, path: Path) -> None:
-        """Read from `path`, as it is now, from here on."""
-        self._path = path.resolve()
-        self._written = path.stat().st_mtime_ns
-
-    def __getitem__(self, name: str) -> Floats:
-        if name not in self._names:
-            raise KeyError(name)
-        if not self._path.exists() or self._path.stat().st_mtime_ns != self._written:
-            raise InputError("has been replaced or removed since this run wrote it", source=str(self._path))
-        with retrying(lambda: self._path.open("rb")) as raw, h5py.File(raw, "r") as file:
-            return file["signals"][name][()]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
 
 
 class TraceWriter:
