@@ -173,13 +173,15 @@ def _rounding(instant: Instant, symbol: Value) -> float:
 
 
 def _check_determined(instant: Instant, subsystem: Subsystem, joints: Joints | None) -> None:
-    massless = [k for k, mass in enumerate(instant(subsystem.masses)) if not mass]
+    statics = instant.statics
+    held = {statics.system.coordinates[i] for i, node in statics.reduction.nodes.items() if node.holders}
+    massless = [k for k, mass in enumerate(instant(subsystem.masses)) if not mass and subsystem.free[k] not in held]
     loose = None if not massless else joints.unrestrained(massless) if joints else massless[0]
     if loose is not None:
         own = subsystem.free[loose]
         key = "inertia" if own.angular else "mass"
         raise InputError(
             f"is 0, and nothing else fixes how this part {'turns' if own.angular else 'moves'}; "
-            f"give it its {key}, or tie it to another part by a joint or a coupling",
+            f"give it its {key}, or tie it to another part by a joint, a coupling or a damper",
             f"parts.{own.owner}.{key}",
         )

@@ -129,11 +129,5 @@ class ForceSet:
 
 
 def _signs_of_reactions(system: System) -> dict[Expr, Value]:
-    """The flags that say which way a reaction acts, as a lossy coupling has one. A run finds them by switching."""
-    signs = {}
-    for switch in system.switches:
-        if switch.priority == Priority.FORCE and len(switch.sets) == 1:
-            ((flag, after),) = switch.sets.items()
-            if after is 1 - flag:
-                signs[flag] = less(0.0, Substitution({flag: 1.0})(switch.guard))
-    return signs
+    """The modes that say which way a reaction acts, as a lossy coupling has one. A run finds them by pivoting."""
+    return {side: 2 * less(0.0, load) - 1 for side, load in system.signs.items()}

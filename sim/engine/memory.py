@@ -35,12 +35,15 @@ class Memory:
             setattr(self._header, name, count)
 
         guards, signals, powers = counts["guards"], counts["signals"], counts["powers"]
+        all_guards = guards + counts["impact_guards"]
         state, full = layout.size, layout.size + layout.derivatives
         controlled = counts["controlled"]
         registers = {
             "now": 1, "state": controlled, "errors": controlled, "tangents": layout.derivatives, "noise": state,
             "signal_values": LANES * banks, "guard_values": guards, "power_values": powers,
-            "projected": layout.first_order + 1, "impact_guard_values": counts["impact_guards"], "energy": 1,
+            "projected": layout.first_order + 1, "energy": 1,
+            "sizes": layout.first_order, "present": all_guards, "least_noise": all_guards, "artificial": 1,
+            "probing": 1,
             "totals": powers, "impulses": signals,
             "stage_sums": 3 * state, "dense": state,
             "unperturbed": LANES * banks + guards, "shapes": guards, "columns": LANES * (banks + 2),
@@ -52,7 +55,8 @@ class Memory:
             "unit": state,
             **dict.fromkeys(("origin", "scale", "group_scale", "noise_floor"), controlled),
             **dict.fromkeys(("first_felt", "swing", "rounding", "clearest"), controlled),
-            "guard_sizes": guards, "guard_noise": guards, "hysteresis": guards, "due": guards, "firings": guards,
+            "guard_sizes": guards, "guard_noise": guards, "firings": guards,
+            "relaxed": all_guards, "hysteresis": all_guards, "due": all_guards,
             "steps_after": 2 * guards, "window": data.WINDOW_COLUMNS * signals,
         }  # fmt: skip
         for name, count in registers.items():

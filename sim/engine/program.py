@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
 
 import numpy as np
 
@@ -12,17 +11,17 @@ from sim.engine.implicit import Tangent
 from sim.engine.legend import Legend
 from sim.engine.memory import Memory, aligned
 from sim.engine.specialisation import Specialisation
+from sim.engine.switch_tables import SwitchTables
 from sim.engine.tapes import HOT, Outputs, lay_out_tapes
 from sim.kernel import data
 from sim.kernel.tape import LANES
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.equations import Equations
 from sim.mechanics.felt import components, felt_quantities
-from sim.mechanics.system import EventRecord, Priority, Signal, Switch
+from sim.mechanics.system import Signal
 from sim.symbolic.calculus import Derivative
-from sim.symbolic.expr import Value, select, total
+from sim.symbolic.expr import Value, total
 
-_SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
 _MOST_CYCLE_SIGNALS = 200
 
 Names = Sequence[str] | None
@@ -35,30 +34,30 @@ class Program:
     def __init__(self, structure: Structure, redundant: bool, per_cycle: Names, measured: Names) -> None:
         self.equations = Equations(structure.trace(), redundant)
         self.system = system = self.equations.system
-        self.switches = sorted(system.switches, key=lambda switch: switch.priority)
-        self.records: list[EventRecord] = []
+        self._tables = tables = SwitchTables(self.equations)
+        self.switches, self.records = tables.switches, tables.records
         free = self.equations.free
         self._state = [*(own.position for own in free), *(own.velocity for own in free)]
         self._state += [state.value for state in system.states]
         self.layout = data.StateLayout.of(len(free), len(system.states))
         self.felt = felt_quantities(system, self.equations.reduction)
         self._number_signals(per_cycle, measured)
-        self._impact_switches = sorted(system.impact_switches, key=lambda switch: switch.priority)
         self.memory = Memory(
             self.layout,
             controlled=len(self._state) + len(self.felt),
             guards=len(self.switches),
-            impact_guards=len(self._impact_switches),
+            impact_guards=len(tables.impact_switches),
             signals=len(self._signals),
             powers=len(system.integrals),
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
+            nodes=len(self.equations.reduction.nodes),
             constrained=int(bool(self.equations.reduction.constraints)),
         )
         self._group(components(system))
         self._list_magnitudes()
         self._inputs = self._place_inputs()
-        self._outputs: dict[int, Outputs] = {data.ASSIGN: [], data.IMPACT: []}
-        self._list_switches()
+        self._add_impulses_to_signals()
+        self._outputs = tables.lay_out(self.memory, self._inputs)
         self._list_outputs()
         self.tapes = lay_out_tapes(self._outputs, self._inputs, self._state, self.memory)
         self.specialisation = Specialisation(self.tapes, HOT, self.layout, self.memory.address)
@@ -125,63 +124,23 @@ class Program:
     def _place_inputs(self) -> dict[Value, int]:
         system, memory = self.system, self.memory
         inputs: dict[Value, int] = {system.time: memory.address("now")}
+        sizes = [*(own.travel for own in self.equations.free), *(own.speed for own in self.equations.free)]
+        inputs |= {symbol: memory.address("sizes", k) for k, symbol in enumerate(sizes)}
         inputs |= dict(zip(system.parameters, memory.add("parameters", len(system.parameters)), strict=True))
         inputs |= dict(zip(system.modes, memory.add("modes", len(system.modes)), strict=True))
         inputs |= {symbol: memory.address("totals", k) for k, symbol in enumerate(system.integrals)}
+        inputs |= {system.artificial: memory.address("artificial"), system.probing: memory.address("probing")}
         changes = {symbol: system.unknown() for symbol in self._state}
         self._change = Derivative(changes)
         inputs |= {symbol: memory.address("errors", k) for k, symbol in enumerate(changes.values())}
         return inputs | {symbol: memory.address("state", k) for k, symbol in enumerate(self._state)}
 
-    def _guard(self, switch: Switch) -> Value:
-        return self.equations(select(switch.when, switch.guard, data.OFF))
-
-    def _list_switches(self) -> None:
-        """Each value that a switch assigns or records gets a register, which ASSIGN or IMPACT fills."""
-        system, memory, solve = self.system, self.memory, self.equations
-        registers: dict[tuple[int, Value], int] = {}
-
-        def register(tape: int, value: Value) -> int:
-            if (tape, value) not in registers:
-                registers[tape, value] = memory.add_register()
-                self._outputs[tape].append((registers[tape, value], value))
-            return registers[tape, value] // LANES
-
-        listed = [(switch, data.ASSIGN) for switch in self.switches]
-        listed += [(switch, data.IMPACT) for switch in self._impact_switches]
-        listed += [(system.impact_begins, data.ASSIGN), (system.impact_ends, data.IMPACT)]
-        moves, records = [], []
-        for switch, tape in listed:
-            sets = {self._inputs[to]: solve(value) for to, value in switch.sets.items()}
-            if switch is system.impact_ends:
-                sets |= self._impulses_of_signals()
-            moves.append([(to // LANES, register(tape, value)) for to, value in sets.items()])
-            for record in switch.records:
-                values = (record.when, record.speed, record.impulse)
-                records.append([*(register(tape, solve(value)) for value in values), bool(record.fault)])
-                self.records.append(record)
-        memory.set_tables(
-            effects=[
-                data.STARTS_IMPACT if s.impacts else data.NEW_CYCLE if s.ends_cycle else data.PLAIN
-                for s in self.switches
-            ],
-            softness=np.array(
-                [1.0 if s.priority >= Priority.FORCE and not s.ends_cycle else _SHARP for s in self.switches]
-            ),
-            first_move=[0, *accumulate(map(len, moves))],
-            moves=[pair for some in moves for pair in some],
-            first_record=[0, *accumulate(len(switch.records) for switch, _ in listed)],
-            records=records,
-        )
-
-    def _impulses_of_signals(self) -> dict[int, Value]:
-        sets = {}
+    def _add_impulses_to_signals(self) -> None:
         for k, signal in enumerate(self._signals):
             if signal.impulse:
                 so_far = self.system.unknown()
                 self._inputs[so_far] = self.memory.address("impulses", k)
-                sets[self._inputs[so_far]] = so_far + signal.impulse
-        return sets
+                self.system.impact_ends.sets[so_far] = so_far + signal.impulse
 
     def _list_outputs(self) -> None:
         system, memory, solve, outputs = self.system, self.memory, self.equations, self._outputs
@@ -190,12 +149,11 @@ class Program:
             return [(memory.address(name, k), value) for k, value in enumerate(values, first)]
 
         outputs[data.OBSERVE] = [
-            *stored_in("guard_values", map(self._guard, self.switches)),
+            *stored_in("guard_values", map(self._tables.guard, self.switches)),
             *stored_in("signal_values", (signal.value for signal in self._signals)),
             *stored_in("power_values", map(solve, system.integrals.values())),
         ]
         outputs[data.ASSIGN] += stored_in("energy", [solve(total(system.stored))])
-        outputs[data.IMPACT] += stored_in("impact_guard_values", map(self._guard, self._impact_switches))
         derivatives = [*(own.acceleration for own in solve.free), *(state.derivative for state in system.states)]
         self._derivatives = list(map(solve, derivatives))
         outputs[data.RHS] = list(enumerate(self._derivatives, memory.address("stage") + self.layout.size))

@@ -28,7 +28,7 @@ class Statics:
 
     def __init__(self, structure: Structure) -> None:
         self.system = system = structure.trace()
-        self.reduction = reduction = complete(system)
+        self.reduction = reduction = complete(system).reduction
         self.free = [system.coordinates[i] for i in reduction.free]
         self.column = {index: k for k, index in enumerate(reduction.free)}
         self.lock = threading.RLock()
@@ -62,7 +62,8 @@ class Statics:
     @cached_property
     def subsystems(self) -> list[Subsystem]:
         with self.lock:
-            rows = self.reduction.constraints + self.system.pinned
+            held = {node.balance for node in self.reduction.nodes.values() if node.holders}  # the run balances these
+            rows = [row for row in self.reduction.constraints if row not in held] + self.system.pinned
             return [Subsystem(self, component) for component in components(self.system, rows)]
 
     @cached_property

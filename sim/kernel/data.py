@@ -44,7 +44,7 @@ CLOCK = 1  # what RHS and FELT need that depends on time alone
 RHS = 2  # the right-hand side, which gives the derivatives; the only narrow tape
 OBSERVE = 3  # guards, signals and powers
 PROJECT = 4  # one step of Newton's method back to the constraints
-ASSIGN = 5  # the values that switches assign, and the stored energy
+ASSIGN = 5  # the guards at one instant, the values that switches assign, and the stored energy
 IMPACT = 6  # impulses, the guards that choose which contacts carry them, and the velocities that result
 FELT = 7  # what the elements feel, and the errors that those of the state make in it
 ATTEMPT, DENSE_OUTPUT, SPECIALISED = range(8, 11)  # in `specialised`, the unrolled stages follow the tapes
@@ -53,10 +53,13 @@ ATTEMPT, DENSE_OUTPUT, SPECIALISED = range(8, 11)  # in `specialised`, the unrol
 RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
 
 # What a switch does beyond its assignments
-PLAIN, STARTS_IMPACT, NEW_CYCLE = range(3)
+PLAIN, PIVOT, CONCLUSION, STARTS_IMPACT, NEW_CYCLE = range(5)
 
-# `pending`, where it is not a switch
-NOTHING, START = -1, -2
+# The switches that have no guard, which follow all others
+IMPACT_BEGINS, IMPACT_ENDS, RESTART, IMPACT_RESTART, JAM = range(5)
+
+# In the place of a switch
+NOTHING, START, NO_SOLUTION = -1, -2, -3
 
 OFF = 1e30
 """The value of a guard that does not apply in the present modes."""
@@ -73,21 +76,22 @@ class Data:
     derivatives: int
     controlled: int  # the entries of the state, and what the elements feel
     guards: int
-    impact_guards: int  # their switches follow the G others; then come those that begin and end an impact
+    impact_guards: int  # I of them, which follow the G others
     signals: int
     banks: int
     powers: int
     cycle_signals: int  # how many signals, from the first on, are kept for each cycle
     constrained: int
+    nodes: int  # how many massless coordinates follow from a balance of forces
     rows: Rows  # all tapes, end to end
     tapes: Ints  # where each starts in `rows`
     specialised: Ints  # the address of each tape's own machine code, or 0
-    effects: Ints  # per switch: PLAIN, STARTS_IMPACT or NEW_CYCLE
+    effects: Ints  # per switch: PLAIN, or another of its kind above
     first_move: Ints  # per switch: where its assignments start in `moves`
     moves: Ints  # pairs of registers: to, from
     first_record: Ints  # per switch: where its event records start in `records`
     records: Ints  # registers of the condition, the speed and the impulse; and whether it ends the run
-    softness: Floats  # (G,) the fraction of the tolerance by which a guard may be overrun
+    softness: Floats  # (G + I,) the fraction of the tolerance by which a guard may be overrun
     group: Ints  # (C,) for each, the first one that has its unit and is connected to it
     greatest_scale: Floats  # (C,) 1 rad for an angle, so that a shaft's last turn is followed as closely as its first
     signal_group: Ints  # (S,) as `group`
@@ -122,7 +126,11 @@ class Data:
     guard_values: Wide  # (G,)
     power_values: Wide  # (P,)
     projected: Wide  # (2n + 1,) from PROJECT: positions, velocities, and the greatest residual beyond rounding
-    impact_guard_values: Wide  # (impact_guards,) from IMPACT
+    sizes: Wide  # (2n,) for ASSIGN and IMPACT: the `group_scale` of each position and velocity
+    present: Wide  # (G + I,) from those two: the guards at the present instant
+    least_noise: Wide  # (G + I,) and the part of their noise that no perturbation of the state shows
+    probing: Wide  # (1,) flags for the lanes in which PROJECT estimates the condition
+    artificial: Wide  # (1,) the artificial variable of Lemke's method, which is otherwise 0
     energy: Wide  # (1,) from ASSIGN
     totals: Wide  # (P,) the integral of each power; impacts add their work
     impulses: Wide  # (S,) what impacts have added to the integral of each signal since the last fold
@@ -206,8 +214,9 @@ class Data:
 
     # Written by the switches
     pending: int  # the switch that ended the last step, and has not fired yet
-    hysteresis: Floats  # (G,) how far below zero a guard is still taken for zero
-    due: Ints  # (G,) whether a guard was falling as the last step ended
+    relaxed: Floats  # (G + I,) the guards where the artificial variable stands
+    hysteresis: Floats  # (G + I,) how far below zero a guard is still taken for zero
+    due: Ints  # (G + I,) whether a guard was falling as the last step ended
     firings: Ints  # (G,)
     steps_after: Floats  # (G, 2) the step that suited after a switch's last even and odd firing
     learning: int  # the entry of `steps_after` that the next step fills in, or -1

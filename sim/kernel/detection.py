@@ -70,7 +70,7 @@ def _guard_fit_error(d: Data) -> float:
 def fit_error(d: Data, of_guards: bool) -> float:
     """How far the guards, or else the signals, are from being resolved, as a multiple of what is allowed."""
     worst = _guard_fit_error(d) if of_guards else signals.fit_error(d)
-    if worst <= 1:
+    if worst <= (1.0 if d.steps % 16 else 0.3):  # noise that just passes would shorten every step, without end
         return worst
     _measure_noise(d)
     return _guard_fit_error(d) if of_guards else signals.fit_error(d)
@@ -109,9 +109,10 @@ def find_crossing(d: Data) -> Crossing:
     k, fraction = _first_crossing(d)
     if k == NOTHING:
         return Crossing(k, False, 0.0, 0.0, 0.0)
-    if 0 < fraction < 0.02 and _FIT_ROUNDING * highest(magnitude(d.guard_values[k])) > d.hysteresis[k]:
+    early = 0 < fraction < 0.02 and d.hysteresis[k] > 0  # with no noise, nothing has moved, and it crosses at once
+    if early and _FIT_ROUNDING * highest(magnitude(d.guard_values[k])) > d.hysteresis[k]:
         return Crossing(k, False, 0.0, 0.0, 0.04)  # the guard's later values would drown its root in their rounding
-    if 0 < fraction < 0.02 and _outgrown(d):
+    if early and _outgrown(d):
         return Crossing(k, False, 0.0, 0.0, 0.04)
     real, level, slope = _refine_root(d, k, fraction)
     late = _overshot(d) and d.observed * d.h_old > 1e-9 * (d.t + d.least_time)

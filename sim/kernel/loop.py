@@ -20,12 +20,13 @@ from sim.kernel.data import (
     START,
     Data,
 )
+from sim.kernel.guards import evaluate
 from sim.kernel.interpreter import run
 from sim.kernel.jit import compiled, inlined
 from sim.kernel.pointers import data_at
 from sim.kernel.state import broadcast
 from sim.kernel.stepper import step_factor
-from sim.kernel.switches import measure_hysteresis, settle
+from sim.kernel.switches import settle
 
 _RUNAWAY_SPEED = 1e20  # m/s or rad/s
 _BURST = 4096  # so many switches...
@@ -142,7 +143,7 @@ def _limit(d: Data) -> float:
 def _step(d: Data) -> int:
     """Take one step, up to the first switch if there is one in it."""
     if d.steps % _NOISE_EVERY == _NOISE_EVERY - 1:
-        measure_hysteresis(d)
+        evaluate(d, ASSIGN)
         signals.raise_floors(d)
     limit = _limit(d)
     across, h_before, d.rejections = singular.step_across(d), d.h_old, -1
@@ -211,7 +212,7 @@ def _take_part(d: Data) -> None:
     if not d.remaining:
         accuracy.update_scales(d, False)
         singular.move_on(d, True)
-        measure_hysteresis(d)
+        evaluate(d, ASSIGN)
 
 
 @inlined

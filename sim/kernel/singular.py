@@ -19,7 +19,7 @@ from sim.kernel.lanes import higher_of, highest, magnitude, muladd, spread
 from sim.kernel.pointers import lanes_of
 
 _PERTURBATION = 1e-10  # of each coordinate's error scale
-_PERTURBED = np.array([[0.0] + [1.0] * 7])
+_PROBES = np.array([[0.0] + [1.0] * 7, [0.0] * 2 + [1.0] * 6])  # the lanes that probe, and those that are perturbed
 _ALARM = 6.0  # times the usual condition estimate
 _AMPLIFIED_ROUNDING = 1000 * ROUNDING  # the stages nearest the pole, and the error estimate, magnify it further
 
@@ -38,12 +38,14 @@ def _greatest(d: Data, first: int, last: int, y: Floats) -> float:
 def close_step(d: Data, end: float) -> bool:
     """Project `y_new`, and estimate the condition in the spare lanes. Returns whether the step may end there."""
     state.broadcast(d, d.y_new, end)
-    state.perturb(d, spread(0.0), lanes_of(_PERTURBED, 0) * (_PERTURBATION / d.tolerance))
+    state.perturb(d, spread(0.0), lanes_of(_PROBES, 1) * (_PERTURBATION / d.tolerance))
+    d.probing[0] = lanes_of(_PROBES, 0)
     residual = projection.correct(d)
+    d.probing[0] = spread(0.0)
     moved, fastest = spread(0.0), 0.0
     for i in range(d.velocities, d.first_order):
         if d.unit[i]:
-            moved = higher_of(moved, magnitude(d.state[i] - d.state[i][0]) / d.unit[i])
+            moved = higher_of(moved, magnitude(d.state[i] - d.state[i][1]) * lanes_of(_PROBES, 1) / d.unit[i])
             fastest = max(fastest, max(abs(d.y_new[i]), state.uncertainty(d, i) / d.tolerance) / d.unit[i])
     d.condition_new = max(highest(moved) / (_PERTURBATION * fastest + 1e-300), 1.0)
     closed = (residual < projection.CLOSED and d.condition_new < projection.ILL_CONDITIONED) or projection.project(d, 1)

@@ -25,8 +25,10 @@ class NormalContact(NamedTuple):
     engaged: Value
     constraint: Constraint | None = None
     """A rigid contact's constraint."""
+    near: Value = 0.0
+    """Whether a rigid contact takes part in the impact that is being solved."""
     engages: tuple[Switch, ...] = ()
-    """The switches at which it starts to push, other than in an impact."""
+    """The switches at which a compliant contact starts to push."""
 
 
 class JointInterface(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sim.symbolic.calculus import Derivative
-from sim.symbolic.expr import Value, cos, hypot, sin
+from sim.symbolic.expr import Value, cos, hypot, select, sin
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ class Vector:
 
     @property
     def unit(self) -> Vector:
-        return self * (1.0 / self.length)
+        """Zero for the zero vector, as between a journal and its bore while they are concentric."""
+        return self * select(self.length, 1.0 / self.length, 0.0)
 
 
 class Frame(NamedTuple):

@@ -11,15 +11,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sim.mechanics.reduction import Reduction
+from sim.mechanics.scales import Scales
 from sim.mechanics.system import Constraint
 from sim.symbolic.calculus import Derivative, Substitution, gradient, symbols_in
 from sim.symbolic.expr import Expr, Value, total
 from sim.symbolic.linear import Factors, Matrix
 
-# Constraints that may repeat each other are regularised by this fraction. That picks the least reactions of all that
-# fit, whatever the order of the joints. Each iterative refinement multiplies the error by as much.
-_REGULARISATION = 1e-9
+# Each pass of iterative refinement multiplies the error of the regularisation by its own small fraction.
 _REFINEMENTS = 3
 # Friction in a pin grows with the length of the reaction. Newton's method squares its error in each pass.
 _NEWTON_PASSES = 3
@@ -33,32 +31,31 @@ class ConstraintEquation(NamedTuple):
     residual: Value
 
 
+Equations = dict[Constraint, ConstraintEquation]
+
+
 class KKTSystem:
-    def __init__(self, reduction: Reduction, redundant: bool) -> None:
-        self._reduction = reduction
+    def __init__(self, scales: Scales, redundant: bool) -> None:
+        self._reduction = reduction = scales.reduction
         self._coordinates = reduction.system.coordinates
         place = {index: k for k, index in enumerate(reduction.free)}
-        entries = {row: {place[i]: s for i, s in reduction.entries(row).items()} for row in reduction.constraints}
-        self._jacobian = {row: found for row, found in entries.items() if found or row.switched}
-        self._soft = {row for row in self._jacobian if redundant or row.switched} if len(self._jacobian) > 1 else set()
+        rows = [row for row in reduction.constraints if not scales.driven(row)]
+        self._jacobian = {row: {place[i]: s for i, s in reduction.entries(row).items()} for row in rows}
         self._masses = [self._coordinates[i].mass for i in reduction.free]
-        self._augmentation = {row: self._augmentation_for(found) for row, found in self._jacobian.items()}
-
-    def _augmentation_for(self, entries: dict[int, Value]) -> Value:
-        """Augmented Lagrangian: adding b J'(J x + residual), which is 0, gives a massless coordinate a pivot."""
-        massless = [k for k in entries if not self._masses[k]]
-        if not massless:
-            return 0.0
-        angular = all(self._coordinates[self._reduction.free[k]].angular for k in massless)
-        massive = [each for each in self._coordinates if each.mass]
-        alike = [each for each in massive if each.angular == angular] or massive
-        return total(each.mass for each in alike) / len(alike) if alike else 1.0
+        self._softness, self._augmentation = {}, {}
+        for row, entries in self._jacobian.items():
+            soft = self._softness[row] = scales.softness(row) if redundant or row.switched else 0.0
+            # Augmented Lagrangian: adding b J'(J x + residual), which is 0, gives a massless coordinate a pivot.
+            # It also makes a light part as hard to move as its load, so that one regularisation suits both.
+            augmented = soft or not all(self._masses[k] for k in entries)
+            self._augmentation[row] = 1 / scales.mobility(row) if augmented else 0.0
 
     def solve(
         self,
         loads: Sequence[tuple[Value, Value]],
-        equations: dict[Constraint, ConstraintEquation],
+        equations: Equations,
         unknowns: Sequence[Expr],
+        refined: bool = True,
     ) -> dict[Expr, Value]:
         """The value of each free coordinate's entry in `unknowns`, and of every reaction."""
         reduction = self._reduction
@@ -68,7 +65,7 @@ class KKTSystem:
         found: dict[Expr, Value] = {equations[row].reaction: 0.0 for row in idle}
         names = [unknowns[i] for i in reduction.free] + [equations[row].reaction for row in self._jacobian]
         free_forces = [Substitution(found)(forces[i]) if idle else forces[i] for i in reduction.free]
-        found |= dict(zip(names, self._solve_free(free_forces, equations), strict=True))
+        found |= dict(zip(names, self._solve_free(free_forces, equations, refined), strict=True))
 
         # The reaction that drives a prescribed coordinate is what its own balance lacks.
         for index, row in reversed(reduction.prescribed.items()):
@@ -79,24 +76,24 @@ class KKTSystem:
             found[reaction] = lacking / at_zero(Derivative({reaction: 1.0})(forces[index]))
         return found
 
-    def _solve_free(self, forces: list[Value], equations: dict[Constraint, ConstraintEquation]) -> list[Value]:
+    def _solve_free(self, forces: list[Value], equations: Equations, refined: bool) -> list[Value]:
         count = len(forces)
         columns = {equations[row].reaction: count + k for k, row in enumerate(self._jacobian)}
         slopes = [gradient(force, columns) for force in forces]
         linear = columns.keys().isdisjoint(symbols_in(*(slope for row in slopes for slope in row.values())))
         solution: list[Value] = [0.0] * (count + len(columns))
-        for _ in range(1 if linear else _NEWTON_PASSES):
+        for left in reversed(range(1 if linear else _NEWTON_PASSES)):
             about = Substitution({reaction: solution[column] for reaction, column in columns.items()})
             tangents = [{column: about(slope) for column, slope in row.items()} for row in slopes]
             rest = [
                 about(force) - total(slope * solution[column] for column, slope in row.items())
                 for force, row in zip(forces, tangents, strict=True)
             ]
-            solution = self._solve_linear(rest, tangents, equations)
+            solution = self._solve_linear(rest, tangents, equations, refined or left > 0)
         return solution
 
     def _solve_linear(
-        self, forces: list[Value], slopes: list[dict[int, Value]], equations: dict[Constraint, ConstraintEquation]
+        self, forces: list[Value], slopes: list[dict[int, Value]], equations: Equations, refined: bool
     ) -> list[Value]:
         """An inactive constraint keeps its place in the matrix, and says only that its reaction is zero."""
         count, known = len(forces), self._reduction.known
@@ -116,16 +113,13 @@ class KKTSystem:
                     matrix[k][j] = matrix[k].get(j, 0.0) + augmentation * (entry * other)
 
         softness: dict[int, Value] = {}
-        for k, ((row, entries), active) in enumerate(zip(self._jacobian.items(), actives, strict=True), count):
-            give = 1e-20 if row.switched else 0.0  # a brake on a part that a motor drives has no other pivot
-            if row in self._soft:
-                give += _REGULARISATION * total(entry * entry / matrix[j][j] for j, entry in entries.items())
-                softness[k] = give * active
-            matrix[k][k] = active - 1 - give * active
+        for k, (row, active) in enumerate(zip(self._jacobian, actives, strict=True), count):
+            softness[k] = self._softness[row] * active
+            matrix[k][k] = active - 1 - softness[k]
 
         after = {k: set(entries) for k, entries in enumerate(self._jacobian.values(), count)}
         factors = Factors(matrix, after)
         solution = factors.solve(right)
-        for _ in range(_REFINEMENTS - 1 if softness else 0):
+        for _ in range(_REFINEMENTS - 1 if refined and any(softness.values()) else 0):
             solution = factors.solve([b - softness.get(k, 0.0) * solution[k] for k, b in enumerate(right)])
         return solution

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from sim.mechanics.nodes import find_nodes
 from sim.mechanics.system import Constraint, System
-from sim.symbolic.calculus import Derivative, Substitution, symbols_in
-from sim.symbolic.expr import Expr, Level, Value
+from sim.symbolic.calculus import Substitution, symbols_in
+from sim.symbolic.expr import Expr, Value
 
 
 class Reduction:
@@ -29,7 +30,11 @@ class Reduction:
         while len(left := [row for row in self.constraints if not self._eliminate(row)]) < len(self.constraints):
             self.constraints = left
         self.free = [i for i in range(len(system.coordinates)) if i not in self.prescribed]
-        self._hold_massless_nodes()
+        self.nodes = find_nodes(system, self.free, self.jacobians)
+        for node in self.nodes.values():
+            self.jacobians[node.balance] = system.jacobian(node.balance.rate)
+            self.constraints.append(node.balance)
+            system.constraints.append(node.balance)
         for state in system.states:
             self.known.values[state.derivative] = self.known(state.rate)
 
@@ -59,26 +64,6 @@ class Reduction:
 
     def _never_zero(self, entry: Value) -> bool:
         return type(entry) is not Expr or (-entry if entry.op == "neg" else entry) in self._parameters
-
-    def _hold_massless_nodes(self) -> None:
-        """Where only linear springs and dampers meet with no mass, the balance of their forces is a constraint."""
-        system = self.system
-        bound = {i for row in system.constraints for i in self.jacobians[row]}
-        nodes = [i for i in self.free if not system.coordinates[i].mass and i not in bound]
-        forces = system.forces([(load.rate, load.force) for load in system.loads]) if nodes else []
-        for index in nodes:
-            own, force = system.coordinates[index], forces[index]
-            damping, stiffness = (Derivative({symbol: 1.0})(force) for symbol in (own.velocity, own.position))
-            slope = damping or stiffness
-            switching = any(symbol in system.modes for symbol in symbols_in(force))
-            if not slope or switching or getattr(slope, "level", Level.SETTING) > Level.SETTING:
-                continue
-            gap = None if damping else force / slope
-            rate = force / slope if damping else system.rate(gap)
-            row = Constraint(own.owner, gap, rate, system.unknown(), system.unknown())
-            self.jacobians[row] = system.jacobian(rate)
-            self.constraints.append(row)
-            system.constraints.append(row)
 
 
 def _steady_point_masses(system: System) -> list[Constraint]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -25,6 +25,9 @@ class Coordinate:
     """The velocity before an impact."""
     jump: Expr
     """The change of velocity in an impact."""
+    travel: Expr
+    """This and `speed` are the sizes of the motion so far, of all that is connected to it. Only switches know them."""
+    speed: Expr
     frequency: Value = 0.0
     """Of a mode of an elastic part; 0 for a rigid motion."""
 
@@ -58,10 +61,14 @@ class Constraint:
     active: Value = 1.0
     in_impact: Value = 1.0
     target: Value = 0.0
+    spare: Value = 0.0
+    """What Lemke's method adds to its acceleration, or in an impact to its rate."""
     drives: bool = False
     """Whether its work is put into the mechanism, as a motor's is."""
     kinks: bool = False
     """Whether its Jacobian can jump, as at a cam's corner."""
+    ideal: bool = False
+    """Whether it does no work although it is switched."""
 
     @property
     def switched(self) -> bool:
@@ -70,7 +77,7 @@ class Constraint:
     @property
     def works(self) -> bool:
         """Whether its impulse can do work, which that of an ideal joint cannot."""
-        return self.drives or self.kinks or (self.switched and bool(self.in_impact))
+        return self.drives or self.kinks or (self.switched and bool(self.in_impact) and not self.ideal)
 
 
 class Load(NamedTuple):
@@ -89,7 +96,7 @@ class Priority(IntEnum):
 
     SHAPE = 0  # corners of curves, and the sides of positions and velocities
     TOUCH = 1
-    FORCE = 2  # choices that depend on reactions and accelerations
+    FORCE = 2  # pivots: choices that depend on reactions and accelerations, each of which undoes itself
     COMMIT = 3  # what may be concluded once the forces agree
     REPORT = 4
 
@@ -119,6 +126,8 @@ class Switch:
     impacts: bool = False
     """Whether velocities may have to jump, so that an impact follows."""
     ends_cycle: bool = False
+    noise: Value = 0.0
+    """The least hysteresis of the guard."""
 
 
 class Signal(NamedTuple):
@@ -157,16 +166,24 @@ class System:
         self.modes: dict[Expr, Value] = {}  # with the value of each at the start, from the state
         self.constraints: list[Constraint] = []
         self.loads: list[Load] = []
+        self.passive: set[str] = set()  # contacts and frictions, whose loads switch but only ever resist
         self.switches: list[Switch] = []
         self.impact_begins = Switch("")
         self.impact_switches: list[Switch] = []
         self.impact_ends = Switch("")
         self.restitution_scale = self.graph.symbol(Level.SETTING)  # the fraction of restitution that an impact allows
         self.modes[self.restitution_scale] = self.impact_begins.sets[self.restitution_scale] = 1.0
-        self.rest_threshold = self.graph.symbol(Level.SETTING)  # the speed of a touch too slight to bounce
-        self.modes[self.rest_threshold] = self.impact_begins.sets[self.rest_threshold] = 0.0
-        self.touches = self.graph.symbol(Level.SETTING)  # how many contacts take part in an impact
-        self.modes[self.touches] = self.impact_begins.sets[self.touches] = 0.0
+        self.artificial = self.graph.symbol(Level.SETTING)  # of Lemke's method
+        self.modes[self.artificial] = 0.0
+        self.signs: dict[Expr, Value] = {}  # modes that pivots keep at the sign of a load made of reactions
+        self.restart = Switch("")  # to the modes from which that starts
+        self.impact_restart = Switch("")
+        self.jammed = self.graph.symbol(Level.SETTING)  # whether an impact is a jam
+        self.modes[self.jammed] = self.impact_ends.sets[self.jammed] = 0.0
+        self.jam = Switch("", sets={self.jammed: 1.0}, impacts=True)
+        self.joints_can_jam = False
+        self.laws: list[Callable[[Any], None]] = []  # each adds its switches, given the `Scales` of the whole
+        self.probing = self.unknown()  # whether a projection only serves to estimate its condition
         self.signals: dict[str, Signal] = {}
         self.stored: list[Value] = []
         self.integrals: dict[Expr, Value] = {}  # with the integrand of each
@@ -185,7 +202,7 @@ class System:
     @property
     def impacts(self) -> bool:
         """Whether there can be impacts."""
-        return any(switch.impacts for switch in self.switches)
+        return self.joints_can_jam or any(switch.impacts for switch in self.switches)
 
     @property
     def following_modes(self) -> dict[Expr, Value]:
@@ -200,7 +217,7 @@ class System:
         return self.graph.symbol(Level.STATE)
 
     def coordinate(self, owner: str, mass: Value, start: Value, angular: bool) -> Coordinate:
-        new = Coordinate(owner, angular, mass, start, *(self.unknown() for _ in range(5)))
+        new = Coordinate(owner, angular, mass, start, *(self.unknown() for _ in range(7)))
         self._velocities[new.velocity] = len(self.coordinates)
         self.coordinates.append(new)
         self.rate.rates |= {new.position: new.velocity, new.velocity: new.acceleration}

@@ -99,7 +99,7 @@ def rounding_scale(value: Value) -> Value:
             case "add" | "sub" | "neg":
                 sizes[expr] = total(terms)
             case "mul":
-                sizes[expr] = terms[0] * terms[1]
+                sizes[expr] = terms[0] * abs(expr.args[1]) + abs(expr.args[0]) * terms[1]
             case "sin" | "cos":
                 sizes[expr] = 1.0
             case _:

@@ -45,15 +45,6 @@ def test_a_torque_on_a_point_mass_is_refused():
         Mechanism(parts={"ball": Body(mass=1)}, elements={"spin": Force(between=("ground", "ball"), value=1)}).run()
 
 
-def test_a_rigid_contact_on_a_massless_plate_is_refused():
-    elements = {
-        "bed": Spring(between=("ground", "plate"), stiffness=100),
-        "face": Contact(between=("plate", "tup"), restitution=0),
-    }
-    with pytest.raises(InputError, match=r"plate\.mass"):
-        Mechanism(parts={"plate": Mass(mass=0), "tup": Mass(mass=1, velocity=-1)}, elements=elements).run()
-
-
 def test_links_left_in_one_line_are_closed_with_a_warning():
     result = four_bar(0, 0).run(duration=0.01)
     assert cos(result["rocker.angle"][0]) == approx((0.35**2 - 0.2**2 - 0.25**2) / (2 * 0.2 * 0.25))

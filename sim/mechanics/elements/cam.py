@@ -91,6 +91,7 @@ class Cam(Coupling):
     def warnings(self, review: Review) -> Iterator[str]:
         yield from table_warnings(self.spans, self.advance, review.units.position)
         yield from self._impact_warnings(review)
+        yield from super().warnings(review)
         if shape := self.shape():
             yield from shape.warnings()
             mounting = Mounting(review.layout, self.between, shape.follower, self.roller)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -9,7 +10,8 @@ from pydantic import model_validator
 from sim.errors import InputError
 from sim.inputs.fields import Length, Number, SpringRate, Travel, Viscosity, field
 from sim.mechanics.context import ElementContext, JointInterface, axis
-from sim.mechanics.elements.base import Acting, Direction
+from sim.mechanics.elements.base import Acting, Direction, Review
+from sim.mechanics.elements.jumps import jam_warnings
 from sim.mechanics.laws.compliant import Surface, compliant_contact
 from sim.mechanics.laws.rigid import rigid_contact
 from sim.symbolic.expr import Value, maximum
@@ -78,6 +80,9 @@ class Contact(Acting):
             context.interfaces[context.owner] = JointInterface(
                 None, self._sliding(context, self.between, sense * second), contact=contact
             )
+
+    def warnings(self, review: Review) -> Iterator[str]:
+        yield from jam_warnings(review) if self.stiffness is None and self._planar else ()
 
     def _sliding(self, context: ElementContext, between: tuple[str, str], radius: Value) -> Value:
         """How fast the second surface slides over the first, a quarter turn clockwise from the normal."""

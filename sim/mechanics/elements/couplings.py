@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -10,10 +11,11 @@ from sim.display import show
 from sim.errors import InputError
 from sim.inputs.fields import Length, Number, field
 from sim.mechanics.context import ElementContext
-from sim.mechanics.elements.base import Element
+from sim.mechanics.elements.base import Element, Review
+from sim.mechanics.elements.jumps import jam_warnings
 from sim.mechanics.geometry import Measure
-from sim.mechanics.laws.coulomb import coulomb_friction
-from sim.mechanics.system import Constraint, Priority
+from sim.mechanics.laws.coulomb import FrictionForce, Grip, coulomb_friction
+from sim.mechanics.system import Constraint
 from sim.symbolic.expr import Value, cos, less, select, sin, sqrt
 
 
@@ -38,19 +40,20 @@ class Coupling(Element):
     ) -> None:
         """Add the losses and signals. The follower moves `gain` times as fast as `driving`, the driver's rate."""
         units, rate = follower.units, context.rate(follower.value)
-        load, friction = -gain * constraint.reaction, 0.0
+        load, friction = -gain * constraint.reaction, FrictionForce(0.0, 0.0)
         if self.efficiency != 1:
             # Friction on the driver, in proportion to the load; so a lossy coupling can also hold a load still.
-            side = 2 * context.positive(load, priority=Priority.FORCE) - 1
+            def lost(direction: Value, side: Value) -> Value:
+                return select(less(direction * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
 
-            def limit(direction: Value) -> Value:
-                return side * load * select(less(direction * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
-
-            friction = coulomb_friction(context, driving, limit, limit).force
-            context.signal("loss", -friction * driving, "W")
+            friction = coulomb_friction(context, driving, Grip(lost, lost, load, reverses=True))
+            context.signal("loss", -friction.force * driving, "W", -friction.impulse * context.mean_in_impact(driving))
         context.signal(units.force_name, constraint.reaction, units.force, constraint.impulse)
         context.signal("power", constraint.reaction * rate, "W", constraint.impulse * context.mean_in_impact(rate))
-        context.signal("input_torque", -load - friction, "N*m", gain * constraint.impulse)
+        context.signal("input_torque", -load - friction.force, "N*m", gain * constraint.impulse - friction.impulse)
+
+    def warnings(self, review: Review) -> Iterator[str]:
+        yield from jam_warnings(review)
 
 
 class CrankSlider(Coupling):

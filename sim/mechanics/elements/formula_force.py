@@ -11,7 +11,7 @@ from sim.inputs.formulas.corners import Corner, moves
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import ElementContext
 from sim.mechanics.formulas.locating import Located
-from sim.mechanics.laws.coulomb import coulomb_friction
+from sim.mechanics.laws.coulomb import Grip, coulomb_friction
 from sim.symbolic.calculus import Derivative, Substitution, symbols_in
 from sim.symbolic.expr import Expr, Value, less, select
 
@@ -87,7 +87,9 @@ def formula_force(context: ElementContext, formula: Formula, rate: Value, active
     friction = coulomb_friction(
         _Unbooked(context.system, context.owner),
         corners.slip,
-        lambda sense: select(less(0.0, sense), holds_up, holds_down),
-        lambda sense: select(less(0.0, sense), up, down),
+        Grip(
+            lambda sense, _: select(less(0.0, sense), holds_up, holds_down),
+            lambda sense, _: select(less(0.0, sense), up, down),
+        ),
     )
     return level + friction.force

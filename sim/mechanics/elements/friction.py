@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
@@ -9,13 +10,13 @@ from pydantic import model_validator
 from sim.errors import InputError
 from sim.inputs.fields import Length, Side, Unit, Viscosity, field, side_of
 from sim.mechanics.context import ElementContext, JointInterface
-from sim.mechanics.elements.base import Directed
+from sim.mechanics.elements.base import Directed, Review
+from sim.mechanics.elements.jumps import jam_warnings
 from sim.mechanics.geometry import Measure
-from sim.mechanics.laws.coulomb import coulomb_friction
-from sim.mechanics.system import Priority
+from sim.mechanics.laws.coulomb import Grip, coulomb_friction
 from sim.symbolic.expr import Value, hypot
 
-Grip = Annotated[float, Unit("N", angular="N*m", plain=True)]
+Limit = Annotated[float, Unit("N", angular="N*m", plain=True)]
 
 
 class Friction(Directed):
@@ -23,8 +24,8 @@ class Friction(Directed):
 
     order: ClassVar[int] = 2
     type: Literal["friction"] = "friction"
-    static: Grip | None = field(None, "The most that it holds at rest; by default `kinetic`", ge=0)
-    kinetic: Grip | None = field(None, "While it slides; by default `static`", ge=0)
+    static: Limit | None = field(None, "The most that it holds at rest; by default `kinetic`", ge=0)
+    kinetic: Limit | None = field(None, "While it slides; by default `static`", ge=0)
     viscous: Viscosity = field(0.0, "Force per unit of sliding speed, beside the dry friction", ge=0)
     radius: Length | None = field(None, "With coefficients on a pin: the radius of its journal", gt=0)
     coefficients: bool | None = field(
@@ -62,6 +63,7 @@ class Friction(Directed):
             measure = self.measure(context)
             rate, units = context.rate(measure.value), measure.units
         viscous = (contact.engaged if contact else 1.0) * self.viscous * rate
+        context.system.passive.add(context.owner)
         context.load(rate, -viscous)
         context.dissipate(viscous * rate)
 
@@ -69,27 +71,23 @@ class Friction(Directed):
         kinetic: Value = static if self.kinetic is None else self.kinetic
         force, impulse = -viscous, 0.0
         if static:
-            load = self._load(context, interface) if interface and self.coefficients else 1.0
-            in_impact = kinetic if self.coefficients else 0.0
-            dry = coulomb_friction(
-                context,
-                rate,
-                lambda _: static * load,
-                lambda _: kinetic * load,
-                contact,
-                in_impact,
-                reports=True,
-            )
+            grip = Grip(lambda *_: static, lambda *_: kinetic)
+            if interface and self.coefficients:
+                grip = grip._replace(load=self._load(interface), reverses=len(interface.reactions) == 1)
+            dry = coulomb_friction(context, rate, grip, contact, reports=True)
             force, impulse = force + dry.force, dry.impulse
         context.signal(units.force_name, force, units.force, impulse)
         context.signal(units.velocity_name, rate, units.velocity)
 
-    def _load(self, context: ElementContext, interface: JointInterface) -> Value:
+    def warnings(self, review: Review) -> Iterator[str]:
+        yield from jam_warnings(review) if self.coefficients else ()
+
+    def _load(self, interface: JointInterface) -> Value:
         """What the coefficients multiply."""
         if interface.contact:
             return interface.contact.force
         if len(interface.reactions) == 1:
-            return (2 * context.positive(*interface.reactions, priority=Priority.FORCE) - 1) * interface.reactions[0]
+            return interface.reactions[0]
         if self.radius is None:
             raise InputError("coefficients on a pin need the radius of its journal; or give a torque", "radius")
         return self.radius * hypot(*interface.reactions)

@@ -19,8 +19,7 @@ from sim.inputs.fields import Angle, Length, Number, Pressure, Time, field
 from sim.mechanics.context import ElementContext
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.geometry import Vector
-from sim.mechanics.laws.coulomb import coulomb_friction
-from sim.mechanics.system import Priority
+from sim.mechanics.laws.coulomb import FrictionForce, Grip, coulomb_friction
 from sim.symbolic.expr import Value, cos, less, maximum, node, select, sqrt, total
 
 FEWEST_TEETH, MOST_TEETH = 4, 1000
@@ -100,8 +99,8 @@ class Mesh(Coupling):
         friction = self._flank_friction(context, line, rates[0], -sense * constraint.reaction / line.bases[1])
         oil = self._oil_torques(context, line, rates) if self.pressure else [0.0, 0.0]
         context.signal("torque", constraint.reaction - sense * oil[1], "N*m", constraint.impulse)
-        on_driver = ratio * constraint.reaction + sense * (friction + oil[0])
-        context.signal("input_torque", -on_driver, "N*m", -ratio * constraint.impulse)
+        on_driver = ratio * constraint.reaction + sense * (friction.force + oil[0])
+        context.signal("input_torque", -on_driver, "N*m", -ratio * constraint.impulse - sense * friction.impulse)
         context.signal("position", line.place, "m")
         context.signal("touching", line.touching, "")
 
@@ -128,23 +127,21 @@ class Mesh(Coupling):
         place = flank - length * self.teeth[0] / sum(self.teeth)
         return _Line(bases, [flank, length - flank], place, select(gap, touching, 1.0))
 
-    def _flank_friction(self, context: ElementContext, line: _Line, rate: Value, carried: Value) -> Value:
+    def _flank_friction(self, context: ElementContext, line: _Line, rate: Value, carried: Value) -> FrictionForce:
         """The torque of the flanks' friction, referred to the driver."""
         arm = line.place * sum(self.teeth) / self.teeth[1]  # the sliding in one radian of the driver
-        skew, torque = line.flanks[1] / line.bases[1], 0.0
+        skew, friction = line.flanks[1] / line.bases[1], FrictionForce(0.0, 0.0)
         if self.friction:
-            receding = 2 * context.positive(line.place) - 1
-            pushing = 2 * context.positive(carried, priority=Priority.FORCE) - 1
-            grip = line.touching * self.friction * receding * pushing
+            rubbing = line.touching * self.friction * (2 * context.positive(line.place) - 1)
 
-            def limit(direction: Value) -> Value:
-                return grip * arm * carried / (1 + direction * grip * skew)
+            def lever(direction: Value, side: Value) -> Value:
+                return rubbing * arm / (1 + direction * side * rubbing * skew)
 
-            torque = coulomb_friction(context, rate, limit, limit).force
-        context.signal("force", line.touching * (carried + select(arm, torque * skew / arm, 0.0)), "N")
+            friction = coulomb_friction(context, rate, Grip(lever, lever, carried, reverses=True))
+        context.signal("force", line.touching * (carried + select(arm, friction.force * skew / arm, 0.0)), "N")
         context.signal("sliding", line.touching * arm * rate, "m/s")
-        context.signal("loss", -torque * rate, "W")
-        return torque
+        context.signal("loss", -friction.force * rate, "W", -friction.impulse * context.mean_in_impact(rate))
+        return friction
 
     def _oil_torques(self, context: ElementContext, line: _Line, rates: list[Value]) -> list[Value]:
         """The oil's torque on each gear: the pressure times the volume that it sweeps in a radian.

@@ -23,6 +23,7 @@ class Surface(NamedTuple):
 
 def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, unit: str) -> NormalContact:
     """Resist `depth` above zero. The damper lets go as soon as it would pull, while still inside."""
+    builder.system.passive.add(builder.owner)
     rate = builder.rate(depth)
     inside = builder.mode(less(0.0, depth))
     pushing = builder.mode(inside)

@@ -1,88 +1,139 @@
 """Rigid contact: Newton's restitution in an impact, and Signorini's condition between impacts.
 
-state     until                             then
-open      the gap falls to zero             an impact
-closed    the reaction falls to zero        leaving
-leaving   the gap would accelerate inward   closed, at the same instant
-          all forces agree                  open, with a `release` event
-(impact)  the gap's rate afterwards is 0    closed
-          it is positive                    open
+state      until                                   then
+open       the gap falls to zero                   an impact
+closed     the reaction falls to zero              unloaded
+unloaded   the gap would accelerate inward         closed
+           it moves outward                        open, with a `release` event
+
+Every contact that touches takes part in an impact, wherever that began.
+
+struck     its impulse would pull                  passed
+passed     it would part slower than its target    struck
+either     all impulses agree                      closed if it is left at rest, and else open
+
+A massless node does not bounce, and is never unloaded: it opens as its reaction falls to zero.
 """
 
 from __future__ import annotations
 
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import NormalContact
+from sim.mechanics.laws.complementarity import JAM_LIFT, Unilateral
+from sim.mechanics.scales import NEGLIGIBLE, NOISE, Scales
 from sim.mechanics.system import EventRecord, Priority, Switch
-from sim.symbolic.expr import Value, less, maximum, select
+from sim.symbolic.expr import Value, less, maximum, select, sqrt
 
-NEAR = 1e-10
-"""Surfaces this close (m or rad) touch, and take part in any impact."""
-SLOW = 1e-9
-"""A rate below this (m/s or rad/s) is rest."""
-
-_BURIED = 1e-6  # no touch is located this late: the surface itself must have jumped
+_BURIED = 1e4  # times the gap that counts as none. No touch is located this late: the surface must have jumped
+_AUDIBLE = 100  # times the rate that counts as rest. A slower touch does not bounce, and is no event
 
 
-def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value) -> NormalContact:
-    """Keep `gap` from falling below zero, by a constraint that is active while the contact is closed."""
-    system, rate = builder.system, builder.rate(gap)
-    acceleration = builder.rate(rate)
-    closed = builder.mode(less(gap, NEAR) * less(abs(rate), SLOW))
-    leaving = builder.mode(0.0)  # it has let go at this instant, and may yet have to take hold again
-    sunk = builder.mode(0.0)  # by how much the last touch was located late; the next one counts from there
-    hit, near, in_impact, target = (builder.mode(0.0) for _ in range(4))
-    kept = builder.mode(0.0)  # the depth at which it rests; lifting one of several would press it into the others
-    constraint = builder.constrain(
-        gap + kept, rate, active=closed, in_impact=in_impact, target=target * system.restitution_scale
-    )
-    clearance = gap + sunk
+def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value, present: Value = 1.0) -> NormalContact:
+    """Keep `gap` from falling below zero. While the flag `present` is 0 the contact is open, whatever its gap."""
+    law = _RigidContact(builder, gap, restitution, present)
+    builder.system.laws.append(law.add_switches)
+    return NormalContact(law.row.reaction, law.touching, law.row, law.near)
 
-    builder.switch(clearance, {hit: 1.0}, when=(1 - closed) * (1 - leaving), priority=Priority.TOUCH, impacts=True)
-    builder.switch(constraint.reaction, {closed: 0.0, leaving: 1.0}, when=closed, priority=Priority.FORCE)
-    takes_hold = builder.switch(acceleration, {closed: 1.0, leaving: 0.0}, when=leaving, priority=Priority.FORCE)
-    parts = {leaving: 0.0, sunk: maximum(-gap, 0.0)}
-    builder.switch(-1.0, parts, [builder.record("release")], when=leaving, priority=Priority.COMMIT)
 
-    # A touch is located late only after a flight too low to resolve. A bounce that could hardly climb out of
-    # that depth is the last of an endless run of them, and the contact comes to rest. Nor does that
-    # tremor lift any other contact.
-    approach = maximum(-builder.before_impact(rate), 0.0)
-    bounces = less(8 * maximum(-acceleration, 0.0) * maximum(-clearance, 0.0), approach * approach)
-    touching = maximum(hit, less(clearance, NEAR))
-    system.impact_begins.sets |= {
-        hit: 0.0,
-        near: touching,
-        in_impact: touching,
-        target: restitution * approach * bounces * less(100 * SLOW, approach),
-    }
-    system.impact_begins.sets[system.rest_threshold] += touching * approach * (1 - bounces)
-    system.impact_begins.sets[system.touches] += touching
-    fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
-    system.impact_begins.records.append(EventRecord(builder.owner, "jam", less(clearance, -_BURIED), fault=fault))
+class _RigidContact:
+    def __init__(self, builder: EquationBuilder, gap: Value, restitution: Value, present: Value) -> None:
+        self._builder, self._gap, self._restitution, self._present = builder, gap, restitution, present
+        self._solid = 1.0  # 0 on a massless node
+        self.touching = builder.mode(0.0)  # closed or unloaded
+        self._closed = builder.mode(self.touching)
+        self.near = builder.mode(0.0)  # struck or passed
+        self._struck = builder.mode(0.0)
+        self._hit = builder.mode(0.0)  # whether it began the impact
+        self._rebound = builder.mode(0.0)  # the rate that restitution asks for
+        self._lift = builder.mode(0.0)  # and a jam
+        self._sunk = builder.mode(0.0)  # by how much the last touch was located late; the next one counts from there
+        self._kept = builder.mode(0.0)  # the depth at which it rests; lifting one of several would press in the others
+        target = self._rebound * builder.system.restitution_scale + self._lift
+        self.row = builder.constrain(gap + self._kept, active=self._closed, in_impact=self._struck, target=target)
+        self._unilateral = Unilateral(builder, self.row)
 
-    after = builder.after_impact(rate)
-    system.impact_switches += [
-        Switch(builder.owner, constraint.impulse, in_impact, {in_impact: 0.0}, priority=Priority.FORCE),
-        Switch(
-            builder.owner,
-            after - constraint.target + SLOW,
-            near * (1 - in_impact),
-            {in_impact: 1.0},
-            priority=Priority.FORCE,
-        ),
-    ]
+    def add_switches(self, scales: Scales) -> None:
+        modes, gap, row = self._builder.system.modes, self._gap, self.row
+        self._unilateral.measure(scales, on_contact=True)
+        apart = maximum(less(scales.gap_noise(row, gap), gap), less(scales.rate_noise(row), abs(row.rate)))
+        modes[self.touching] = self._present * (1 - apart)
+        modes[self._sunk] = self._present * maximum(-gap, 0.0)
+        self._solid = 0.0 if scales.node(row) else 1.0
+        row.spare = self._unilateral.spare_motion
+        self._between_impacts(scales)
+        self._begin_impact(scales)
+        self._in_impact()
+        self._end_impact(scales)
 
-    rests, was_on = near * less(after, SLOW + 10 * system.rest_threshold), maximum(closed, leaving)
-    arrives = near * maximum((1 - was_on) * rests, less(100 * SLOW, approach))
-    system.impact_ends.sets |= {
-        closed: rests,
-        leaving: 0.0,
-        sunk: select(near, maximum(-gap, 0.0), sunk),
-        kept: maximum(-gap, 0.0) * less(1.0, system.touches),
-    }
-    system.impact_ends.records += [
-        builder.record("touch", arrives, approach, constraint.impulse),
-        builder.record("release", maximum(arrives, was_on) * (1 - rests), maximum(after, 0.0)),
-    ]
-    return NormalContact(constraint.reaction, closed, constraint, (takes_hold,))
+    def _between_impacts(self, scales: Scales) -> None:
+        builder, own, row, closed, touching = self._builder, self._unilateral, self.row, self._closed, self.touching
+        free = self._present * (1 - closed)
+        builder.switch(self._gap + self._sunk, {self._hit: 1.0}, when=free, priority=Priority.TOUCH, impacts=True)
+        parts = {touching: 0.0, closed: 0.0, self._sunk: maximum(-self._gap, 0.0)}
+        if self._solid:
+            own.pivot(False, touching, closed, row.reaction, own.acceleration + row.spare, {closed: 1 - closed})
+            builder.system.restart.sets[closed] = 0.0
+            unloaded = touching - closed
+            releases = [own.commit(False, unloaded, own.acceleration, parts), own.drift(unloaded, row.rate, parts)]
+        else:
+            releases = [own.give_way(closed, row.reaction, parts | scales.snaps.expect(row))]
+        for release in releases:
+            release.records.append(builder.record("release"))
+        if self._present != 1:
+            idle = dict.fromkeys((touching, closed, self._sunk, self._kept), 0.0)
+            leaves = (1 - self._present) * (touching + self._sunk)
+            builder.switch(-1.0, idle, [builder.record("release", touching)], when=leaves)
+
+    @property
+    def _approach(self) -> Value:
+        return maximum(-self._builder.before_impact(self.row.rate), 0.0)
+
+    def _begin_impact(self, scales: Scales) -> None:
+        """A bounce too low to resolve is the last of an endless run of them, and the contact comes to rest."""
+        system, own, row, approach = self._builder.system, self._unilateral, self.row, self._approach
+        clearance, travel, noise = self._gap + self._sunk, scales.travel(row), scales.gap_noise(row, self._gap)
+        resolution = maximum(NOISE * travel + 0.01 * noise, -clearance)
+        bounces = less(8 * maximum(-own.acceleration, 0.0) * resolution, approach * approach)
+        no_gap = NEGLIGIBLE * travel + noise
+        near = self._present * maximum(maximum(self._hit, self.touching), less(clearance, no_gap))
+        begins, island = system.impact_begins, scales.island(row)
+        begins.sets |= {
+            self._hit: 0.0,
+            self.near: near,
+            self._struck: near,
+            self._rebound: self._solid * self._restitution * approach * bounces * less(_AUDIBLE * own.slow, approach),
+            self._lift: system.jammed * JAM_LIFT * own.weight * own.slow,
+        }
+        begins.sets[island.tremor] += near * approach * (1 - bounces) / sqrt(scales.mobility(row))
+        begins.sets[island.touches] += near
+        fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
+        buried = self._solid * self._present * less(clearance, -_BURIED * no_gap)
+        begins.records.append(EventRecord(row.owner, "jam", buried, fault=fault))
+
+    def _in_impact(self) -> None:
+        system, own, row, struck = self._builder.system, self._unilateral, self.row, self._struck
+        own.pivot(True, self.near, struck, row.impulse, own.after - row.target + row.spare, {struck: 1 - struck})
+        system.impact_restart.sets[struck] = 0.0
+        # Other contacts, or their friction, may leave it no way to rebound. It then stops dead.
+        shortfall = own.after + _AUDIBLE * own.slow - (1 - 1e-6) * row.target
+        wedged = Switch(row.owner, shortfall, struck * system.restitution_scale, priority=Priority.COMMIT)
+        wedged.sets[system.restitution_scale] = 0.0
+        system.impact_switches.append(wedged)
+
+    def _end_impact(self, scales: Scales) -> None:
+        builder, own, row, near = self._builder, self._unilateral, self.row, self.near
+        system, island, depth = builder.system, scales.island(row), maximum(-self._gap, 0.0)
+        rests = near * (1 - less(own.at_rest, own.after))
+        arrives = near * maximum((1 - self.touching) * rests, less(_AUDIBLE * own.slow, self._approach))
+        jams = system.jammed * (1 - arrives) * less(1e4 * own.slow * own.mass, row.impulse)
+        system.impact_ends.sets |= {
+            self.touching: rests,
+            self._closed: rests,
+            self._sunk: select(near, depth, self._sunk),
+            self._kept: self._solid * depth * less(1.0, island.touches),
+        }
+        system.impact_ends.records += [
+            builder.record("touch", arrives, self._approach, row.impulse),
+            builder.record("jam", jams, 0.0, row.impulse),
+            builder.record("release", maximum(arrives, self.touching) * (1 - rests), maximum(own.after, 0.0)),
+        ]
