@@ -13,6 +13,8 @@ from sim.mechanics.system import Constraint, Priority, Switch, System
 from sim.symbolic.calculus import Substitution, rounding_scale
 from sim.symbolic.expr import Expr, Value, less, maximum, select, total
 
+# Where all is at 0 and nothing has moved, each projection leaves a rounding of the gap before, and no size to judge by.
+_VANISHED = 1e-60
 _EARLY = 1e-9  # rad by which a cycle ends early, so that a run of whole turns has its last one complete
 
 
@@ -130,4 +132,5 @@ class Equations:
             solved = self._kkt.solve([], equations, jumps)
             moved.append([getattr(own, name) + solved[own.jump] for own in self.free])
         gaps = [known(row.active * row.gap) for row in self.reduction.constraints if row.gap]
-        return moved[0], moved[1], reduce(maximum, (abs(gap) - 1e-12 * rounding_scale(gap) for gap in gaps), 0.0)
+        residuals = (abs(gap) - 1e-12 * rounding_scale(gap) - _VANISHED for gap in gaps)
+        return moved[0], moved[1], reduce(maximum, residuals, 0.0)

@@ -123,7 +123,7 @@ def test_a_node_is_the_limit_of_a_light_part(law, bed, grip):
     massless = run(0.5, **elements)
     light = run(0.5, node=1e-8, **elements, damper=Spring(between=BED, damping=1e-2))
     for name in ("m.position", "node.position"):
-        assert massless[name] == approx(light[name], abs=1e-3)
+        assert abs(massless[name] - light[name]).max() < 1e-3
 
 
 def test_a_hertz_contact_on_a_node_needs_a_damper():

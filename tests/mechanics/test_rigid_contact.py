@@ -9,7 +9,7 @@ from pytest import approx
 
 from benchmarks import blocks
 from benchmarks.blocks import G, block, on_floor, pile, rocking, tumbling
-from sim import Body, Contact, Force, Friction, Mechanism, Motor, Slider
+from sim import Body, Contact, Force, Friction, Mass, Mechanism, Motor, Slider
 
 CASES = list(blocks.cases())
 
@@ -121,3 +121,10 @@ def test_a_rod_that_is_dragged_does_not_jam():
     result = on_floor({"rod": rod}, [("ground", "rod.tip")], 2, restitution=0).run(duration=1e-3)
     assert result["rod_tip.force"][0] == approx(G / (1 + 3 * (1 + 2 * 2) / sqrt(5) ** 2))
     assert not result.warnings
+
+
+@pytest.mark.parametrize("mass", [3, 20, 49])
+def test_a_mass_rests_where_nothing_has_ever_moved(mass):
+    floor = Contact(between=("ground", "ram"), restitution=0)
+    result = Mechanism(gravity=(-G, 0), parts={"ram": Mass(mass=mass)}, elements={"floor": floor}).run(duration=0.2)
+    assert result.signals["floor.force"].min == approx(mass * G)
