@@ -100,6 +100,8 @@ def rounding_scale(value: Value) -> Value:
                 sizes[expr] = total(terms)
             case "mul":
                 sizes[expr] = terms[0] * abs(expr.args[1]) + abs(expr.args[0]) * terms[1]
+            case "select":
+                sizes[expr] = select(expr.args[0], terms[1], terms[2])
             case "sin" | "cos":
                 sizes[expr] = 1.0
             case _:
