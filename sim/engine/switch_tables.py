@@ -13,8 +13,10 @@ from sim.kernel import data
 from sim.kernel.tape import LANES
 from sim.mechanics.equations import Equations
 from sim.mechanics.system import EventRecord, Priority, Switch
+from sim.symbolic.calculus import rounding_scale
 from sim.symbolic.expr import Value, select
 
+_ROUNDINGS = 16 * data.ROUNDING  # where a guard's terms cancel, no perturbation of the state shows their rounding
 _SHARP = 1e-4  # a guard on a position or velocity has no noise from the forces, and so can be held this closely
 
 
@@ -55,7 +57,8 @@ class SwitchTables:
 
         for k, (switch, tape) in enumerate(self._guarded):
             outputs[tape].append((memory.address("present", k), self.guard(switch)))
-            outputs[tape] += [(memory.address("least_noise", k), solve(switch.noise))] if switch.noise else []
+            noise = switch.noise or _ROUNDINGS * rounding_scale(solve.reduction.known(switch.guard))
+            outputs[tape].append((memory.address("least_noise", k), solve(noise)))
         moves, records = [], []
         for switch, tape in self._listed:
             moves.append([(inputs[to] // LANES, register(tape, value)) for to, value in switch.sets.items()])

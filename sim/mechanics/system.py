@@ -127,7 +127,7 @@ class Switch:
     """Whether velocities may have to jump, so that an impact follows."""
     ends_cycle: bool = False
     noise: Value = 0.0
-    """The least hysteresis of the guard."""
+    """The least hysteresis of the guard; by default the rounding of its terms."""
 
 
 class Signal(NamedTuple):

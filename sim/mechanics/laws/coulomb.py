@@ -65,7 +65,7 @@ class _State:
         self.sense = builder.mode(0.0)  # 0 is stuck
         self.sliding = builder.mode(0.0)
         self.untried = builder.mode(0.0)  # whether the other way has yet to be tried
-        self.side = builder.mode(-1.0) if grip.reverses else 1.0  # the sign of the load
+        self.side: Value = builder.mode(-1.0) if grip.reverses else 1.0  # the sign of the load
         self.stuck = engaged * (1 - abs(self.sense))
         self.at_limit = engaged * abs(self.sense) * (1 - self.sliding)
 
@@ -92,7 +92,7 @@ class _Friction:
             blow = Substitution({each.reaction: each.impulse for each in self._pressing})(grip.load)
             self._struck = struck = _State(builder, grip._replace(load=blow), contact.near if contact else 1.0)
             row.in_impact = struck.stuck
-            self._turned = 0.0 if contact else builder.mode(0.0)
+            self._turned: Value = 0.0 if contact else builder.mode(0.0)
             early = maximum(self._turned * struck.sense, 0.0)  # the part of the impact before its rate changed sign
             limit = (1 - early) * struck.limit(struck.sense) - early * struck.limit(-struck.sense)
             kick = -struck.engaged * struck.sense * (limit + own.spare_force)
