@@ -277,3 +277,11 @@ def test_a_lossy_gear_drives_holds_or_is_driven_back(torque, acceleration):
     ).run()
     assert result.signals["output.speed"].final == approx(acceleration, abs=1e-9)
     assert abs(result.energy.residual) < 1e-9
+
+
+@pytest.mark.parametrize("duration", [1e-4, 1.0])
+def test_masses_that_start_in_touch_and_closing_collide_at_once(duration):
+    parts = {"hammer": Mass(mass=1, velocity=5), "ball": Mass(mass=1)}
+    face = Contact(between=("hammer", "ball"), restitution=0.5)
+    result = Mechanism(parts=parts, elements={"face": face}).run(duration=duration)
+    assert result.signals["ball.velocity"].final == pytest.approx(3.75)

@@ -107,7 +107,9 @@ class _RigidContact:
         begins.sets[island.tremor] += near * approach * (1 - bounces) / sqrt(scales.mobility(row))
         begins.sets[island.touches] += near
         fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
-        buried = self._solid * self._present * less(clearance, -_BURIED * no_gap)
+        # Parts that start in touch, and closing, have moved by only the rounding of time. All of that is depth.
+        from_start = less(abs(clearance + approach * self._builder.time), -1e-3 * clearance)
+        buried = self._solid * self._present * less(clearance, -_BURIED * no_gap) * (1 - from_start)
         begins.records.append(EventRecord(row.owner, "jam", buried, fault=fault))
 
     def _in_impact(self) -> None:
