@@ -58,14 +58,19 @@ class DrillSteel(Declared):
         rod, rock = self.rod(face + depth), cast(Contact, drill.elements["rock"])
         squeezed = self.seating_force / self.collar_stiffness
         sunk = -squeezed if rock.feed else self.seating_force / (rock.stiffness or math.inf)
-        buffer = {"stiffness": self.collar_stiffness, "damping": 2 * math.sqrt(self.collar_stiffness * rod.whole_mass)}
+        critical = 2 * math.sqrt(self.collar_stiffness * rod.whole_mass)
         elements: dict[str, Any] = {
             STRUCK: _Shank(between=(striker, "steel.back"), stiffness=self.face_stiffness),
-            "collar": Contact(between=("ground", "steel.back"), gap=-face - squeezed, **buffer),
+            "collar": Contact(
+                between=("ground", "steel.back"),
+                gap=-face - squeezed,
+                stiffness=self.collar_stiffness,
+                damping=critical,
+            ),
             "rock": rock.replace(between=("steel.front", "ground"), gap=face - sunk, normal=None),
         }
         if rock.feed:  # the housing follows the bit. Seen from the housing, that draws the steel back after each blow
-            after = "=steel.velocity < 0.05 m/s"
+            after: Any = "=steel.velocity < 0.05 m/s"
             elements["feed"] = Force(between=("ground", "steel.back"), value=-self.seating_force, active=after)
         return drill.replace(
             parts=drill.parts | {"steel": rod},

@@ -42,6 +42,8 @@ class KKTSystem:
         rows = [row for row in reduction.constraints if not scales.driven(row)]
         self._jacobian = {row: {place[i]: s for i, s in reduction.entries(row).items()} for row in rows}
         self._masses = [self._coordinates[i].mass for i in reduction.free]
+        # The modes of a rod have mass enough of their own. Augmenting their rows would join each to all the others.
+        self._elastic = {k for k, i in enumerate(reduction.free) if self._coordinates[i].frequency}
         self._softness, self._augmentation = {}, {}
         for row, entries in self._jacobian.items():
             soft = self._softness[row] = scales.softness(row) if redundant or row.switched else 0.0
@@ -108,6 +110,8 @@ class KKTSystem:
             matrix.append({k: -entry * active for k, entry in entries.items()})
             right.append(residual * active)
             for k, entry in entries.items() if augmentation else ():
+                if k in self._elastic:
+                    continue
                 right[k] -= augmentation * entry * residual
                 for j, other in entries.items():
                     matrix[k][j] = matrix[k].get(j, 0.0) + augmentation * (entry * other)
