@@ -13,7 +13,7 @@ from sim.cli.app import app
 NAMES = {
     sim: """
         Mechanism Mass Rotor Body Ground Shape Rod Section
-        Spring Contact Friction Force Motor Pin Slider Bushing Gear Differential CrankSlider Cam Mesh
+        Spring Contact Friction Clutch Force Motor Pin Slider Bushing Gear Differential CrankSlider Cam Mesh
         Harmonic Table Oscillation Course Induction Universal Span Follower Latch State
         Chamber Supply Orifice Liquid
         Model Metric Check Probe fields

@@ -15,7 +15,7 @@ from sim.drawing.plates import Plates, band, polygon
 from sim.drawing.spots import Spots, ends_of, owner_of
 from sim.drawing.symbols import AXIS, DRIVE, FAULT, HOLE, RUBBER, STEEL, STROKE, THIN, arc, box, line
 from sim.figures.shapes import ContactForce, Label, Look, Motion, Moving, Shape, Sketch, in_frame
-from sim.mechanics.elements import Bushing, Contact, Force, Friction, Motor, Pin, Slider, Spring
+from sim.mechanics.elements import Bushing, Clutch, Contact, Force, Friction, Motor, Pin, Slider, Spring
 from sim.mechanics.elements.couplings import Coupling
 from sim.mechanics.layout import Layout
 
@@ -227,6 +227,10 @@ class Linkage:
             coil = symbols.spiral(3.5 * size)
             self.front.append(Shape(coil, STROKE, place, turn - turn[0]))
             place = place + coil[-12]
+        elif isinstance(element, Clutch):
+            teeth = symbols.ratchet_wheel(2.6 * size)
+            self.front.append(Shape(teeth.conj() if element.reverse else teeth, STROKE, place, turn - turn[0]))
+            place = place + teeth[1]
         elif isinstance(element, Contact):
             place = self._peg(name, element, ends, place)
         return self._name(name, place)

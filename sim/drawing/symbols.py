@@ -11,7 +11,7 @@ import numpy as np
 from sim.drawing.fluids import cylinder
 from sim.figures.shapes import Look, Moving, Shape, Sketch
 from sim.figures.style import COLOURS, GREY, INK
-from sim.mechanics.elements import Chamber, Element, Force, Friction, Motor, Spring
+from sim.mechanics.elements import Chamber, Clutch, Element, Force, Friction, Motor, Spring
 
 STROKE = Look(INK)
 THIN = Look(GREY, width=0.6)
@@ -102,6 +102,11 @@ def spiral(radius: float) -> Any:
     return radius * (0.3 + 0.7 * turns) * np.exp(2.5j * tau * turns)
 
 
+def ratchet_wheel(radius: float) -> Any:
+    """It is free to turn counter-clockwise."""
+    return radius * np.outer(np.exp(1j * tau * np.arange(11) / 10), [0.75, 1.0]).ravel()[:-1]
+
+
 def turning_arrow(radius: float) -> Any:
     sweep = arc(radius, -0.2 * pi, 0.9 * pi)
     barbs = sweep[-1] + 0.35 * sweep[-1] * -1j * np.exp([0.35j, -0.65j])
@@ -118,7 +123,7 @@ def coil(a: Moving, b: Moving, half_width: float) -> Shape:
 
 
 def link(element: Element, a: Moving, b: Moving, size: float) -> Sketch:
-    """A spring, a damper, friction, a motor, a force or a chamber between two places. `size` is half its width."""
+    """The symbol of an element that acts between two places. `size` is half its width."""
     if isinstance(element, Chamber):
         return cylinder(element, a, b, 1.5 * size)
     if isinstance(element, Spring) and (element.stiffness or not element.damping):
@@ -135,6 +140,10 @@ def link(element: Element, a: Moving, b: Moving, size: float) -> Sketch:
             Shape(arc(1.5 * size), DRIVE._replace(fill="#ffffff"), middle),
             Shape(letter, DRIVE, middle),
         ]
+    if isinstance(element, Clutch):  # a pawl on ratchet teeth, which slide under it the way that is free
+        teeth = path(-1.5, -1.5 + 0.6j, -0.5, -0.5 + 0.6j, 0.5, 0.5 + 0.6j, 1.5, 1.5 - 0.4j, -1.5 - 0.4j)
+        teeth, pawl = (-each.conj() if element.reverse else each for each in (teeth, path(-0.55 + 0.15j, -1.9 + 1.5j)))
+        return [line(a, b), Shape(size * teeth, STEEL, middle, heading), Shape(size * pawl, ROD, middle, heading)]
     if isinstance(element, Friction) and (element.static or element.kinetic):
         pads = [Shape(box(1.3 * size, 0.3 * size) + side * 0.4j * size, STEEL, middle, heading) for side in (1, -1)]
         return [line(a, b), *pads]

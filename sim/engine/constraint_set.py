@@ -66,8 +66,9 @@ class ConstraintSet:
         self.pinned = np.array([row in system.pinned for row in rows], bool)
         self.placing = np.array([row.gap is not None for row in rows], bool)
         switched = np.array([row.switched for row in rows], bool)
-        self.joints, self.contacts = ~switched & ~self.pinned, switched & self.placing
-        self.frictions = switched & ~self.placing
+        one_way = np.array([row.rise is not None for row in rows], bool)
+        self.joints, self.contacts = ~switched & ~self.pinned, switched & (self.placing | one_way)
+        self.frictions = switched & ~self.contacts
 
         order = sorted(component.coordinates, key=lambda index: index in reduction.prescribed)
         column, coordinates = {index: k for k, index in enumerate(order)}, [system.coordinates[i] for i in order]
@@ -80,7 +81,7 @@ class ConstraintSet:
         self.followers = {k for row in entries for k, entry in row.items() if entry == 1}
         self._jacobian = SparseRows(entries, len(self._free))
         self._whole = SparseRows([{column[i]: s for i, s in reduction.jacobians[r].items()} for r in rows], len(order))
-        gaps = [row.gap or 0.0 for row in rows]
+        gaps = [row.gap or row.rise or 0.0 for row in rows]
         self._values = Evaluator(map(known, [*gaps, *(row.rate for row in rows), *self._jacobian.entries]))
         self._whole_entries = Evaluator(map(known, self._whole.entries))
         motion = [getattr(own, name) for name in ("position", "velocity", "mass") for own in coordinates]

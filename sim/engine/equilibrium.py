@@ -28,7 +28,7 @@ _LEAST_INERTIA = 1e-14  # of a coordinate's stiffness; it keeps the matrix regul
 _LONGEST_STEP = 1e45  # times the first; what has not stopped by then is held by nothing
 _ITERATIONS = 2000
 _PERTURBATIONS = 50
-_MOST_BLOCKED = 12  # steps that reach beyond the end of a chamber; after so many, nothing else stops the piston
+_MOST_BLOCKED = 12  # steps that end at a chamber's end or a jump in a force; after so many, there is no balance
 _SAME_GRIP = 1e-2  # frictions whose rows are this nearly alike share one load, as at the corners of a tilted block
 
 
@@ -176,7 +176,7 @@ class Balance:
             if climbs or (turn > 1 and pace < 16 * first):
                 pace *= 9
                 continue
-            blocked += self._advance(step / max(turn, 1.0), forces)
+            blocked += self._advance(step / max(turn, 1.0), forces, stalled)
             if blocked > _MOST_BLOCKED:
                 return False
             self.reactions, self.support_forces = self.reactions + added, self.support_forces + supported
@@ -199,10 +199,11 @@ class Balance:
         step, added, supported = np.split(matrices.solve(matrix, right), np.cumsum([len(forces), binding.shape[1]]))
         return step, size * binding @ added, size * supported
 
-    def _advance(self, step: Floats, forces: Floats) -> bool:
+    def _advance(self, step: Floats, forces: Floats, stalled: bool) -> bool:
         """Take the step, but not deep into a contact that it did not see: bisect for where the forces turn.
 
-        Returns whether it was cut short because the forces had no value there.
+        Returns whether it was cut short because the forces had no value there, or turned by a jump, as a damped
+        contact's do at a touch. Once the search has `stalled`, a jump is only rounding.
         """
         origin, low, high, fraction, whole = self.instant.positions, 0.0, 1.0, 1.0, 1.0
         push, supported = forces @ step, self.support_forces @ self.supports @ step
@@ -213,10 +214,10 @@ class Balance:
                 whole = fraction = high = fraction / 2
                 continue
             if push <= 0 or (left > -push and (fraction == whole or left < 0)):
-                break
+                return whole < 1
             low, high = (fraction, high) if left > 0 else (low, fraction)
             fraction = (low + high) / 2
-        return whole < 1
+        return whole < 1 or not stalled
 
     def freedoms(self, now: Linear, rows: Flags) -> Floats:
         """Orthonormal columns for the motions that these rows allow."""

@@ -92,6 +92,7 @@ class ForceSet:
         drive = Derivative({own.position: own.velocity for own in driven})
         touches = [each for each in system.switches if each.priority == Priority.TOUCH]
         gaps = [steady(select(each.when, each.guard, 0.0)) for each in touches]
+        gaps += [steady(row.rise) for row in rows if row.rise is not None]
         gaps = [gap for gap in gaps if own_symbols.intersection(symbols_in(gap))]
 
         self.forces = Linearised([*forces.values()], variables, drive)

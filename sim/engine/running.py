@@ -156,6 +156,8 @@ class Running:
         balance, origin = self._balance, self._velocities
         inertia = modes.T * balance.inertias @ modes
         damping = -modes.T @ now.slopes.velocity @ modes
+        terms = abs(modes.T) @ abs(now.slopes.velocity) @ abs(modes)
+        damping *= abs(damping) > _SETTLED * terms  # dampers that only travel along leave their rounding
         rates = np.linalg.eigvals(np.linalg.solve(inertia, damping)).real
         lag = 1e-9 * abs(rates).max() - 2 * min(rates.min(), 0.0)
         step = modes @ np.linalg.solve(damping + lag * inertia if lag else inertia, excess)

@@ -54,6 +54,8 @@ def _unbalanced(result: Result, run: Integration, masses: Sequence[float]) -> It
     floors = run.program.layout.split(run.workspace["noise_floor"])[1].tolist()
     noise = 1e-12 * abs(run.header.energy_start)  # and the work of the forces on a part that only rounding moves:
     noise += sum(mass * floor * floor for mass, floor in zip(masses, floors, strict=True)) / ROUNDING
+    peaks = {each.unit: each.peak for each in sorted(result.signals.values(), key=lambda each: each.peak)}
+    noise += ROUNDING * sum(peaks.get(load, 0.0) * peaks.get(way, 0.0) for load, way in (("N", "m"), ("N*m", "rad")))
     if abs(energy.residual) > BALANCED * moved + noise:
         yield (
             f"The energy ledger is out by {show(energy.residual, 'J', 3)}, {abs(energy.residual) / moved:.2%} of "

@@ -69,6 +69,8 @@ class Constraint:
     """Whether its Jacobian can jump, as at a cam's corner."""
     ideal: bool = False
     """Whether it does no work although it is switched."""
+    rise: Value | None = None
+    """Of a one-way constraint: its travel since assembly, which the search for a balance keeps from being negative."""
 
     @property
     def switched(self) -> bool:

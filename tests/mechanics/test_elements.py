@@ -48,6 +48,9 @@ ON_SHAFTS = {
         between=("shaft", "ram"), spans=[{"type": "constant", "angle": math.pi, "lift": way * 0.02} for way in (1, -1)]
     ),
     "gear": Gear(between=("shaft", "wheel"), teeth=(17, 40), efficiency=0.95),
+    "gear with backlash": Gear(between=("shaft", "wheel"), ratio=2, efficiency=0.9, backlash=0.1, restitution=0.6),
+    "elastic rack": Gear(between=("shaft", "ram"), radius=0.01, efficiency=0.9, stiffness=1e4, damping=5),
+    "clutch": sim.Clutch(between=("shaft", "wheel")),
     "rack": Gear(between=("shaft", "ram"), radius=0.01),
     "differential": Differential(between=("shaft", "wheel", "third"), ratio=1.6, efficiency=0.9),
     "mesh": sim.load_scenario("gear-motor").model.build().elements["mesh"].replace(between=("shaft", "wheel")),
@@ -73,6 +76,10 @@ ON_BODIES = {
     "follower force": Force(between=("arm.b", "free.b"), direction=(0, 1), value={"amplitude": 9, "frequency": 3}),
     "actuator": Motor(between=("arm.middle", "free.b"), motion={"amplitude": 0.02, "frequency": 2}),
     "friction": Friction(on="hinge", static=0.3, radius=0.02, viscous=0.01),
+    "Stribeck friction": Friction(on="hinge", static=0.3, kinetic=0.1, radius=0.02, stribeck_speed=3),
+    "clutch on a pin": sim.Clutch(on="hinge"),
+    "clutch between points": sim.Clutch(between=("arm.middle", "free.b"), reverse=True),
+    "contact with hysteresis": Contact(between=("arm.a", "free.b"), normal=(0, 1), stiffness=1e5, hysteresis=0.3),
     "contact in a ring": Contact(between=("arm.b", "free.middle"), radii=(0.2, 0.02), reverse=True, restitution=0.9),
     "contact on a line": Contact(between=("arm.a", "free.b"), normal=(0, 1), stiffness=1e5, damping=30),
 }
@@ -128,6 +135,9 @@ def test_the_jacobian_is_the_slope_of_the_gaps_and_measures(mechanism, monkeypat
     system, random = plan.structure.trace(), np.random.default_rng(1)
     positions = [own.position for own in system.coordinates]
     pairs = [(row.gap, row.rate) for row in system.constraints if row.owner == "it" and row.gap is not None]
+    pairs += [(row.rise, row.rate) for row in system.constraints if row.owner == "it" and row.rise is not None]
+    if error := system.signals.get("it.transmission_error"):
+        measures["it"] = [error.value]
     loaded = [load.rate for load in system.loads if load.owner == "it"]
     for measure in measures.get("it", []):  # an element with no constraint acts through the rate of its measure
         pairs += [(sign * measure, rate) for rate in loaded for sign in (1, -1) if rate is sign * system.rate(measure)]

@@ -4,10 +4,12 @@ from sim.mechanics.elements.base import Element
 from sim.mechanics.elements.bushing import Bushing
 from sim.mechanics.elements.cam import Cam
 from sim.mechanics.elements.chamber import Chamber
+from sim.mechanics.elements.clutch import Clutch
 from sim.mechanics.elements.contact import Contact
-from sim.mechanics.elements.couplings import CrankSlider, Differential, Gear
+from sim.mechanics.elements.couplings import CrankSlider, Differential
 from sim.mechanics.elements.force import Force
 from sim.mechanics.elements.friction import Friction
+from sim.mechanics.elements.gear import Gear
 from sim.mechanics.elements.joints import Pin, Slider
 from sim.mechanics.elements.mesh import Mesh
 from sim.mechanics.elements.motor import Motor
@@ -19,6 +21,7 @@ AnyElement = (
     Spring
     | Contact
     | Friction
+    | Clutch
     | Force
     | Motor
     | CrankSlider
@@ -39,6 +42,7 @@ __all__ = [
     "Bushing",
     "Cam",
     "Chamber",
+    "Clutch",
     "Contact",
     "CrankSlider",
     "Differential",

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from sim.errors import InputError
-from sim.inputs.fields import Length, Number, SpringRate, Travel, Viscosity, field
+from sim.inputs.fields import Length, Number, SpringRate, Travel, Unit, Viscosity, field
 from sim.mechanics.context import ElementContext, JointInterface, axis
 from sim.mechanics.elements.base import Acting, Direction, Review
 from sim.mechanics.elements.jumps import jam_warnings
@@ -16,7 +16,7 @@ from sim.mechanics.laws.compliant import Surface, compliant_contact
 from sim.mechanics.laws.rigid import rigid_contact
 from sim.symbolic.expr import Value, maximum
 
-_COMPLIANT_ONLY = {"exponent": 1, "damping": 0, "ramp_depth": 0, "unloading_stiffness": None}
+_COMPLIANT_ONLY = {"exponent": 1, "damping": 0, "ramp_depth": 0, "hysteresis": 0, "unloading_stiffness": None}
 
 
 class Contact(Acting):
@@ -34,6 +34,9 @@ class Contact(Acting):
     stiffness: SpringRate | None = field(None, "Compliant: force per depth, to the power `exponent`", gt=0)
     damping: Viscosity = field(0.0, "Force per unit of the depth's rate", ge=0)
     ramp_depth: Travel = field(0.0, "The depth at which the damping has grown to its full value", ge=0)
+    hysteresis: Annotated[float, Unit("s/m", angular="s/rad")] = field(
+        0.0, "Hunt and Crossley's damping: the elastic force times (1 + this * the depth's rate)", ge=0
+    )
     unloading_stiffness: SpringRate | None = field(
         None, "A rock that crushes: it springs back along this steeper line, and its face advances", gt=0
     )
@@ -71,7 +74,15 @@ class Contact(Acting):
             contact = rigid_contact(context, gap, self.restitution)
         else:
             echo_time = sum(context.parts[end].echo_time for end in self.between or () if end in context.parts)
-            law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed, echo_time)
+            law = (
+                self.exponent,
+                self.damping,
+                self.ramp_depth,
+                self.unloading_stiffness,
+                self.feed,
+                echo_time,
+                self.hysteresis,
+            )
             contact = compliant_contact(context, -gap, Surface(self.stiffness, *law), units.position)
         impulse = contact.constraint.impulse if contact.constraint else 0.0
         context.signal(units.force_name, sense * maximum(contact.force, 0.0), units.force, sense * impulse)

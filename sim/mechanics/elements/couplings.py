@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -17,6 +17,14 @@ from sim.mechanics.geometry import Measure
 from sim.mechanics.laws.coulomb import FrictionForce, Grip, coulomb_friction
 from sim.mechanics.system import Constraint
 from sim.symbolic.expr import Value, cos, less, select, sin, sqrt
+
+
+class Transmitted(NamedTuple):
+    """What a coupling gives its follower, and the friction on its driver."""
+
+    force: Value
+    impulse: Value
+    friction: FrictionForce
 
 
 class Coupling(Element):
@@ -39,18 +47,25 @@ class Coupling(Element):
         self, context: ElementContext, constraint: Constraint, follower: Measure, driving: Value, gain: Value
     ) -> None:
         """Add the losses and signals. The follower moves `gain` times as fast as `driving`, the driver's rate."""
-        units, rate = follower.units, context.rate(follower.value)
-        load, friction = -gain * constraint.reaction, FrictionForce(0.0, 0.0)
+        friction = FrictionForce(0.0, 0.0)
         if self.efficiency != 1:
-            # Friction on the driver, in proportion to the load; so a lossy coupling can also hold a load still.
-            def lost(direction: Value, side: Value) -> Value:
-                return select(less(direction * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
+            grip = Grip(self._lost, self._lost, -gain * constraint.reaction, reverses=True)
+            friction = coulomb_friction(context, driving, grip)
+        self._report(context, Transmitted(constraint.reaction, constraint.impulse, friction), follower, driving, gain)
 
-            friction = coulomb_friction(context, driving, Grip(lost, lost, load, reverses=True))
+    def _lost(self, direction: Value, side: Value) -> Value:
+        """The loss is friction on the driver, in proportion to the load; so a lossy coupling can hold a load still."""
+        return select(less(direction * side, 0.0), 1 / self.efficiency - 1, 1 - self.efficiency)
+
+    def _report(
+        self, context: ElementContext, transmitted: Transmitted, follower: Measure, driving: Value, gain: Value
+    ) -> None:
+        (force, impulse, friction), units, rate = transmitted, follower.units, context.rate(follower.value)
+        if self.efficiency != 1:
             context.signal("loss", -friction.force * driving, "W", -friction.impulse * context.mean_in_impact(driving))
-        context.signal(units.force_name, constraint.reaction, units.force, constraint.impulse)
-        context.signal("power", constraint.reaction * rate, "W", constraint.impulse * context.mean_in_impact(rate))
-        context.signal("input_torque", -load - friction.force, "N*m", gain * constraint.impulse - friction.impulse)
+        context.signal(units.force_name, force, units.force, impulse)
+        context.signal("power", force * rate, "W", impulse * context.mean_in_impact(rate))
+        context.signal("input_torque", gain * force - friction.force, "N*m", gain * impulse - friction.impulse)
 
     def warnings(self, review: Review) -> Iterator[str]:
         yield from jam_warnings(review)
@@ -85,39 +100,6 @@ def check_rod(crank_radius: float, rod_length: float | None) -> None:
     if rod_length is not None and rod_length <= crank_radius:
         problem = f"must be longer than the crank radius, {show(crank_radius, 'm')}, or the crank cannot turn"
         raise InputError(problem, "rod_length")
-
-
-class Gear(Coupling):
-    """A pair of gears, a belt, or a rack and pinion, in mesh as the parts stand at the start."""
-
-    type: Literal["gear"] = "gear"
-    between: tuple[str, str] = field(help="The driver, and the follower")
-    teeth: tuple[int, int] | None = field(None, "Of the driver and the follower, which then turn opposite ways")
-    internal: bool = field(False, "With `teeth`: both turn the same way, as with a ring gear or a chain")
-    ratio: Number | None = field(None, "Driver's speed over follower's; negative if they turn opposite ways")
-    radius: Length | None = field(None, "For a rack: the follower's travel per radian of the driver")
-
-    @model_validator(mode="after")
-    def _one_ratio(self) -> Self:
-        self._exactly_one("teeth", "ratio", "radius")
-        if 0 in (self.ratio, self.radius):
-            raise InputError("must not be 0", self._given("ratio", "radius")[0])
-        if self.teeth and min(self.teeth) < 1:
-            raise InputError("each gear must have at least one tooth", "teeth")
-        if self.internal and not self.teeth:
-            raise InputError("goes only with `teeth`; the sign of a ratio gives the direction", "internal")
-        return self
-
-    def declare(self, context: ElementContext) -> None:
-        driver, follower = self._ends(context, self.between, follower_turns=self.radius is None)
-        if self.teeth:
-            gain = (1 if self.internal else -1) * self.teeth[0] / self.teeth[1]
-        else:
-            gain = self.radius or 1 / (self.ratio or 1)
-        slip = follower.value - gain * driver.value
-        self._transmit(
-            context, context.constrain(slip - context.at_start(slip)), follower, context.rate(driver.value), gain
-        )
 
 
 class Differential(Coupling):

@@ -8,13 +8,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from sim.errors import InputError
-from sim.inputs.fields import Length, Side, Unit, Viscosity, field, side_of
+from sim.inputs.fields import Length, Rate, Side, Unit, Viscosity, field, side_of
 from sim.mechanics.context import ElementContext, JointInterface
 from sim.mechanics.elements.base import Directed, Review
 from sim.mechanics.elements.jumps import jam_warnings
 from sim.mechanics.geometry import Measure
 from sim.mechanics.laws.coulomb import Grip, coulomb_friction
-from sim.symbolic.expr import Value, hypot
+from sim.symbolic.expr import Value, exp, hypot
 
 Limit = Annotated[float, Unit("N", angular="N*m", plain=True)]
 
@@ -27,6 +27,9 @@ class Friction(Directed):
     static: Limit | None = field(None, "The most that it holds at rest; by default `kinetic`", ge=0)
     kinetic: Limit | None = field(None, "While it slides; by default `static`", ge=0)
     viscous: Viscosity = field(0.0, "Force per unit of sliding speed, beside the dry friction", ge=0)
+    stribeck_speed: Rate | None = field(
+        None, "The friction falls from `static` to `kinetic` as exp(-(speed / this)^2); by default at once", gt=0
+    )
     radius: Length | None = field(None, "With coefficients on a pin: the radius of its journal", gt=0)
     coefficients: bool | None = field(
         None,
@@ -38,6 +41,8 @@ class Friction(Directed):
         given = self._given("static", "kinetic")
         if self.static is not None and self.kinetic is not None and self.kinetic > self.static:
             raise InputError("must not be above `static`", "kinetic")
+        if self.stribeck_speed is not None and len(given) < 2:
+            raise InputError("needs both `static` and `kinetic`, as it leads from one to the other", "stribeck_speed")
         has_units = {key: side != "plain" for key in given if (side := side_of(getattr(self, key)))}
         if self.coefficients is None:  # settled now, because a sweep's plain numbers will not tell
             self.__dict__["coefficients"] = self.on is not None and not any(has_units.values())
@@ -69,6 +74,8 @@ class Friction(Directed):
 
         static: Value = self.kinetic if self.static is None else self.static
         kinetic: Value = static if self.kinetic is None else self.kinetic
+        if self.stribeck_speed:
+            kinetic += (static - kinetic) * exp(-((rate / self.stribeck_speed) ** 2))
         force, impulse = -viscous, 0.0
         if static:
             grip = Grip(lambda *_: static, lambda *_: kinetic)

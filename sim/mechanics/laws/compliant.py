@@ -19,6 +19,8 @@ class Surface(NamedTuple):
     feed: bool
     echo_time: Value = 0.0
     """For how long after a release a new touch belongs to the same blow, as a rod's echo does."""
+    hysteresis: Value = 0.0
+    """Of Hunt and Crossley: the elastic force grows by this fraction for each unit of the depth's rate."""
 
 
 def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, unit: str) -> NormalContact:
@@ -44,13 +46,14 @@ def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, 
         viscous *= select(
             builder.positive(depth - surface.ramp_depth, inside), 1.0, fraction * fraction * (3 - 2 * fraction)
         )
+    viscous += surface.hysteresis * elastic * rate
     force = pushing * (elastic + viscous)
     builder.load(rate, -force)
 
     impulse, told = builder.integral(force), builder.mode(inside)  # whether the last event was a touch
     crossing.sets[told] = 1 - inside
     crossing.records += [builder.record("touch", 1 - inside, rate, impulse), builder.record("release", told, -rate)]
-    if not surface.damping:
+    if not (surface.damping or surface.hysteresis):
         return NormalContact(force, pushing, engages=(crossing,))
 
     # While it has let go, the surface springs back by itself, and its energy is lost. A damper that fades with
@@ -58,9 +61,11 @@ def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, 
     # The margin also covers a parting that is located a rounding error early.
     builder.dissipate(inside * select(pushing, viscous, -elastic) * rate)
     margin, touches = builder.mode(0.0), (1 - pushing) * less(0.0, rate)
+    # With hysteresis alone, the depth is a factor of the whole force. The other factor tells when it would pull.
+    spring, damper = (elastic, viscous) if surface.damping else (1.0, surface.hysteresis * rate)
     letting_go = builder.switch(
-        (2 * pushing - 1) * (elastic + viscous) + (1 - pushing) * margin,
-        {pushing: 1 - pushing, told: touches, margin: 1e-6 * abs(viscous)},
+        (2 * pushing - 1) * (spring + damper) + (1 - pushing) * margin,
+        {pushing: 1 - pushing, told: touches, margin: 1e-6 * abs(damper)},
         [builder.record("touch", touches, rate, impulse), builder.record("release", told, -rate)],
         when=inside,
         priority=Priority.TOUCH,
