@@ -31,6 +31,7 @@ OUTPUT = "-o --output"
 REPORTING = f"{OUTPUT} --json --no-plots --format"
 READING = "--map --sign --offset --shift --magnitude --unit --time --from --to --encoding --sheet --decimal"
 COMMANDS = {
+    "open": "scenario --port --no-browser",
     "list": "",
     "new": "name file",
     "run": f"scenario --set {REPORTING}",

@@ -21,6 +21,7 @@ from sim.cli.listing import listing
 from sim.cli.locked import saving_beside_locked_files
 from sim.cli.modes import modes
 from sim.cli.new import new
+from sim.cli.open import open_workbench
 from sim.cli.optimize import optimize
 from sim.cli.plot import plot
 from sim.cli.report import report
@@ -30,6 +31,7 @@ from sim.cli.steady import steady
 from sim.cli.sweep import sweep
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "open": open_workbench,
     "list": listing,
     "new": new,
     "run": run,

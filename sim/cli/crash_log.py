@@ -41,6 +41,6 @@ def _log(error: Exception, command: str, options: Mapping[str, Any]) -> str:
         with suppress(metadata.PackageNotFoundError):
             lines.append(f"{package} {metadata.version(package)}")
     lines += ["", "".join(traceback.format_exception(error))]
-    with suppress(KeyError, OSError, ValueError), Path(options["scenario"]).open("rb") as file:
+    with suppress(KeyError, TypeError, OSError, ValueError), Path(options["scenario"]).open("rb") as file:
         lines += ["The scenario:", file.read(_SCENARIO_BYTES).decode("utf-8", "replace")]
     return "\n".join(lines)

@@ -65,7 +65,7 @@ def make_film(result: Result, signals: Sequence[str], start: float | None, end: 
     times = timing.frame_times(span, timing.blows(result, span), round(seconds * FRAME_RATE))
     result, notes = timing.closely_sampled(scenario, result, times)
     motion = motion_of(result, times)
-    sketch, names = sketch_of(scenario.model, motion), signals or _default_signals(scenario.model, result, motion)
+    sketch, names = sketch_of(scenario.model, motion), signals or default_signals(scenario.model, result, motion)
 
     title = result.title or titled(result.model)
     figure, scene, panels = _sheet(title, len(names), proportions(sketch, slice(None)) > _WIDE)
@@ -73,13 +73,13 @@ def make_film(result: Result, signals: Sequence[str], start: float | None, end: 
     for axes, name in zip(panels, names, strict=True):
         plot_signals(axes, result, name, titled(name), span=span)
         axes.set_title(" ", fontsize=9)  # leaves room for the reading
-        curves.append(Curve(axes, motion(name), _readings(motion(name), result.signals[name].unit)))
+        curves.append(Curve(axes, motion(name), readings(motion(name), result.signals[name].unit)))
     if len(panels) > 1 and panels[0].get_position().x0 == panels[1].get_position().x0:
         for axes in panels[:-1]:
             axes.set_xlabel("")
         figure.align_ylabels()
     stage = Stage(scene, sketch)
-    return Film(title, figure, stage, times, _clock(times), curves, notes + _too_fast(scenario.model, motion))
+    return Film(title, figure, stage, times, _clock(times), curves, notes + too_fast(scenario.model, motion))
 
 
 def _sheet(title: str, count: int, wide: bool) -> tuple[Figure, Axes, list[Axes]]:
@@ -97,7 +97,7 @@ def _sheet(title: str, count: int, wide: bool) -> tuple[Figure, Axes, list[Axes]
     return figure, scene, panels
 
 
-def _default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
+def default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
     """The model's choice of signals; or else one of each kind, by `rank`."""
 
     def varies(name: str) -> bool:
@@ -120,7 +120,7 @@ def _default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
     return [max(names, key=rank) for names in kinds if names][:_USUAL_CURVES] or list(result.signals)[:1]
 
 
-def _readings(values: Floats, unit: str) -> list[str]:
+def readings(values: Floats, unit: str) -> list[str]:
     """All in one unit and to the same places, so that they can be read as they change."""
     peak = float(np.abs(values).max())
     label, factor = engineering(unit, peak)
@@ -141,7 +141,7 @@ def _clock(times: Floats) -> list[str]:
     ]
 
 
-def _too_fast(model: Model, motion: Motion) -> list[str]:
+def too_fast(model: Model, motion: Motion) -> list[str]:
     """A note if a part turns or swings so far between frames that the film misleads."""
     for part, key in product(model.build().parts, ("angle", "position", "x", "y")):
         values = motion(f"{part}.{key}")

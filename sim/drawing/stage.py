@@ -9,7 +9,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 
-from sim.figures.labels import legible, place_labels
+from sim.figures.labels import Placed, legible, place_labels
 from sim.figures.saving import drawing
 from sim.figures.shapes import Label, Look, Shape, Sketch, bounds, in_frame, moved, strokes
 from sim.figures.style import INK, SMALL
@@ -27,6 +27,23 @@ def proportions(sketch: Sketch, frames: slice) -> float:
     """Width over height."""
     low, high = bounds(sketch, frames)
     return (high - low).real / (high - low).imag
+
+
+def find_room(
+    shapes: list[Shape], labels: list[Label], frames: range, origin: complex, scale: float, room: complex
+) -> list[Placed]:
+    """Where the labels go, when the drawing has its 0 at `origin` in a `room` of so many points."""
+    some = frames[:: -(-len(frames) // _LABELLED_FRAMES)]
+    return place_labels(moved(shapes, origin, scale), moved(labels, origin, scale), some, room)
+
+
+def leader_lines(labels: list[Label], places: list[Placed], scale: float) -> list[Shape]:
+    lines = []
+    for label, (_, leader) in zip(labels, places, strict=True):
+        if leader:
+            lines.append(Shape(np.array([0, leader]) / scale, _LEADER, label.place))
+            lines.append(Shape(_DOT / scale, _LEADER._replace(fill=NOTE), label.place))
+    return lines
 
 
 class Stage:
@@ -90,13 +107,8 @@ class Stage:
     def _find_room(self, frames: range) -> list[complex]:
         """Place the labels, and add their leader lines to the shapes."""
         scale, corner = self.in_points()[1], complex(*self.axes.viewLim.p0)
-        shapes, labels = moved(self.shapes, -scale * corner, scale), moved(self.labels, -scale * corner, scale)
-        some = frames[:: -(-len(frames) // _LABELLED_FRAMES)]
-        places = place_labels(shapes, labels, some, self._room())
-        for label, (_, leader) in zip(self.labels, places, strict=True):
-            if leader:
-                self.shapes.append(Shape(np.array([0, leader]) / scale, _LEADER, label.place))
-                self.shapes.append(Shape(_DOT / scale, _LEADER._replace(fill=NOTE), label.place))
+        places = find_room(self.shapes, self.labels, frames, -scale * corner, scale, self._room())
+        self.shapes += leader_lines(self.labels, places, scale)
         return [place.offset for place in places]
 
     def _write(self, label: Label, offset: complex) -> Annotation:

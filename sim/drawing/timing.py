@@ -66,7 +66,9 @@ def frame_times(span: Span, struck: Floats, count: int) -> Floats:
     return times
 
 
-def closely_sampled(scenario: Scenario, result: Result, times: Floats) -> tuple[Result, list[str]]:
+def closely_sampled(
+    scenario: Scenario, result: Result, times: Floats, patience: float = _LONGEST_REPEAT
+) -> tuple[Result, list[str]]:
     """The result, run again if its samples are too far apart for these frames; and what to tell the user."""
     stored = scenario.settings.samples_per_second
     needed = 1 / float(np.quantile(np.diff(times), 0.05))
@@ -75,7 +77,7 @@ def closely_sampled(scenario: Scenario, result: Result, times: Floats) -> tuple[
     computed = _MOST_COMPUTED / scenario.settings.duration
     rate = min(needed, min(computed, _MOST_KEPT / (times[-1] - times[0])) / len(result.signals))
     few = f"The trace's {show(stored, 'Hz')} is too few samples for this film"
-    if rate > stored and result.status != "interrupted" and result.solver.seconds < _LONGEST_REPEAT:
+    if rate > stored and result.status != "interrupted" and result.solver.seconds < patience:
         window = _Window(times[0] - 2 / rate, times[-1] + 2 / rate)
         again = scenario.with_values({"run.sample_rate": rate}).simulate(sink=window)
         if _same_run(result, again):

@@ -57,15 +57,14 @@ def _true_peaks(result: Result, signal: str) -> Floats:
     return peaks[np.argsort(peaks[:, 0], kind="stable")]
 
 
-def thinned(time: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """At most about `MOST_POINTS` points with the same outline: the lowest and highest of each stretch."""
-    if len(time) <= MOST_POINTS:
+def thinned(time: Floats, values: Floats, most: int = MOST_POINTS) -> tuple[Floats, Floats]:
+    """At most about so many points with the same outline: the lowest and highest of each stretch."""
+    if len(time) <= most:
         return time, values
-    edges = np.linspace(0, len(time), MOST_POINTS // 2 + 1).astype(int)
-    kept = {0, len(time) - 1}
-    for start, stretch in zip(edges, np.split(values, edges[1:-1]), strict=False):
-        kept.update((start + stretch.argmin(), start + stretch.argmax()))
-    order = sorted(kept)
+    width = -(-len(time) // (most // 2))
+    stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    extremes = width * np.arange(len(stretches)) + [stretches.argmin(axis=1), stretches.argmax(axis=1)]
+    order = np.unique(np.append(extremes, [0, len(time) - 1]))
     return time[order], values[order]
 
 

@@ -32,7 +32,7 @@ def input_readouts(result: Result) -> list[Readout]:
     return [
         described("Parameters", parameters | others, type(model) if model else Declared),
         *(_owners(name.capitalize(), table.get(name, {})) for name in OWNER_TABLES),
-        *([Readout("Formulas", ("Key", "Formula"), "<<", list(_flat(formulas)))] if formulas else ()),
+        *([Readout("Formulas", ("Key", "Formula"), "<<", list(flattened(formulas)))] if formulas else ()),
         described("Run", table.get("run", {}), RunSettings),
     ]
 
@@ -40,7 +40,7 @@ def input_readouts(result: Result) -> list[Readout]:
 def described(title: str, table: Mapping[str, Any], cls: type[Declared]) -> Readout:
     """A table of SI values as a file has them, each with the help that `cls` declares for it."""
     meanings = {field.name: field.help for field in describe(cls)}
-    rows = [(key, value, meanings.get(key, "")) for key, value in _flat(table)]
+    rows = [(key, value, meanings.get(key, "")) for key, value in flattened(table)]
     return Readout(title, ("Key", "Value", "Meaning"), "<<<", rows)
 
 
@@ -49,17 +49,18 @@ def _owners(title: str, owners: Mapping[str, Mapping[str, Any]]) -> Readout:
         (
             name,
             owner.get("type", ""),
-            ";  ".join(f"{key} = {text}" for key, text in _flat(owner) if key != "type"),
+            ";  ".join(f"{key} = {text}" for key, text in flattened(owner) if key != "type"),
         )
         for name, owner in owners.items()
     ]
     return Readout(title, ("Name", "Type", "Values"), "<<<", rows)
 
 
-def _flat(table: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
+def flattened(table: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Each dotted key, with its value as it is shown."""
     for key, value in table.items() if isinstance(table, Mapping) else enumerate(table):
         if isinstance(value, Mapping) or (isinstance(value, list) and value and isinstance(value[0], Mapping)):
-            yield from _flat(value, join_key(prefix, key))
+            yield from flattened(value, join_key(prefix, key))
         else:
             yield join_key(prefix, key), _shown(value)
 

@@ -15,6 +15,8 @@ from sim.files import PathName, write_text
 from sim.report.figures import all_figures
 from sim.report.inputs import input_readouts
 from sim.report.signals import signals_readout
+from sim.report.viewer.assets import content_policy
+from sim.report.viewer.embedded import embedded_viewer
 from sim.results import readout
 from sim.results.result import Result
 
@@ -30,9 +32,12 @@ def write_report(result: Result, path: PathName, pictures: Mapping[str, bytes] |
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["typeset"] = _typeset_quantity
+    environment.filters["typeset"] = typeset_quantity
+    viewer, scripts = embedded_viewer(result)
     page = environment.get_template("report.html").render(
         result=result,
+        viewer=viewer,
+        policy=content_policy(scripts),
         title=result.title or titled(result.model),
         version=version("cyclodyn"),
         findings=[readout.metrics_readout(result), *readout.checks_readouts(result.checks)],
@@ -44,7 +49,7 @@ def write_report(result: Result, path: PathName, pictures: Mapping[str, bytes] |
     return write_text(path, page)
 
 
-def _typeset_quantity(cell: str) -> str:
+def typeset_quantity(cell: str) -> str:
     """Print the unit of "5 um" or "m/s^2" properly, and leave a word such as "radius" alone."""
     last = cell.rpartition(" ")[2]
     return typeset(cell) if last in ("um", "us") or "^" in last else cell

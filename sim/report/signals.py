@@ -40,8 +40,7 @@ def signals_readout(result: Result) -> Readout:
 def brief_signals_readout(result: Result) -> Readout:
     """The signals that matter most. Constant loads and speeds share one line, unless nothing else is there."""
     table = _Table(result)
-    varying = [name for name in table.varying if ".station_" not in name]  # a rod's metrics sum those up
-    shown = (varying or [name for name in table.constant if table.size(name)] or table.constant)[:MOST_ROWS]
+    shown = table.leading()
     steady = [
         name
         for name in table.constant
@@ -59,6 +58,11 @@ def brief_signals_readout(result: Result) -> Readout:
     return table.readout(shown, [*notes, *_caveats(result)])
 
 
+def leading_signals(result: Result) -> list[str]:
+    """The names in the brief table."""
+    return _Table(result).leading()
+
+
 class _Table:
     """A result's signals in order of interest, as those that vary and those that do not."""
 
@@ -70,6 +74,10 @@ class _Table:
         self.constant = [name for name in ordered if self.groups[name] > _Group.DRIVE and self._is_constant(name)]
         constant = set(self.constant)
         self.varying = [name for name in ordered if name not in constant]
+
+    def leading(self) -> list[str]:
+        varying = [name for name in self.varying if ".station_" not in name]  # a rod's metrics sum those up
+        return (varying or [name for name in self.constant if self.size(name)] or self.constant)[:MOST_ROWS]
 
     def size(self, name: str) -> float:
         """The greatest magnitude in its row; 0 if that is only rounding error."""
