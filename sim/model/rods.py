@@ -35,13 +35,13 @@ def greatest_stresses(name: str, rod: Rod, result: Result) -> tuple[float, float
 
 
 def rod_warnings(mechanism: Layout, result: Result) -> Iterator[str]:
-    """About each face that was struck."""
+    """About each face that came into play."""
     for name, element, ends in on_rods(mechanism) if rods_of(mechanism) else ():
-        if not (isinstance(element, Contact) and len(result.events_of(name, "touch")["time"])):
+        if not isinstance(element, Contact):
             continue
-        if element.stiffness:
+        if element.stiffness and result.signals[f"{name}.force"].peak:
             yield from _unresolved(mechanism, name, element, ends, result)
-        else:
+        elif not element.stiffness and len(result.events_of(name, "touch")["time"]):
             yield _rigid_face(name, element, ends)
 
 
