@@ -13,7 +13,9 @@ from sim.mechanics.elements.couplings import Coupling, Transmitted
 from sim.mechanics.laws.compliant import Surface, compliant_contact
 from sim.mechanics.laws.coulomb import FrictionForce, Grip, coulomb_friction
 from sim.mechanics.laws.rigid import rigid_contact
-from sim.symbolic.expr import Value, maximum, sign, total
+from sim.symbolic.expr import Value, less, maximum, sign, total
+
+_DEAD_BAND = 1e-12  # rad of the driver. The force in an idle stage is only rounding, whose sign cannot be followed
 
 
 class Gear(Coupling):
@@ -74,13 +76,18 @@ class Gear(Coupling):
 
     def _elastic(self, context: ElementContext, error: Value, driving: Value, gain: Value, _: str) -> Transmitted:
         """With no play one flank or the other always touches, so the damper never lets go."""
-        rate = context.rate(error)
-        force = -self.stiffness * error - self.damping * rate
+        rate, friction = context.rate(error), FrictionForce(0.0, 0.0)
+        elastic = error * self.stiffness
+        force = -elastic - self.damping * rate
         context.load(rate, force)
-        context.store(0.5 * self.stiffness * error * error)
+        context.store(0.5 * elastic * error)
         context.dissipate(self.damping * rate * rate)
-        way = 2 * context.positive(force) - 1 if self.efficiency != 1 else 1.0
-        return Transmitted(force, 0.0, self._flank_loss(context, driving, way * gain, way * force))
+        if self.efficiency != 1:
+            way = context.mode(2 * less(0.0, force) - 1)  # in which the loaded flank pushes the follower
+            load = way * force + _DEAD_BAND * abs(gain) * self.stiffness
+            context.switch(load, {way: -way})
+            friction = self._flank_loss(context, driving, way * gain, load)
+        return Transmitted(force, 0.0, friction)
 
     def _flanks(self, context: ElementContext, error: Value, driving: Value, gain: Value, unit: str) -> Transmitted:
         """A contact at each end of the play."""
