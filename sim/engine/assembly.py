@@ -45,6 +45,7 @@ def assemble(instant: Instant, kind: StartKind) -> Start:
     asked = dict(zip([given.actual for given in system.givens], instant(statics.wanted), strict=True))
     joined = {each: Joints(instant, each) for each in statics.subsystems if each.component.rows}
     warnings = [warning for joints in joined.values() for warning in joints.close(asked)]
+    warnings += instant.meet_outlines()
     if kind != "equilibrium":
         instant.move(velocities=np.array([asked.get(own.velocity, 0.0) for own in statics.free]))
     instant.start_states()

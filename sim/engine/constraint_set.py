@@ -114,7 +114,7 @@ class ConstraintSet:
         arcs = units / np.where(levers > 0, np.maximum(levers / (length or 1.0), _SHORTEST_LEVER), 1.0)
         sizes = np.maximum(positions, np.where(angular, 1.0, np.nan_to_num(reach).max(initial=length)))
         row_sizes, row_units = (self._whole.matrix(entries) @ each for each in (sizes, units))
-        row_units = np.where(row_units > 0, row_units, 1.0)
+        row_units = np.where(row_units > 0, row_units, length or 1.0)
         free = len(self._free)
         drive_speed = (velocities / units)[free:].max(initial=0.0)
         return Scales(length, units[:free], arcs[:free], sizes[:free], row_sizes, row_units, drive_speed)

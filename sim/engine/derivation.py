@@ -15,6 +15,7 @@ from sim.engine.program import Program
 from sim.engine.settings import StartKind
 from sim.engine.statics import Instant, Statics
 from sim.mechanics.blueprint import Blueprint, Structure
+from sim.mechanics.pairs.pair import Pair
 
 _LONGEST_KEY = 5_000  # numbers
 
@@ -48,14 +49,20 @@ class Derivation:
     def start(self, blueprint: Blueprint, kind: StartKind) -> Start:
         """The cases of a study that differ only in their forces, as most do, are assembled once."""
         if kind != "given" or len(blueprint.numbers) + len(blueprint.tables) > _LONGEST_KEY:
-            return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), kind)
-        start = self._assembled(tuple(compress(blueprint.numbers, self.statics.shaping)), tuple(blueprint.tables))
-        return start or assemble(Instant(self.statics, blueprint.numbers, blueprint.tables), kind)
+            return self._assemble(blueprint, kind)
+        shaping = tuple(compress(blueprint.numbers, self.statics.shaping))
+        start = self._assembled(shaping, tuple(blueprint.tables), tuple(blueprint.pairs.items()))
+        return start or self._assemble(blueprint, kind)
 
-    def _assemble_as_given(self, shaping: tuple[float, ...], tables: tuple[float, ...]) -> Start | None:
+    def _assemble(self, blueprint: Blueprint, kind: StartKind) -> Start:
+        return assemble(Instant(self.statics, blueprint.numbers, blueprint.tables, blueprint.pairs), kind)
+
+    def _assemble_as_given(
+        self, shaping: tuple[float, ...], tables: tuple[float, ...], pairs: tuple[tuple[str, Pair], ...]
+    ) -> Start | None:
         known = iter(shaping)
         numbers = [next(known) if shapes else math.nan for shapes in self.statics.shaping]
         try:
-            return assemble(Instant(self.statics, numbers, tables), "given")
+            return assemble(Instant(self.statics, numbers, tables, dict(pairs)), "given")
         except NeedsForcesError:
             return None

@@ -176,11 +176,13 @@ class Balance:
             if climbs or (turn > 1 and pace < 16 * first):
                 pace *= 9
                 continue
-            blocked += self._advance(step / max(turn, 1.0), forces, stalled)
+            step /= max(turn, 1.0)
+            safe = self.instant.safe_fraction(step * units)
+            blocked += self._advance(step * safe, forces, stalled)
             if blocked > _MOST_BLOCKED:
                 return False
             self.reactions, self.support_forces = self.reactions + added, self.support_forces + supported
-            pace /= 4
+            pace /= 4 if safe == 1 else 1
         return False
 
     def binding(self, jacobian: Floats, rows: Flags) -> Floats:
@@ -241,5 +243,6 @@ class Balance:
         while True:
             self.instant.move(origin + distance * mode * self.scales.units)
             distance *= 4
-            if distance > LONGEST_TURN / 4 or self._forces() @ mode <= 0:
+            too_far = distance > LONGEST_TURN / 4 or self.instant.safe_fraction(distance * mode * self.scales.units) < 1
+            if too_far or self._forces() @ mode <= 0:
                 return

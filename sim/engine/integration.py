@@ -14,6 +14,7 @@ import numpy as np
 from sim.engine.assembly import Start
 from sim.engine.implicit import MOST_UNKNOWNS, ImplicitArrays, first_patience
 from sim.engine.memory import address_of
+from sim.engine.pairs import load_search, table_addresses
 from sim.engine.program import Program
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
@@ -88,6 +89,9 @@ class Integration:
         self.workspace["unit"][:] = start.units
         self.set_tolerance(settings.tolerance)
         self._choose_method()
+        if blueprint.pairs:
+            self._pair_tables = table_addresses(program.system.searches, blueprint.pairs)
+            header.search, header.pair_tables = load_search(notify).address, address_of(self._pair_tables)
         if settings.specialise is False:
             header.specialised = address_of(_INTERPRETED)
         self.peaks: Floats | None = None

@@ -51,6 +51,7 @@ class Program:
             powers=len(system.integrals),
             cycle_signals=max((self.signal_rows[name] + 1 for name in self.per_cycle), default=0),
             nodes=len(self.equations.reduction.nodes),
+            pairs=len(system.searches),
             constrained=int(bool(self.equations.reduction.constraints)),
         )
         self._group(components(system))
@@ -160,10 +161,21 @@ class Program:
         felt = [each.value for each in self.felt]
         outputs[data.FELT] = stored_in("state", felt, self.layout.size)
         outputs[data.FELT] += stored_in("errors", map(self._change, felt), self.layout.size)
+        self._list_pairs()
         outputs[data.PROJECT] = []
         if solve.reduction.constraints:
             positions, velocities, residual = solve.projection()
             outputs[data.PROJECT] = stored_in("projected", [*positions, *velocities, residual])
+
+    def _list_pairs(self) -> None:
+        places = []
+        for search in self.system.searches:
+            registers = self.memory.add(f"poses of {search.owner}", len(search.poses))
+            for tape in (data.OBSERVE, data.ASSIGN):
+                self._outputs[tape] += zip(registers, map(self.equations, search.poses), strict=True)
+            switch = [each is search.switch for each in self.switches].index(True)
+            places.append([self._inputs[search.modes[0]], registers[0], switch])
+        self.memory.set_tables(pair_places=places)
 
     def tangent(self) -> Tangent:
         """The Jacobian of the right-hand side, from its symbols. Few programs need it, so it is derived on demand."""

@@ -12,6 +12,7 @@ from sim.engine.diagnosis import Diagnosis, instant_of
 from sim.engine.integration import Integration, Moment, sample_count
 from sim.engine.lead_in import lead_in
 from sim.engine.memory import NEVER
+from sim.engine.pairs import OutOfSlotsError, load_search
 from sim.engine.settings import RunSettings
 from sim.engine.sinks import MemorySink, Sink
 from sim.engine.statics import Instant
@@ -22,6 +23,7 @@ from sim.interrupts import uninterrupted
 from sim.kernel import data
 from sim.mechanics.blueprint import Blueprint
 from sim.mechanics.formulas.logic import STOP
+from sim.mechanics.pairs.slots import FULL
 from sim.results.result import Floats, Result, Status
 
 _FAIR_TRIAL = 200_000  # steps, before the pace of a run is judged
@@ -45,6 +47,8 @@ class Simulation:
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.blueprint, self.settings, self._notify, self._sampled = blueprint, settings, notify, sampled
+        if blueprint.pairs:
+            load_search(notify)
         derivation = Derivation.of(blueprint.structure)
         self.statics, self.start = derivation.statics, derivation.start(blueprint, settings.start)
         self.program = derivation.program(self.start.redundant, per_cycle and tuple(per_cycle), measured)
@@ -146,8 +150,11 @@ class Simulation:
                 progress(run.time / until)
             if code == data.DONE or (steps and code == data.PAUSED):
                 return "finished", ""
-            if code == data.FAULT and run.program.records[int(run.event_rows[-1][-1, 1])].kind == STOP:
+            fault = run.program.records[int(run.event_rows[-1][-1, 1])] if code == data.FAULT else None
+            if fault and fault.kind == STOP:
                 return self._stop(sink)
+            if fault and fault.kind == FULL:
+                raise OutOfSlotsError(fault.element)
             if code != data.PAUSED:
                 return "failed", self._diagnosis().of_stop(code)
             message = f"Interrupted at {show(run.time, 's', 6)}." if interrupts else self._hopeless(until)

@@ -11,7 +11,8 @@ from sim.results.result import Floats
 
 
 class Sink(Protocol):
-    def open(self, units: Mapping[str, str]) -> None: ...
+    def open(self, units: Mapping[str, str]) -> None:
+        """If a run has to start again it opens its sink again, and all that was appended is void."""
 
     def append(self, time: Floats, values: Floats) -> None:
         """`values` has a row for each signal, in the order of `units`."""
@@ -24,7 +25,7 @@ class MemorySink:
         self._count, self._filled = count, 0
 
     def open(self, units: Mapping[str, str]) -> None:
-        self._names = list(units)
+        self._names, self._filled = list(units), 0
         self._table = np.empty((len(units) + 1, self._count))
 
     def append(self, time: Floats, values: Floats) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
@@ -12,9 +12,12 @@ import numpy as np
 from sim.engine.connectivity import Component, components
 from sim.engine.constraint_set import ConstraintSet
 from sim.engine.force_set import ForceSet, resolved
+from sim.engine.pairs import PairAtStart, travel
+from sim.kernel.search.layout import BEGIN, FIND
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.curve_tables import table_operations
 from sim.mechanics.equations import complete
+from sim.mechanics.pairs.pair import Pair
 from sim.mechanics.system import Constraint
 from sim.results.result import Floats
 from sim.symbolic.calculus import Substitution
@@ -44,6 +47,7 @@ class Statics:
         self.started = [*(state.value for state in system.states), *system.assembled]
         self.first_order_starts = Evaluator(map(with_states, self.started))
         self.required = Evaluator(self.at_start(value) for value, _, _ in system.requirements)
+        self.pairs = [PairAtStart(search, reduction) for search in system.searches]
         self.wanted = Evaluator(given.wanted for given in system.givens)
         self.starting = Evaluator(map(self.at_start, [*system.modes, *(given.actual for given in system.givens)]))
 
@@ -70,6 +74,7 @@ class Statics:
     def shaping(self) -> list[bool]:
         """For each parameter, whether a start as given depends on it."""
         evaluators = [self.guesses, self.masses, self.first_order_starts, self.required, self.wanted, self.starting]
+        evaluators += [pair.poses for pair in self.pairs]
         for subsystem in self.subsystems:
             evaluators += [*subsystem.constraints.evaluators, subsystem.frequencies] if subsystem.component.rows else []
         read = {symbol for evaluator in evaluators for symbol in evaluator.symbols}
@@ -101,11 +106,20 @@ class Subsystem:
 class Instant:
     """Values for the symbols of a system. Calling it with an `Evaluator` evaluates that."""
 
-    def __init__(self, statics: Statics, numbers: Sequence[float], tables: Sequence[float]) -> None:
+    def __init__(
+        self,
+        statics: Statics,
+        numbers: Sequence[float],
+        tables: Sequence[float],
+        pairs: Mapping[str, Pair] | None = None,
+    ) -> None:
         self.statics = statics
+        self._pairs = [(each, pairs[each.owner]) for each in statics.pairs] if pairs else []
+        self._searching = False
         self.free = statics.free
         """The coordinates that `positions`, `velocities` and `move` are about."""
         self.values: dict[Expr, float] = dict(zip(statics.system.parameters, numbers, strict=True))
+        self.values |= {symbol: 0.0 for pair in statics.pairs for symbol in pair.found}
         self._operations = ARITHMETIC | table_operations(tables) if tables else ARITHMETIC
         self.move(np.array(self(statics.guesses), dtype=float), np.zeros(len(statics.free)))
         self.start_states()
@@ -130,8 +144,34 @@ class Instant:
     def move(self, positions: Floats | None = None, velocities: Floats | None = None) -> None:
         if positions is not None:
             self.values.update(zip([own.position for own in self.free], positions.tolist(), strict=True))
+            for equations, pair in self._pairs if self._searching else ():
+                equations.fill_slots(self, pair, FIND)
         if velocities is not None:
             self.values.update(zip([own.velocity for own in self.free], velocities.tolist(), strict=True))
+
+    def meet_outlines(self) -> list[str]:
+        """Outlines hold nothing until the joints are closed. From here on their slots follow every move.
+
+        Returns any warnings.
+        """
+        warnings = [warning for equations, pair in self._pairs for warning in equations.check_apart(self, pair)]
+        for equations, pair in self._pairs:
+            equations.fill_slots(self, pair, BEGIN)
+        self._searching = True
+        return warnings
+
+    def safe_fraction(self, step: Floats) -> float:
+        """Of a step in the positions: as much as cannot carry one outline through another."""
+        if not self._pairs:
+            return 1.0
+        ahead = copy(self)
+        ahead.values, ahead._searching = dict(self.values), False
+        ahead.move(self.positions + step)
+        moves = [
+            travel(pair, self(each.poses), ahead(each.poses)) / each.free_travel(self, pair)
+            for each, pair in self._pairs
+        ]
+        return 1 / max(1.0, *moves)
 
     def start_states(self) -> None:
         """Give the first-order states and the assembled constants their values, which may depend on the positions."""

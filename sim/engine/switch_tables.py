@@ -80,4 +80,6 @@ class SwitchTables:
 def _effect(switch: Switch) -> int:
     if switch.priority in (Priority.FORCE, Priority.COMMIT):
         return data.PIVOT if switch.priority == Priority.FORCE else data.CONCLUSION
+    if switch.priority == Priority.SEARCH:
+        return data.SEARCHES
     return data.STARTS_IMPACT if switch.impacts else data.NEW_CYCLE if switch.ends_cycle else data.PLAIN

@@ -13,10 +13,11 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from ctypes import CFUNCTYPE, POINTER, c_int32, c_int64, c_void_p
+from ctypes import CFUNCTYPE, POINTER, c_int32, c_int64, c_void_p, cast
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import llvmlite
 
@@ -28,8 +29,6 @@ _SOURCES = Path(__file__).parent
 _WITHOUT_EFFECT = re.compile("CACHE|THREAD|CUDA|DISABLE_JIT")
 """Settings of numba that leave the code as it is. Any other, known today or not, is taken to change it."""
 _SETTINGS_FILE = Path(".numba_config.yaml")
-# As numba calls a function: with places for its result and for an exception, and a flag back if it raised.
-_ENTRY = CFUNCTYPE(c_int32, POINTER(c_int64), POINTER(c_void_p), c_int64)
 
 
 class Kernel(NamedTuple):
@@ -38,57 +37,111 @@ class Kernel(NamedTuple):
     processor: Processor
 
 
+class Compiled(NamedTuple):
+    """A function of integers."""
+
+    call: Callable[..., int]
+    address: int
+    """Of its machine code, which takes its arguments as numba's functions do."""
+    processor: Processor
+
+
+class _Part(NamedTuple):
+    title: str
+    module: str
+    function: str
+    arguments: int
+    sources: tuple[str, ...]
+
+    @property
+    def prototype(self) -> Any:
+        """As numba calls a function: with places for its result and for an exception, and a flag back if it raised."""
+        return CFUNCTYPE(c_int32, POINTER(c_int64), POINTER(c_void_p), *[c_int64] * self.arguments)
+
+
+_INTEGRATOR = _Part("integrator", "loop", "advance", 1, ("*.py", "search/layout.py"))
+_SEARCH = _Part(
+    "search for contacts", "search.entry", "search", 4, ("search/*.py", "jit.py", "polynomial.py", "tape.py")
+)
+
+
 def load(notify: Callable[[str], None]) -> Kernel:
     """From the disk, or else compiled now."""
-    name = f"kernel-{_fingerprint()}.bin"
+    advance, _, processor = _load(_INTEGRATOR, "kernel", notify)
+    return Kernel(advance, processor)
+
+
+def load_search(notify: Callable[[str], None]) -> Compiled:
+    """The search for the places where outlines touch, which most mechanisms never need."""
+    return _load(_SEARCH, "search", notify)
+
+
+def _load(part: _Part, stem: str, notify: Callable[[str], None]) -> Compiled:
+    name = f"{stem}-{_fingerprint(part)}.bin"
     for folder in _folders():
-        if kernel := _read(folder / name):
+        if kernel := _read(folder / name, part):
             return kernel
         if _is_writable(folder):
             break
 
-    notify("Compiling the integrator. This happens once, and takes under a minute.")
-    from sim.kernel import jit, loop
+    notify(f"Compiling the {part.title}. This happens once, and takes under a minute.")
+    from sim.kernel import jit
+
+    function = getattr(import_module(f"sim.kernel.{part.module}"), part.function)
 
     try:
-        made = jit.translate(loop.advance)
+        made = jit.translate(function)
         code = MachineCode(made.processor, made.assembly)
-        kernel = Kernel(_callable(code, made.entry), made.processor)
+        kernel = _from_code(code, made.entry, made.processor, part)
         overridden = [name for name in jit.overridden_settings() if not _WITHOUT_EFFECT.search(name)]
     except jit.TypingError:  # a fault in the kernel itself
         raise
     except Exception as error:
         notify(
-            f"The integrator cannot be stored with numba {version('numba')} ({error!r}). Plain numba is used "
+            f"The {part.title} cannot be stored with numba {version('numba')} ({error!r}). Plain numba is used "
             "instead: it is as accurate, but compiles at every start. To mend this, upgrade cyclodyn or install "
             "an earlier numba."
         )
-        return Kernel(jit.compile_plainly(loop.advance), this_processor())
+        return _from_function(jit.compile_plainly(function), part)
 
     if overridden:  # which the file's name cannot cover
-        notify(f"The compiled integrator is not stored, as this program has changed numba.config.{overridden[0]}.")
+        notify(f"The compiled {part.title} is not stored, as this program has changed numba.config.{overridden[0]}.")
         return kernel
     content = json.dumps([made.entry, made.processor, made.stands_alone]).encode() + b"\n" + code.image
     try:
         write_bytes(folder / name, hashlib.sha256(content).digest() + content)
     except (InputError, SimulationError):
-        notify("The compiled integrator cannot be stored. Set NUMBA_CACHE_DIR to a folder that is writable.")
+        notify(f"The compiled {part.title} cannot be stored. Set NUMBA_CACHE_DIR to a folder that is writable.")
     return kernel
 
 
-def _callable(code: MachineCode, name: str) -> Callable[[int], int]:
-    entry = _ENTRY(code.address(name))
+def _from_code(code: MachineCode, name: str, processor: Processor, part: _Part) -> Compiled:
+    entry = part.prototype(code.address(name))
 
-    def advance(address: int, _kept_alive: MachineCode = code) -> int:
+    def call(*arguments: int, _kept_alive: MachineCode = code) -> int:
         status = c_int64()
-        if entry(status, c_void_p(), address):
-            raise RuntimeError("the integrator raised an exception")
+        if entry(status, c_void_p(), *arguments):
+            raise RuntimeError(f"the {part.title} raised an exception")
         return status.value
 
-    return advance
+    return Compiled(call, code.address(name), processor)
 
 
-def _fingerprint() -> str:
+def _from_function(function: Callable[..., int], part: _Part) -> Compiled:
+    """Machine code reaches it through Python."""
+
+    @part.prototype
+    def entry(result: Any, _: Any, *arguments: int) -> int:
+        result[0] = function(*arguments)
+        return 0
+
+    def call(*arguments: int, _kept_alive: Any = entry) -> int:
+        return function(*arguments)
+
+    return Compiled(call, cast(entry, c_void_p).value or 0, this_processor())
+
+
+def _fingerprint(part: _Part = _INTEGRATOR) -> str:
     """Of all that the code depends on: the compilers, their settings, the processor and the source."""
     compilers = sys.implementation.cache_tag, version("numba"), llvmlite.__version__
     names = sorted(name for name in os.environ if name.startswith("NUMBA_") and not _WITHOUT_EFFECT.search(name))
@@ -96,7 +149,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(repr((compilers, settings, this_processor())).encode())
     with suppress(OSError):
         digest.update(_SETTINGS_FILE.read_bytes())
-    for path in sorted(_SOURCES.glob("*.py")):
+    for path in sorted(path for pattern in part.sources for path in _SOURCES.glob(pattern)):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -119,7 +172,7 @@ def _is_writable(folder: Path) -> bool:
     return False
 
 
-def _read(path: Path) -> Kernel | None:
+def _read(path: Path, part: _Part) -> Compiled | None:
     """Nothing, if the file is missing, is damaged or cannot be loaded."""
     try:
         stored = path.read_bytes()
@@ -136,5 +189,5 @@ def _read(path: Path) -> Kernel | None:
             from sim.kernel import jit
 
             jit.start_numba()
-        return Kernel(_callable(MachineCode(processor, image=image), entry), processor)
+        return _from_code(MachineCode(processor, image=image), entry, processor, part)
     return None

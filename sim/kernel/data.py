@@ -53,7 +53,7 @@ ATTEMPT, DENSE_OUTPUT, SPECIALISED = range(8, 11)  # in `specialised`, the unrol
 RUNNING, PAUSED, DONE, STALLED, DIVERGED, UNDECIDED, CHATTERING, FAULT = range(8)
 
 # What a switch does beyond its assignments
-PLAIN, PIVOT, CONCLUSION, STARTS_IMPACT, NEW_CYCLE = range(5)
+PLAIN, PIVOT, CONCLUSION, STARTS_IMPACT, NEW_CYCLE, SEARCHES = range(6)
 
 # The switches that have no guard, which follow all others
 IMPACT_BEGINS, IMPACT_ENDS, RESTART, IMPACT_RESTART, JAM = range(5)
@@ -83,6 +83,8 @@ class Data:
     cycle_signals: int  # how many signals, from the first on, are kept for each cycle
     constrained: int
     nodes: int  # how many massless coordinates follow from a balance of forces
+    pairs: int  # of outlines
+    pair_places: Ints  # for each: the addresses of its modes and of its poses in `memory`, and its switch
     rows: Rows  # all tapes, end to end
     tapes: Ints  # where each starts in `rows`
     specialised: Ints  # the address of each tape's own machine code, or 0
@@ -100,6 +102,8 @@ class Data:
     jitter: Wide  # (N + 1,) fixed irregular numbers near +-1, for perturbing the state and the time
 
     # Constant: the run
+    search: int  # the address of the machine code that searches pairs of outlines
+    pair_tables: Ints  # the address of each one's table
     tolerance: float
     detail: float  # how finely signals are resolved, as a fraction of their size
     automatic: int  # whether the method changes as stiffness comes and goes

@@ -13,16 +13,20 @@ from numba.extending import register_jitable
 from sim.kernel.machine_code import C_FUNCTIONS, Processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Entry = Callable[[int], int]
+Entry = Callable[..., int]
+"""Its arguments are integers too."""
 
 TypingError = numba.TypingError
-_SIGNATURE = (numba.int64,)
+
+
+def _signature(function: Entry) -> tuple[Any, ...]:
+    return (numba.int64,) * function.__code__.co_argcount
 
 
 def _compile(function: Entry, **options: Any) -> Any:
     disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False  # the kernel cannot run as Python
     try:
-        return numba.njit(_SIGNATURE, **options)(function)
+        return numba.njit(_signature(function), **options)(function)
     finally:
         numba.config.DISABLE_JIT = disabled
 
@@ -70,9 +74,12 @@ def translate(function: Entry) -> Translation:
 
     processor = Processor(*cpu_target.target_context.codegen().magic_tuple())
     dispatcher = _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    assembly, entry = dispatcher.inspect_llvm(_SIGNATURE), dispatcher.overloads[_SIGNATURE].fndesc.llvm_func_name
+    signature = _signature(function)
+    assembly, entry = dispatcher.inspect_llvm(signature), dispatcher.overloads[signature].fndesc.llvm_func_name
     module = binding.parse_assembly(assembly)
-    if [each.type.is_pointer for each in module.get_function(entry).arguments] != [True, True, False]:
+    if [each.type.is_pointer for each in module.get_function(entry).arguments] != [True, True] + [False] * len(
+        signature
+    ):
         raise TypeError("numba's calling convention has changed")
     called = {each.name for each in module.functions if each.is_declaration}
     calls_only_c = all(name.startswith("llvm.") or name in C_FUNCTIONS for name in called)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sim.kernel import accuracy, detection, signals, singular, statistics, stepper
+from sim.kernel import accuracy, detection, outlines, signals, singular, statistics, stepper
 from sim.kernel.data import (
     ASSIGN,
     CHATTERING,
@@ -77,6 +77,8 @@ def _energy(d: Data) -> float:
 @inlined
 def _start(d: Data) -> int:
     run(d, PREPARE)
+    if d.pairs:
+        outlines.update_slots(d, d.pending)
     if not d.remaining:
         accuracy.update_scales(d, False)
     statistics.open_cycle(d)
@@ -159,6 +161,8 @@ def _step(d: Data) -> int:
             continue
         in_parts = singular.in_parts(d)
         crossing = detection.find_crossing(d)
+        if d.pairs and not crossing.retry:
+            crossing = outlines.cut_step(d, crossing)
         if d.stepping_over and crossing.guard != NOTHING and d.t + d.observed * h > limit:
             continue
         if crossing.retry:

@@ -11,7 +11,21 @@ from llvmlite import binding
 
 from sim.interrupts import uninterrupted
 
-C_FUNCTIONS = ("pow", "sqrt", "floor", "exp", "log", "tanh", "atan2", "memset", "memcpy", "memmove")
+C_FUNCTIONS = (
+    "pow",
+    "sqrt",
+    "floor",
+    "exp",
+    "log",
+    "tanh",
+    "atan2",
+    "sin",
+    "cos",
+    "sincos",
+    "memset",
+    "memcpy",
+    "memmove",
+)
 """All that the code may call outside itself."""
 
 

@@ -17,12 +17,14 @@ from sim.kernel.data import (
     NO_SOLUTION,
     NOTHING,
     RUNNING,
+    SEARCHES,
     STARTS_IMPACT,
     UNDECIDED,
     Data,
 )
 from sim.kernel.guards import evaluate, fire
 from sim.kernel.jit import compiled, inlined
+from sim.kernel.outlines import update_slots
 from sim.kernel.pivoting import next_switch
 from sim.kernel.projection import project
 from sim.kernel.state import broadcast, extract
@@ -52,6 +54,8 @@ def settle(d: Data, switch: int) -> int:
         status = fire(d, switch) if jams <= _MOST_JAMS else UNDECIDED
         if d.effects[switch] == NEW_CYCLE:
             close_cycle(d)
+        if d.effects[switch] == SEARCHES:
+            update_slots(d, switch)
         if status == RUNNING and d.effects[switch] == STARTS_IMPACT:
             status = _collide(d)
         if status != RUNNING:

@@ -102,6 +102,8 @@ def _fused(exprs: list[Expr], wanted: Mapping[Value, int]) -> list[_Step]:
                 op, args = "muladd" if op == "add" else "mulsub", (*factors, b)
             case "mul", a, b:
                 op, args = "mulsub", (a, b, 0.0)
+            case "held", a:
+                op, args = "mulsub", (a, 1.0, 0.0)
             case "neg", a:
                 op, args = "submul", (a, 1.0, 0.0)
         steps[expr] = _Step(expr, op, args)

@@ -9,13 +9,16 @@ from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from sim.errors import InputError
 from sim.inputs.fields import Declared, Formula
 from sim.inputs.formulas.dimension import Dimension
 from sim.inputs.formulas.values import Quantity
+from sim.kernel.search.layout import MOST_SLOTS
 from sim.mechanics.curve_tables import Form, tabulate
 from sim.mechanics.formulas.logic import add_stop
 from sim.mechanics.frame_load import list_frame_load_last
 from sim.mechanics.layout import Layout, Probe, add_probes, declare
+from sim.mechanics.pairs.pair import Pair, PairForm, pair_of
 from sim.mechanics.piecewise import Piecewise
 from sim.mechanics.system import System
 from sim.mechanics.waves.resolution import modal_rods
@@ -36,10 +39,12 @@ class Structure(NamedTuple):
     observer: Observer | None
     model: Hashable
     stop_when: Hashable
+    pairs: tuple[tuple[str, PairForm], ...]
 
     def trace(self) -> System:
         """The equations, with a parameter for each number."""
         system = System()
+        system.pair_forms = dict(self.pairs)
         layout, model = _rebuilt(self.layout, system.parameter), _rebuilt(self.model, system.parameter)
         stop_when = _rebuilt(self.stop_when, system.parameter)
         curves: dict[str, dict[str, Piecewise]] = {}
@@ -61,6 +66,17 @@ class Blueprint(NamedTuple):
     """The value of each of the system's parameters."""
     tables: list[float]
     """The tables of its curves."""
+    pairs: dict[str, Pair]
+    """Of its contacts between outlines."""
+
+    def with_more_slots(self, owner: str) -> Blueprint:
+        pair = self.pairs[owner]
+        if pair.form.slots >= MOST_SLOTS:
+            problem = f"its outlines touch at more than {MOST_SLOTS} places at once"
+            remedy = "Give `fit` to a curve of many facets, or divide the outline among several contacts"
+            raise InputError(f"{problem}. {remedy}", f"elements.{owner}")
+        pairs = self.pairs | {owner: pair_of(pair.names, pair.sides, pair.rigid, 2 * pair.form.slots)}
+        return self._replace(structure=self.structure._replace(pairs=_forms(pairs)), pairs=pairs)
 
 
 def blueprint(
@@ -70,15 +86,25 @@ def blueprint(
         layout = layout.model_copy(update={"parts": layout.parts | rods})
     numbers: list[float] = []
     shapes = _shape(layout, numbers), model and _shape(model, numbers), stop_when and _shape(stop_when, numbers)
-    curves = []
+    curves, pairs = [], {}
     tables: list[float] = []
     for owner, element in sorted(layout.elements.items()):
+        try:
+            if pair := element.outlines(layout):
+                pairs[owner] = pair
+        except InputError as error:
+            raise error.within(f"elements.{owner}") from None
         for name, curve in element.curves().items():
             form, table = tabulate(curve, end=-len(tables))
             tables = table.tolist() + tables
             curves.append((owner, name, form))
             numbers.append(-len(tables))
-    return Blueprint(Structure(shapes[0], tuple(curves), observer, shapes[1], shapes[2]), numbers, tables)
+    structure = Structure(shapes[0], tuple(curves), observer, shapes[1], shapes[2], _forms(pairs))
+    return Blueprint(structure, numbers, tables, pairs)
+
+
+def _forms(pairs: Mapping[str, Pair]) -> tuple[tuple[str, PairForm], ...]:
+    return tuple((owner, pair.form) for owner, pair in pairs.items())
 
 
 def _shape(value: Any, numbers: list[float]) -> Any:

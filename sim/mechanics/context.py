@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from sim.errors import InputError
@@ -40,6 +40,10 @@ class JointInterface(NamedTuple):
     reactions: tuple[Value, ...] = ()
     """Of a joint: the components of the load that presses its surfaces together."""
     contact: NormalContact | None = None
+    tell: Callable[[Value, Value], None] = lambda force, impulse: None
+    """Adds the force of friction, and its impulse, to the signals of a contact between outlines."""
+    others: Sequence[JointInterface] = ()
+    """The further places at which such a contact may touch."""
 
 
 class Declarations(Protocol):
@@ -101,12 +105,12 @@ class ElementContext(EquationBuilder):
             raise InputError(f'"ground" alone is no point here; {remedy}', key)
         if part not in self.parts or point not in self.parts[part].points:
             known = [f"{owner}.{each}" for owner, placed in self.parts.items() for each in placed.points]
-            raise _unknown("point", name, known, key)
+            raise unknown_name("point", name, known, key)
         return self.parts[part].points[point]
 
     def interface(self, name: str) -> JointInterface:
         if name not in self.interfaces:
-            raise _unknown("joint or planar contact", name, self.interfaces, "on")
+            raise unknown_name("joint or planar contact", name, self.interfaces, "on")
         return self.interfaces[name]
 
     def own_measure(self, name: str, key: str = "between") -> Measure:
@@ -117,7 +121,7 @@ class ElementContext(EquationBuilder):
         if f"{name}.back" in self.parts:
             raise InputError(f"a rod is joined at its ends; name '{name}.back' or '{name}.front'", key)
         if name not in measures:
-            raise _unknown("part or joint", name, [*self.parts, *measures], key)
+            raise unknown_name("part or joint", name, [*self.parts, *measures], key)
         return measures[name]
 
     def points(self, between: tuple[str, str], directed: bool) -> tuple[Point, Point]:
@@ -151,7 +155,7 @@ def axis(point: Point, direction: tuple[Value, Value]) -> Vector:
     return Vector(*direction).unit.turned(point.frame.angle)
 
 
-def _unknown(what: str, name: str, known: Iterable[str], key: str) -> InputError:
+def unknown_name(what: str, name: str, known: Iterable[str], key: str) -> InputError:
     nearest = difflib.get_close_matches(name, list(known), n=1, cutoff=0)
     remedy = f"the nearest is {nearest[0]!r}" if nearest else "declare one first"
     return InputError(f"there is no {what} named {name!r}; {remedy}", key)

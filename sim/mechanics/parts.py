@@ -30,6 +30,7 @@ class Placed(NamedTuple):
     points: dict[str, Point]
     echo_time: Value = 0.0
     """Of a rod's end: in which a wave runs to the other end and back."""
+    frame: Frame = GROUND
 
 
 class Ground(Declared):
@@ -162,7 +163,7 @@ class Body(Declared):
         for name, place in self.points.items():
             points[name] = Point(frame, frame.centre + (Vector(*place) - centre).turned(frame.angle))
             _follow(builder, f"{name}.", points[name].place)
-        return Placed(turn, points)
+        return Placed(turn, points, frame=frame)
 
 
 Part = Mass | Rotor | Body | Rod

@@ -105,13 +105,16 @@ class Scales:
 
     def softness(self, row: Constraint) -> Value:
         """The regularisation of a constraint that may repeat others. It picks the least reactions of all that fit."""
-        return _REGULARISATION * self.mobility(row) if self._counts[self.island(row)] > 1 else 0.0
+        return _REGULARISATION * self.mobility(row) if row.rough or self._counts[self.island(row)] > 1 else 0.0
 
     def mobility(self, row: Constraint) -> Value:
         """The inverse of its effective mass: about the acceleration that a unit of its reaction gives it."""
         entries, masses = self._entries[row], self.island(row).masses
         if not entries:
             return 1.0
+        if row.rough:
+            levers, coordinates = row.rough.levers, self._system.coordinates
+            entries = {i: self.reduction.known(levers.get(coordinates[i].position, 1.0)) for i in entries}
         mobility = total(entry * entry / masses[i] for i, entry in entries.items())
         return select(mobility, mobility, 1 / masses[next(iter(entries))])
 

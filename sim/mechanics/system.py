@@ -46,6 +46,15 @@ class FirstOrderState:
     """What a start in balance brings to zero. Without it, that is the rate, if the state decays by itself."""
 
 
+class Rough(NamedTuple):
+    """Of a contact whose normal is known only as a number, and no better than its outlines were drawn."""
+
+    levers: dict[Value, Value]
+    """For the angle of each body, the most that its entry in the Jacobian can be. The entry itself may be noise."""
+    rate: Value
+    """At the start, a rate below this is none."""
+
+
 @dataclass(eq=False)
 class Constraint:
     """`rate` is held at zero while `active`, and so is `gap` if there is one. `reaction` is the Lagrange multiplier.
@@ -67,6 +76,7 @@ class Constraint:
     """Whether its work is put into the mechanism, as a motor's is."""
     kinks: bool = False
     """Whether its Jacobian can jump, as at a cam's corner."""
+    rough: Rough | None = None
     ideal: bool = False
     """Whether it does no work although it is switched."""
     rise: Value | None = None
@@ -98,9 +108,10 @@ class Priority(IntEnum):
 
     SHAPE = 0  # corners of curves, and the sides of positions and velocities
     TOUCH = 1
-    FORCE = 2  # pivots: choices that depend on reactions and accelerations, each of which undoes itself
-    COMMIT = 3  # what may be concluded once the forces agree
-    REPORT = 4
+    SEARCH = 2  # the slots of a pair of outlines, once the contacts in those that were emptied have let go
+    FORCE = 3  # pivots: choices that depend on reactions and accelerations, each of which undoes itself
+    COMMIT = 4  # what may be concluded once the forces agree
+    REPORT = 5
 
 
 class EventRecord(NamedTuple):
@@ -130,6 +141,21 @@ class Switch:
     ends_cycle: bool = False
     noise: Value = 0.0
     """The least hysteresis of the guard; by default the rounding of its terms."""
+
+
+class Search(NamedTuple):
+    """What the kernel's search needs to keep the slots of a pair of outlines."""
+
+    owner: str
+    modes: list[Expr]
+    """Those that it writes, in the order of `kernel/search/layout.py`."""
+    found: list[Expr]
+    """Their values at the start, which assembly finds by the same search."""
+    poses: list[Value]
+    switch: Switch
+    """As this fires, the slots are updated."""
+    gap: Value
+    """The distance between the outlines, or the negative of their deepest overlap."""
 
 
 class Signal(NamedTuple):
@@ -186,6 +212,8 @@ class System:
         self.joints_can_jam = False
         self.laws: list[Callable[[Any], None]] = []  # each adds its switches, given the `Scales` of the whole
         self.probing = self.unknown()  # whether a projection only serves to estimate its condition
+        self.pair_forms: dict[str, Any] = {}  # the `PairForm` of each contact between outlines, known beforehand
+        self.searches: list[Search] = []
         self.signals: dict[str, Signal] = {}
         self.stored: list[Value] = []
         self.integrals: dict[Expr, Value] = {}  # with the integrand of each

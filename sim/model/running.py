@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from sim.engine.derivation import Derivation
+from sim.engine.pairs import OutOfSlotsError
 from sim.engine.settings import RunSettings
 from sim.engine.simulation import Simulation
 from sim.engine.sinks import Sink
@@ -22,6 +23,8 @@ from sim.model.metrics import own_metrics
 from sim.model.rods import rod_metrics
 from sim.model.selection import keep_only, to_measure
 from sim.results.result import Check, Metric, Result
+
+T = TypeVar("T")
 
 
 class Runnable(Protocol):
@@ -51,18 +54,43 @@ def simulate(
 ) -> Result:
     """As `Model.simulate`. A study that does not show the analytical `checks` can leave them out."""
     mechanism = model.build()
-    simulation = prepare(model, mechanism, settings, samples, notify)
-    result = simulation.run(model.name, sink, progress)
+
+    def run(simulation: Simulation) -> tuple[Result, Simulation]:
+        return simulation.run(model.name, sink, progress), simulation
+
+    result, simulation = with_simulation(run, model, mechanism, settings, samples, notify)
     if samples:
         result.scenario = format_toml(model.scenario_table(settings))
     return interpret(model, mechanism, result, simulation, checks)
 
 
+def with_simulation(
+    work: Callable[[Simulation], T],
+    model: Runnable,
+    mechanism: Layout,
+    settings: RunSettings,
+    samples: bool,
+    notify: Callable[[str], None] | None,
+) -> T:
+    """Do some work on the prepared mechanism. Where outlines touch at more places than expected, it starts again."""
+    plan = model._blueprint(mechanism, settings.stop_when)
+    while True:
+        try:
+            return work(prepare(model, mechanism, settings, samples, notify, plan))
+        except OutOfSlotsError as error:
+            plan = plan.with_more_slots(error.owner)
+
+
 def prepare(
-    model: Runnable, mechanism: Layout, settings: RunSettings, samples: bool, notify: Callable[[str], None] | None
+    model: Runnable,
+    mechanism: Layout,
+    settings: RunSettings,
+    samples: bool,
+    notify: Callable[[str], None] | None,
+    plan: Blueprint | None = None,
 ) -> Simulation:
     """The model's mechanism, assembled and ready to run."""
-    plan = model._blueprint(mechanism, settings.stop_when)
+    plan = plan or model._blueprint(mechanism, settings.stop_when)
     if isinstance(model, Layout):  # only now is it known which of a user's elements act on lengths, and which on angles
         for name, side in sides_of(plan).items():
             check_sides(mechanism.elements[name], (side, "plain"), f"elements.{name}")

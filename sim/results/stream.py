@@ -48,7 +48,10 @@ class TraceWriter:
         self._draft.discard()
 
     def open(self, units: Mapping[str, str]) -> None:
-        self._names = list(units)
+        self._names, self._blocks, self._buffered = list(units), [], 0
+        with writing(self._draft.target):
+            self._times.truncate(self._times.seek(0))
+            self._draft.path.write_bytes(b"")
 
     def append(self, time: Floats, values: Floats) -> None:
         """Take the next samples: `values` has a row for each signal. Both arrays are copied."""

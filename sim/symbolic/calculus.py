@@ -72,7 +72,7 @@ def _chain_rule(expr: Expr, rates: list[Value]) -> Value:
             return select(less(a, b), db, da)
         case "select":
             return select(a, db, rates[2])
-        case "less" | "floor" | "lookup" | "locate":  # constant between switches
+        case "held" | "less" | "floor" | "lookup" | "locate":  # constant between switches, or taken as such
             return 0.0
     raise NotImplementedError(f"the derivative of {expr.op!r}")
 

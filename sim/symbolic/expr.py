@@ -51,6 +51,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "abs": abs,
     **{op: _as_in_c(getattr(math, op)) for op in ("sin", "cos", "sqrt", "pow", "floor", "exp", "log", "tanh", "atan2")},
     "max": max,
+    "held": lambda a: a,  # which counts as constant in derivatives
     "less": lambda a, b: float(a < b),
     "select": lambda flag, a, b: a if flag else b,
 }

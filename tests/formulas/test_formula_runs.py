@@ -254,3 +254,35 @@ def test_a_value_that_only_touches_the_edge_of_its_domain_ends_no_run():
 def test_a_force_holds_a_speed_that_follows_a_step():
     result = balanced(ram("=50 N * sign(step(time, 0, 0, 1 s, 2 m/s) - ram.velocity)").run(duration=2))
     assert result.signals["ram.position"].final == approx(1 + 2)
+
+
+def test_a_brake_acts_only_while_it_is_active():
+    brake = Friction(between=ON, kinetic=10, active="=time > 0.5 s and time < 1.5 s")
+    result = balanced(ram("=2 N", elements={"brake": brake}).run(duration=2))
+    assert result.signals["ram.position"].final == approx(0.125 + 0.5**2 / 8 + 0.125)
+
+
+@pytest.mark.parametrize("law", [{"restitution": 0}, {"stiffness": 2e4, "damping": 400}])
+def test_a_trap_door_drops_its_load_and_closes_again(law):
+    door = sim.Contact(between=ON, active="=abs(time - 1.25 s) > 0.25 s", **law)
+    lift = (
+        "=if(time > 1.1 s and time < 1.3 s, 80 N, 0)"  # it falls through, and is thrown back up before the door shuts
+    )
+    result = balanced(ram(lift, elements={"door": door}, gravity=(-10, 0)).run(duration=4))
+    rest = -20 / law["stiffness"] if "stiffness" in law else 0
+    assert result.signals["ram.position"].min == approx(rest - 0.05 - 1 / 60, abs=1e-8)
+    assert result.signals["ram.position"].final == approx(rest, abs=1e-7)
+    assert result.events_of("door", "release")["time"][0] == approx(1)
+    assert result.energy.inputs.get("door", 0) == approx(10 * rest)
+
+
+@pytest.mark.parametrize("crushes", [{}, {"unloading_stiffness": 800}])
+def test_a_compliant_contact_that_is_switched_on_inside_brings_its_energy(crushes):
+    stop = sim.Contact(between=ON, stiffness=200, active="=time > 0.5 s", **crushes)
+    result = balanced(ram(None, {"position": -0.1}, {"stop": stop}).run())
+    assert result.signals["ram.velocity"].final == approx(0.5 if crushes else 1)
+
+
+def test_a_rigid_contact_cannot_be_switched_on_inside():
+    with pytest.raises(SimulationError, match=r"At 0.5 s 'stop' jams"):
+        ram(None, {"position": -0.1}, {"stop": sim.Contact(between=ON, restitution=0, active="=time > 0.5 s")}).run()

@@ -156,7 +156,7 @@ def test_the_drill_runs_the_same_on_plain_numba(monkeypatch):
     """The one test that compiles the whole kernel."""
     usual, notices = SpringDrill().run(), []
     with monkeypatch.context() as patch:
-        patch.setattr(cache, "_read", lambda _: None)
+        patch.setattr(cache, "_read", lambda *_: None)
         patch.delattr(jit, "translate")
         monkeypatch.setattr(integration, "_kernel", cache.load(notices.append))
     assert "Plain numba" in notices[-1]

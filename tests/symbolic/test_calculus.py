@@ -65,7 +65,13 @@ def check(function, at):
     assert found[1:] == approx(differences, rel=1e-6, abs=1e-8)
 
 
-@pytest.mark.parametrize("op", ARITHMETIC)
+def test_a_held_value_counts_as_constant():
+    x = Graph().symbol(Level.STATE)
+    product = x * node("held", x)
+    assert evaluate([product, gradient(product, {x: 0})[0]], {x: 3.0}) == [9, 3]
+
+
+@pytest.mark.parametrize("op", [op for op in ARITHMETIC if op != "held"])
 @pytest.mark.parametrize("at", [(0.4, 1.3), (-1.7, 0.6), (0.9, -2.2)])
 def test_each_operation_has_its_derivative(op, at):
     check(lambda x, y, column: FORMS[op][column](x, y), np.array(at))

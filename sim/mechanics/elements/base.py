@@ -13,6 +13,7 @@ from sim.errors import InputError
 from sim.inputs.fields import Declared, Expression, Number, field
 from sim.mechanics.context import Declarations, ElementContext
 from sim.mechanics.geometry import Measure, Units
+from sim.mechanics.pairs.pair import Pair
 
 
 def _has_length(direction: tuple[float, float]) -> tuple[float, float]:
@@ -44,6 +45,10 @@ class Element(Declared):
     def curves(self) -> dict[str, Curve]:
         """The element's tables and motion laws, which `declare` finds under the same names in `context.curves`."""
         return {}
+
+    def outlines(self, layout: Declarations) -> Pair | None:
+        """The outlines that it keeps apart, whose form `declare` finds in the system's `pair_forms`."""
+        return None
 
     def declare(self, context: ElementContext) -> None:
         """State the element's equations.

@@ -1,21 +1,27 @@
-"""A contact: a stop on any measure, or a point or circle against a line or circle."""
+"""A contact: a stop on any measure, a point or circle against a line or circle, or two outlines."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from sim.errors import InputError
 from sim.inputs.fields import Length, Number, SpringRate, Travel, Unit, Viscosity, field
-from sim.mechanics.context import ElementContext, JointInterface, axis
-from sim.mechanics.elements.base import Acting, Direction, Review
+from sim.mechanics.context import Declarations, ElementContext, JointInterface, NormalContact, axis
+from sim.mechanics.elements.base import Acting, Active, Direction, Review, active_field
 from sim.mechanics.elements.jumps import jam_warnings
+from sim.mechanics.elements.outline_contact import outline_contact, outline_pair, shape_of
+from sim.mechanics.formulas.reading import Activation
 from sim.mechanics.laws.compliant import Surface, compliant_contact
 from sim.mechanics.laws.rigid import rigid_contact
-from sim.symbolic.expr import Value, maximum
+from sim.mechanics.pairs.pair import Pair
+from sim.mechanics.system import EventRecord, Rough
+from sim.symbolic.expr import Value, less, maximum, select
 
+_OVERLAP = 1e-7  # m or rad: beyond the error with which a condition on the same gap is located
 _COMPLIANT_ONLY = {"exponent": 1, "damping": 0, "ramp_depth": 0, "hysteresis": 0, "unloading_stiffness": None}
 
 
@@ -41,6 +47,7 @@ class Contact(Acting):
         None, "A rock that crushes: it springs back along this steeper line, and its face advances", gt=0
     )
     feed: bool = field(False, "Move the machine up to the crushed face after each blow, so that the gap stays")
+    active: Active = active_field()
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
@@ -65,25 +72,23 @@ class Contact(Acting):
     def _planar(self) -> bool:
         return self.between is not None and any("." in name for name in self.between)
 
+    def outlines(self, layout: Declarations) -> Pair | None:
+        pair = outline_pair(layout, self.between, self.stiffness is None) if self.between and self._planar else None
+        for key in ("gap", "reverse", "normal", "radii") if pair else ():
+            if getattr(self, key):
+                raise InputError("does not go with outlines, which are the surfaces themselves; leave it out", key)
+        return pair
+
     def declare(self, context: ElementContext) -> None:
+        active = context.activation(self.active)
+        if self.between and context.owner in context.system.pair_forms:
+            outline_contact(context, self.between, partial(self._law, context, active, "m"))
+            return
         measure = self._measure(context, self.normal)
         sense, units = -1 if self.reverse else 1, measure.units
         first, second = self.radii or (0.0, 0.0)
         gap = self.gap + sense * (measure.value - first) - second
-        if self.stiffness is None:
-            contact = rigid_contact(context, gap, self.restitution)
-        else:
-            echo_time = sum(context.parts[end].echo_time for end in self.between or () if end in context.parts)
-            law = (
-                self.exponent,
-                self.damping,
-                self.ramp_depth,
-                self.unloading_stiffness,
-                self.feed,
-                echo_time,
-                self.hysteresis,
-            )
-            contact = compliant_contact(context, -gap, Surface(self.stiffness, *law), units.position)
+        contact = self._law(context, active, units.position, gap)
         impulse = contact.constraint.impulse if contact.constraint else 0.0
         context.signal(units.force_name, sense * maximum(contact.force, 0.0), units.force, sense * impulse)
         context.signal("gap", gap, units.position)
@@ -92,7 +97,30 @@ class Contact(Acting):
                 None, self._sliding(context, self.between, sense * second), contact=contact
             )
 
+    def _law(
+        self,
+        context: ElementContext,
+        active: Activation,
+        unit: str,
+        gap: Value,
+        present: Value = 1.0,
+        rough: Rough | None = None,
+    ) -> NormalContact:
+        """A gap that is not `present` is wide open."""
+        if self.stiffness is not None:
+            echo_time = sum(context.parts[end].echo_time for end in self.between or () if end in context.parts)
+            law = (self.exponent, self.damping, self.ramp_depth, self.unloading_stiffness, self.feed, echo_time)
+            return compliant_contact(context, -gap, Surface(self.stiffness, *law, self.hysteresis), unit, active)
+        if self.active:
+            fault = "it is switched on while its parts overlap; switch it on sooner, or give it a stiffness"
+            active.on.records.append(EventRecord(context.owner, "jam", less(gap, -_OVERLAP), fault=fault))
+        clear = select(active.flag, gap, abs(gap))  # so that assembly leaves an overlap alone while it is off
+        return rigid_contact(context, clear, self.restitution, present * active.flag, rough)
+
     def warnings(self, review: Review) -> Iterator[str]:
+        for name in self.between or ():
+            if (shape := shape_of(review.layout, name)) and shape.facet_warning():
+                yield f"In {name!r}, {shape.facet_warning()}"
         yield from jam_warnings(review) if self.stiffness is None and self._planar else ()
 
     def _sliding(self, context: ElementContext, between: tuple[str, str], radius: Value) -> Value:

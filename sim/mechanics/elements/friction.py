@@ -10,11 +10,11 @@ from pydantic import model_validator
 from sim.errors import InputError
 from sim.inputs.fields import Length, Rate, Side, Unit, Viscosity, field, side_of
 from sim.mechanics.context import ElementContext, JointInterface
-from sim.mechanics.elements.base import Directed, Review
+from sim.mechanics.elements.base import Active, Directed, Review, active_field
 from sim.mechanics.elements.jumps import jam_warnings
 from sim.mechanics.geometry import Measure
 from sim.mechanics.laws.coulomb import Grip, coulomb_friction
-from sim.symbolic.expr import Value, exp, hypot
+from sim.symbolic.expr import Value, exp, hypot, maximum, total
 
 Limit = Annotated[float, Unit("N", angular="N*m", plain=True)]
 
@@ -35,6 +35,7 @@ class Friction(Directed):
         None,
         "Whether `static` and `kinetic` are coefficients; by default so with `on`, unless they have units",
     )
+    active: Active = active_field()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -61,14 +62,29 @@ class Friction(Directed):
 
     def declare(self, context: ElementContext) -> None:
         interface = context.interface(self.on) if self.on else None
-        contact = interface.contact if interface else None
-        if interface and contact:
-            rate, units = interface.sliding, context.acts_on(Measure(0.0, angular=False)).units
+        if interface and interface.contact:
+            places, units = [interface, *interface.others], context.acts_on(Measure(0.0, angular=False)).units
         else:
             measure = self.measure(context)
-            rate, units = context.rate(measure.value), measure.units
-        viscous = (contact.engaged if contact else 1.0) * self.viscous * rate
+            places = [JointInterface(None, context.rate(measure.value), interface.reactions if interface else ())]
+            units = measure.units
         context.system.passive.add(context.owner)
+        engaged = [place.contact.engaged if place.contact else 1.0 for place in places]
+        share, rate = 1.0, places[0].sliding
+        if places[1:]:
+            share = 1 / maximum(total(engaged), 1.0)
+            rate = share * total(flag * place.sliding for flag, place in zip(engaged, places, strict=True))
+        active = context.activation(self.active).flag
+        forces, impulses = zip(*(self._resist(context, place, active, share) for place in places), strict=True)
+        context.signal(units.force_name, total(forces), units.force, total(impulses))
+        context.signal(units.velocity_name, rate, units.velocity)
+
+    def _resist(
+        self, context: ElementContext, place: JointInterface, active: Value, share: Value
+    ) -> tuple[Value, Value]:
+        """The force at one place, and its impulse. The places that touch share what is given as a force."""
+        rate, contact = place.sliding, place.contact
+        viscous = active * (contact.engaged if contact else 1.0) * share * self.viscous * rate
         context.load(rate, -viscous)
         context.dissipate(viscous * rate)
 
@@ -78,13 +94,13 @@ class Friction(Directed):
             kinetic += (static - kinetic) * exp(-((rate / self.stribeck_speed) ** 2))
         force, impulse = -viscous, 0.0
         if static:
-            grip = Grip(lambda *_: static, lambda *_: kinetic)
-            if interface and self.coefficients:
-                grip = grip._replace(load=self._load(interface), reverses=len(interface.reactions) == 1)
+            grip = Grip(lambda *_: active * static, lambda *_: active * kinetic, share)
+            if self.coefficients:
+                grip = grip._replace(load=self._load(place), reverses=len(place.reactions) == 1)
             dry = coulomb_friction(context, rate, grip, contact, reports=True)
             force, impulse = force + dry.force, dry.impulse
-        context.signal(units.force_name, force, units.force, impulse)
-        context.signal(units.velocity_name, rate, units.velocity)
+        place.tell(force, impulse)
+        return force, impulse
 
     def warnings(self, review: Review) -> Iterator[str]:
         yield from jam_warnings(review) if self.coefficients else ()

@@ -51,13 +51,17 @@ class Activation:
             self.on, self.off = (builder.switch(-1.0, {self.flag: to}, priority=Priority.TOUCH) for to in (1.0, 0.0))
 
     def store(self, energy: Value) -> None:
-        """It holds this energy while it acts. What comes or goes as it is switched is work put in."""
+        """It holds this energy while it acts."""
         self.builder.store(self.flag * energy)
+        self.book(energy, energy)
+
+    def book(self, brought: Value, taken: Value) -> None:
+        """The energy that comes as it is switched on, and that goes as it is switched off, is work put in."""
         if self.condition:
             system = self.builder.system
             work = system.account(system.inputs, self.builder.owner)
-            self.on.sets[work] = self.on.sets.get(work, work) + energy
-            self.off.sets[work] = self.off.sets.get(work, work) - energy
+            self.on.sets[work] = self.on.sets.get(work, work) + brought
+            self.off.sets[work] = self.off.sets.get(work, work) - taken
 
 
 class Reader:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import NormalContact
+from sim.mechanics.formulas.reading import Activation
 from sim.mechanics.system import Priority, Switch
+from sim.symbolic.calculus import Substitution
 from sim.symbolic.expr import Expr, Value, less, maximum, select
 
 
@@ -23,7 +25,9 @@ class Surface(NamedTuple):
     """Of Hunt and Crossley: the elastic force grows by this fraction for each unit of the depth's rate."""
 
 
-def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, unit: str) -> NormalContact:
+def compliant_contact(
+    builder: EquationBuilder, depth: Value, surface: Surface, unit: str, active: Activation | None = None
+) -> NormalContact:
     """Resist `depth` above zero. The damper lets go as soon as it would pull, while still inside."""
     builder.system.passive.add(builder.owner)
     rate = builder.rate(depth)
@@ -53,6 +57,12 @@ def compliant_contact(builder: EquationBuilder, depth: Value, surface: Surface, 
     impulse, told = builder.integral(force), builder.mode(inside)  # whether the last event was a touch
     crossing.sets[told] = 1 - inside
     crossing.records += [builder.record("touch", 1 - inside, rate, impulse), builder.record("release", told, -rate)]
+    if active and active.condition:  # being switched off is leaving; once it is on, `crossing` finds it inside
+        energy, crossing.when = builder.system.stored[-1], active.flag
+        builder.system.modes[inside] *= active.flag
+        active.book(Substitution({inside: less(0.0, depth)})(energy), energy)
+        active.off.sets |= {mode: select(inside, value, mode) for mode, value in crossing.sets.items()} | {early: 0.0}
+        active.off.records.append(builder.record("release", told, -rate))
     if not (surface.damping or surface.hysteresis):
         return NormalContact(force, pushing, engages=(crossing,))
 
@@ -99,7 +109,8 @@ def _crush(
         until = builder.mode(0.0)
         crossing.sets[until] = builder.time + surface.echo_time
         blow_ends = builder.switch(until - builder.time, {}, when=(1 - inside) * (1 - loading))
-    blow_ends.sets |= {face: face + crushed, drilled: drilled + crushed, loading: 1.0}
+    gained = maximum(crushed, 0.0)  # an outline may slide off the rock while it loads
+    blow_ends.sets |= {face: face + gained, drilled: drilled + gained, loading: 1.0}
     if surface.feed:
         builder.switch(depth, {face: 0.0}, when=(1 - inside) * loading * less(0.0, face))
 

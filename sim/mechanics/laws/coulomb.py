@@ -84,6 +84,7 @@ class _Friction:
         self._pressing = [row for row in system.constraints if row.reaction in present]
         self._state = state = _State(builder, grip, contact.engaged if contact else 1.0)
         self._row = row = builder.constrain(None, rate, active=state.stuck, in_impact=0.0)
+        row.rough = contact.constraint.rough if contact and contact.constraint else None
         self._unilateral = own = Unilateral(builder, row)
         drag = -state.engaged * state.sense * (state.limit(state.sense) + (1 - state.sliding) * own.spare_force)
         system.signs |= {state.side: grip.load} if grip.reverses else {}

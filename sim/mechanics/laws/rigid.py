@@ -21,16 +21,19 @@ from sim.mechanics.builder import EquationBuilder
 from sim.mechanics.context import NormalContact
 from sim.mechanics.laws.complementarity import JAM_LIFT, Unilateral
 from sim.mechanics.scales import NEGLIGIBLE, NOISE, Scales
-from sim.mechanics.system import EventRecord, Priority, Switch
+from sim.mechanics.system import EventRecord, Priority, Rough, Switch
 from sim.symbolic.expr import Value, less, maximum, select, sqrt
 
 _BURIED = 1e4  # times the gap that counts as none. No touch is located this late: the surface must have jumped
 _AUDIBLE = 100  # times the rate that counts as rest. A slower touch does not bounce, and is no event
 
 
-def rigid_contact(builder: EquationBuilder, gap: Value, restitution: Value, present: Value = 1.0) -> NormalContact:
+def rigid_contact(
+    builder: EquationBuilder, gap: Value, restitution: Value, present: Value = 1.0, rough: Rough | None = None
+) -> NormalContact:
     """Keep `gap` from falling below zero. While the flag `present` is 0 the contact is open, whatever its gap."""
     law = _RigidContact(builder, gap, restitution, present)
+    law.row.rough = rough
     builder.system.laws.append(law.add_switches)
     return NormalContact(law.row.reaction, law.touching, law.row, law.near)
 
@@ -55,7 +58,8 @@ class _RigidContact:
     def add_switches(self, scales: Scales) -> None:
         modes, gap, row = self._builder.system.modes, self._gap, self.row
         self._unilateral.measure(scales, on_contact=True)
-        apart = maximum(less(scales.gap_noise(row, gap), gap), less(scales.rate_noise(row), abs(row.rate)))
+        still = scales.rate_noise(row) + (row.rough.rate if row.rough else 0.0)
+        apart = maximum(less(scales.gap_noise(row, gap), gap), less(still, abs(row.rate)))
         modes[self.touching] = self._present * (1 - apart)
         modes[self._sunk] = self._present * maximum(-gap, 0.0)
         self._solid = 0.0 if scales.node(row) else 1.0

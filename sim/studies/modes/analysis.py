@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 from math import tau
 from typing import TYPE_CHECKING, Any
@@ -13,11 +14,14 @@ import numpy as np
 from sim.display import show
 from sim.engine.assembly import balanced
 from sim.engine.equilibrium import Balance
+from sim.engine.simulation import Simulation
 from sim.engine.statics import Instant
 from sim.engine.vibration import vibrations
 from sim.errors import InputError
+from sim.mechanics.layout import Layout
 from sim.mechanics.system import System
-from sim.model.running import prepare, to_stderr
+from sim.model.running import to_stderr, with_simulation
+from sim.scenario.scenario import Scenario
 from sim.studies.steady.clock import drive_of
 from sim.studies.subject import Subject, as_scenario
 
@@ -76,9 +80,13 @@ def modes(scenario: Subject) -> Modes:
     """
     scenario = as_scenario(scenario)
     mechanism = scenario.model.build()
-    run = prepare(scenario.model, mechanism, scenario.settings.replace(start="given"), False, to_stderr)
+    given = scenario.settings.replace(start="given")
+    return with_simulation(partial(_modes, scenario, mechanism), scenario.model, mechanism, given, False, to_stderr)
+
+
+def _modes(scenario: Scenario, mechanism: Layout, run: Simulation) -> Modes:
     statics, plan = run.statics, run.blueprint
-    instant, system = Instant(statics, plan.numbers, plan.tables), statics.system
+    instant, system = Instant(statics, plan.numbers, plan.tables, plan.pairs), statics.system
     try:
         balances = balanced(instant, running=scenario.settings.start == "running")
     except InputError as error:

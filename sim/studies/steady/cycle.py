@@ -15,7 +15,7 @@ from sim.engine.simulation import Simulation
 from sim.errors import InputError
 from sim.mechanics.elements import Contact
 from sim.model import Mechanism, to_stderr
-from sim.model.running import interpret, prepare
+from sim.model.running import interpret, with_simulation
 from sim.model.selection import keep_only
 from sim.results.document import result_document
 from sim.results.result import Result
@@ -122,13 +122,16 @@ def steady(
     model, given = scenario.model, scenario.settings
     mechanism = model.build()
     settings = given.replace(measure_from=0.0, stop_when=None, signals=None)  # every signal must repeat
-    run = prepare(model, mechanism, settings, False, notify)
-    run.go(0.0)
-    drive = drive_of(mechanism, run.program.system.sides)
-    search = Search(run, drive, given.duration, [turns] if turns else range(1, max_turns + 1))
-    found = search.find()
 
-    result = interpret(model, mechanism, _record(run, scenario, found), run)
+    def find(run: Simulation) -> tuple[Simulation, Search, Found, Result]:
+        run.go(0.0)
+        drive = drive_of(mechanism, run.program.system.sides)
+        search = Search(run, drive, given.duration, [turns] if turns else range(1, max_turns + 1))
+        found = search.find()
+        return run, search, found, _record(run, scenario, found)
+
+    run, search, found, recorded = with_simulation(find, model, mechanism, settings, False, notify)
+    result = interpret(model, mechanism, recorded, run)
     # What belongs to the start of a run, or to its last instant, has no counterpart in a cycle.
     result.checks = [check for check in result.checks if not isnan(check.simulated)]
     references = scenario.references.items()
