@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from sim.display import show
+from sim.display import show, titled
 from sim.drawing.rods import COMPRESSION, TENSION
 from sim.drawing.timing import closely_sampled
 from sim.figures.plots import time_figure
@@ -36,7 +36,7 @@ def wave_figures(layout: Layout, result: Result) -> Iterator[tuple[str, Figure]]
     blurred = np.searchsorted(close.time, times[-1]) - np.searchsorted(close.time, times[0]) < _ROWS / 5
     note = f". It is blurred: raise run.sample_rate to {show(1 / (times[1] - times[0]), 'Hz', 1)}" if blurred else ""
     for name, rod in rods.items():
-        yield f"{name}-wave", _figure(name, rod, close, times, f"The wave along {name}{note}")
+        yield f"{name}-wave", _figure(name, rod, close, times, f"{titled(name)}: the wave along it{note}")
     panels: dict[str, list[str]] = {}
     for name, rod in rods.items():
         for gauge in rod.gauges:
