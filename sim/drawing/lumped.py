@@ -48,8 +48,10 @@ class Diagram:
     def _side(self, element: Any) -> int:
         """Of an element on the ground: -1 to stand left of its part, +1 right."""
         first, second = element.between
-        if not self.slides[second if first == "ground" else first]:
-            return -1 if isinstance(element, Motor) else 1
+        part = second if first == "ground" else first
+        if not self.slides[part]:
+            follows = any(len(parts) > 1 and parts[-1] == part for parts in self.joins.values())
+            return -1 if isinstance(element, Motor) or (isinstance(element, Force) and not follows) else 1
         return (-1 if first == "ground" else 1) * (-1 if getattr(element, "reverse", False) else 1)
 
     def _moves_a_mass(self, name: str) -> bool:

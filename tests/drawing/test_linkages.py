@@ -176,6 +176,15 @@ def test_each_place_where_outlines_press_gets_an_arrow_and_none_is_drawn_between
     np.testing.assert_array_equal(second.force, [5j, 10j])
 
 
+def test_the_arrows_on_a_pawl_stand_at_its_point_and_hold_the_load():
+    scenario = sim.load_scenario("ratchet")
+    result = scenario.run()
+    sketch = general_sketch(scenario.model, motion_of(result, result.time[-1:]))
+    arrows = [item for item in sketch if isinstance(item, ContactForce) and np.isfinite(item.place[0])]
+    assert [arrow.place[0] for arrow in arrows] == pytest.approx([0.042j] * len(arrows), abs=1e-6)
+    assert sum(arrow.force[0] for arrow in arrows) == pytest.approx(2 / 0.042 + 0.02j / 0.04, rel=1e-5)
+
+
 @pytest.mark.parametrize("ratio", [1.6, 0.3, 5.0, -0.25, -1.0, -3.0])
 def test_the_drawn_epicyclic_train_has_the_ratio_that_it_stands_for(ratio):
     still = symbols.End(np.zeros(2), symbols.STEEL)
