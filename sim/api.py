@@ -5,6 +5,7 @@ from sim.curves.geometry import Follower
 from sim.curves.spans import Span
 from sim.drawing.animation import animate
 from sim.errors import InputError, SimulationError
+from sim.figures.plotting import plot
 from sim.mechanics.elements import (
     Bushing,
     Cam,
@@ -35,6 +36,7 @@ from sim.mechanics.rod import Rod, Section
 from sim.model import Mechanism, Model
 from sim.outlines.shape import Shape
 from sim.results.result import Check, Metric, Result
+from sim.results.spectrum import Spectrum
 from sim.results.trace import load_trace
 from sim.scenario.loading import load_scenario
 from sim.scenario.scenario import Scenario
@@ -90,6 +92,7 @@ __all__ = [
     "SimulationError",
     "Slider",
     "Span",
+    "Spectrum",
     "Spring",
     "State",
     "SteadyCycle",
@@ -106,6 +109,7 @@ __all__ = [
     "load_trace",
     "modes",
     "optimize",
+    "plot",
     "steady",
     "sweep",
 ]

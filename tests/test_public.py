@@ -1,10 +1,17 @@
 """The public surface is a promise. Add to these lists on purpose, and take nothing from them."""
 
+import importlib.machinery
+import os
 import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import types
 
 import pytest
 import typer
-from manual import PAGES, text_of
+from manual import PAGES, ROOT, text_of
 
 import models
 import sim
@@ -17,7 +24,7 @@ NAMES = {
         Harmonic Table Oscillation Course Induction Universal Span Follower Latch State
         Chamber Supply Orifice Liquid
         Model Metric Check Probe fields
-        Scenario load_scenario Result load_trace InputError SimulationError
+        Scenario load_scenario Result Spectrum plot load_trace InputError SimulationError
         sweep load_sweep Sweep steady SteadyCycle modes Modes compare Comparison fit Fit optimize Optimum animate
     """,
     sim.fields: """
@@ -35,7 +42,7 @@ COMMANDS = {
     "list": "",
     "new": "name file",
     "run": f"scenario --set {REPORTING}",
-    "plot": f"trace {OUTPUT} --format --signal --from --to",
+    "plot": f"trace {OUTPUT} --format --signal --x --spectrum --cycle --from --to",
     "report": f"trace {OUTPUT}",
     "animate": f"trace {OUTPUT} --format --signal --from --to --seconds",
     "export": f"trace {OUTPUT} --signal --units --decimal-comma",
@@ -65,3 +72,19 @@ def test_the_commands_and_their_options_are_these_and_the_manual_has_each():
     assert found == {name: set(words.split()) for name, words in COMMANDS.items()}
     flags = {word for words in found.values() for word in words if word.startswith("--")} - {"--output"}
     assert not flags - set(re.findall(r"--[a-z-]+", " ".join(map(text_of, PAGES))))
+
+
+def test_the_module_cyclodyn_has_the_names_of_both_and_is_the_command(tmp_path):
+    """It is laid out as an installation does it, since this one may be older than the checkout."""
+    included = tomllib.loads(text_of("pyproject.toml"))["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    (source,) = (source for source, target in included.items() if target == "cyclodyn.py")
+    module = importlib.machinery.SourceFileLoader("cyclodyn", shutil.copy(ROOT / source, str(tmp_path / "cyclodyn.py")))
+    cyclodyn = types.ModuleType("cyclodyn")
+    module.exec_module(cyclodyn)
+    names = {name: getattr(package, name) for package in (sim, models) for name in package.__all__}
+    assert {name: getattr(cyclodyn, name) for name in cyclodyn.__all__} == names
+    assert len(names) == len(cyclodyn.__all__) and not hasattr(cyclodyn, "InputErrors")
+    command = [sys.executable, "-m", "cyclodyn", "--help"]
+    assert b"Usage: cyclodyn" in subprocess.check_output(
+        command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}
+    )

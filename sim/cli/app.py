@@ -8,13 +8,13 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from sim.cli.animate import animate
 from sim.cli.compare import compare
 from sim.cli.console import tolerate_any_encoding
 from sim.cli.design import design
-from sim.cli.errors import guarded
+from sim.cli.errors import guarded, reporting_usage
 from sim.cli.export import export
 from sim.cli.fit import fit
 from sim.cli.listing import listing
@@ -62,7 +62,21 @@ class _Command(TyperCommand):
             return super().invoke(ctx)
 
 
+class _Program(TyperGroup):
+    """Looks for `--json` itself, as a line that cannot be parsed gives no options."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["as_json"] = "--json" in args
+        with reporting_usage(ctx.meta["as_json"]):
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        with reporting_usage(ctx.meta["as_json"]):
+            return super().invoke(ctx)
+
+
 app = typer.Typer(
+    cls=_Program,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

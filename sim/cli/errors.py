@@ -16,6 +16,7 @@ from sim.cli.console import notify
 from sim.errors import InputError, SimulationError
 
 EXIT_STATUS = {"finished": 0, "failed": 1, "refused": 2, "interrupted": 130}
+_UsageError: Any = typer.BadParameter.__base__  # typer has no public name for it
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -47,6 +48,17 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
+def reporting_usage(as_json: bool) -> Iterator[None]:
+    """Give a slip in the command line its JSON document too. Typer then prints the message, and sets the status."""
+    try:
+        yield
+    except _UsageError as error:
+        if as_json:
+            _print_document("refused", error.format_message(), key="")
+        raise
+
+
+@contextmanager
 def _holding_output() -> Iterator[None]:
     """Print a command's document once it has ended, so that an error's document never follows another."""
     held = io.StringIO()
@@ -61,6 +73,11 @@ def _holding_output() -> Iterator[None]:
 
 def _end(status: str, message: str, as_json: bool, **details: str | None) -> NoReturn:
     notify(f"Error: {message}", style="red")
-    if as_json:  # with the standard library alone, as the error may be that another fails to load
-        print(json.dumps({"status": status, "message": message, **details}, indent=2))
+    if as_json:
+        _print_document(status, message, **details)
     raise typer.Exit(EXIT_STATUS[status])
+
+
+def _print_document(status: str, message: str, **details: str | None) -> None:
+    """With the standard library alone, as the error may be that another fails to load."""
+    print(json.dumps({"status": status, "message": message, **details}, indent=2))

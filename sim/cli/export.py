@@ -24,7 +24,7 @@ def export(
     units: Annotated[Units, typer.Option(case_sensitive=False, help="SI, or mm, deg, rpm, kN, kW.")] = Units.si,
     decimal_comma: options.DecimalComma = False,
 ) -> None:
-    """Write the signals, events and cycles of a trace as CSV, or with -o FILE.xlsx for Excel."""
+    """Write the signals, events and cycles of a trace as CSV; with -o FILE.xlsx, all its results for Excel."""
     from sim.results.export import export_csv, export_workbook
     from sim.results.workbook import SPREADSHEET_ROWS
 

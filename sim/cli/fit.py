@@ -72,7 +72,7 @@ def fit(
         found = fit_to(loaded, ranges, data, mapping, runs=runs, seed=seed, progress=progress, **given)
     if not as_json:
         _print(found)
-    studies.hand_over(found, found.save(path), as_json, None if no_plots else format)
+    studies.hand_over(loaded, found, found.save(path), as_json, None if no_plots else format)
 
 
 def _print(found: Fit) -> None:

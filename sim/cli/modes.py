@@ -20,9 +20,10 @@ def modes(
     from sim.studies.modes.analysis import modes as find_modes
     from sim.studies.modes.readout import modes_readout
 
-    found = find_modes(options.open_scenario(scenario, assignments))
+    loaded = options.open_scenario(scenario, assignments)
+    found = find_modes(loaded)
     if not as_json:
         console.print_tables(modes_readout(found))
     saved = options.output_folder(output, scenario, "-modes") / "modes.json"
     write_text(saved, json.dumps(found.document(), indent=2))
-    studies.hand_over(found, saved, as_json, None if no_plots else format)
+    studies.hand_over(loaded, found, saved, as_json, None if no_plots else format)

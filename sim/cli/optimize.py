@@ -43,7 +43,7 @@ def optimize(
         )  # fmt: skip
     if not as_json:
         _print(best)
-    studies.hand_over(best, best.save(path), as_json, None if no_plots else format)
+    studies.hand_over(loaded, best, best.save(path), as_json, None if no_plots else format)
 
 
 def _print(best: Optimum) -> None:

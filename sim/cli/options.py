@@ -86,11 +86,11 @@ def output_folder(output: Path | None, scenario: str, suffix: str = "") -> Path:
 
 
 def open_trace(path: Path) -> Result:
-    """The TRACE argument."""
-    from sim.results.trace import load_trace
+    """The TRACE argument. Its samples stay on disk."""
+    from sim.results import trace
 
     _require_trace(path)
-    result = load_trace(path)
+    result = trace.open_trace(path)
     if newer := newer_version(file := trace_file(path)):
         notify(f"Warning: this reads {file.name}, but a later run is in {newer}. Name that file to use it.", "yellow")
     if result.status != "finished":

@@ -40,7 +40,7 @@ def steady(
         _print_stability(cycle)
     trace = options.output_folder(output, scenario, "-steady") / STEADY_TRACE
     cycle.result.save(trace)
-    studies.hand_over(cycle, trace, as_json, None if no_plots else format)
+    studies.hand_over(loaded, cycle, trace, as_json, None if no_plots else format)
 
 
 def _print_stability(cycle: SteadyCycle) -> None:

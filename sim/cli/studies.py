@@ -14,6 +14,7 @@ from sim.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sim.scenario.scenario import Scenario
     from sim.studies.tuning.trials import Range
 
 SCENARIO_NAME = "scenario.toml"
@@ -66,10 +67,10 @@ def range_cells(one: Range, value: float) -> tuple[str, ...]:
     return one.key, show(value, one.unit, 5), show(one.given, one.unit, 5), ends
 
 
-def hand_over(findings: Findings, saved: Path, as_json: bool, format: str | None) -> None:
+def hand_over(scenario: Scenario, findings: Findings, saved: Path, as_json: bool, format: str | None) -> None:
     """Draw the figures beside the `saved` file, if there is a `format`, and name what was written."""
     written, document = [saved], findings.document()
-    console.warn(document["warnings"])
+    console.warn(each for each in document["warnings"] if each not in scenario.warnings)  # those came on opening it
     if format:
         from sim.figures.saving import save_figure
 

@@ -99,7 +99,7 @@ def sweep(
         raise
 
     with open_sweep(saved_as(folder / FILE_NAME)) as done:
-        document = summary.sweep_document(done)
+        document = summary.sweep_document(done) | {"warnings": loaded.warnings}
         if not as_json:
             console.say(done.title or titled(done.model), "bold")
             console.say(summary.count_line(done))

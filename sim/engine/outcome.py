@@ -59,18 +59,6 @@ class Peaks(_OnDemand[Floats]):
         return np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
 
 
-class Cycles(_OnDemand[Floats]):
-    """The columns of the table of cycles."""
-
-    def __init__(self, run: Integration) -> None:
-        self._table, self._rows = np.concatenate(run.cycle_rows), run.program.legend.cycle_columns
-
-    def __getitem__(self, name: str) -> Floats:
-        table = self._table
-        column = table[:, self._rows[name]]
-        return column / (table[:, 1] - table[:, 0]) if name.endswith(".mean") else column
-
-
 def read(run: Integration, model: str, window: tuple[float, float], sink: Sink | None) -> Result:
     time, samples = sink.close() if sink else (np.empty(0), {})
     legend, statistics, totals = run.program.legend, run.window(), run.workspace.first_lanes("totals")
@@ -84,10 +72,17 @@ def read(run: Integration, model: str, window: tuple[float, float], sink: Sink |
         signals=Summaries(run, statistics, window[1] - window[0]),
         peaks=Peaks(run, statistics),
         events=_events(run, totals),
-        cycles=Cycles(run),
+        cycles=_cycles(run),
         energy=Energy(inputs, run.header.energy_end - run.header.energy_start, losses),
         solver=Effort(run.steps, run.evaluations, sum(map(len, run.event_rows)), run.seconds),
     )
+
+
+def _cycles(run: Integration) -> dict[str, Floats]:
+    """A true dictionary, which pandas takes for a table. Every third column is an integral, which gives a mean."""
+    columns = np.concatenate(run.cycle_rows).T
+    columns[4::3] /= columns[1] - columns[0]
+    return {name: columns[index] for name, index in run.program.legend.cycle_columns.items()}
 
 
 def _events(run: Integration, totals: list[float]) -> dict[str, NDArray[Any]]:

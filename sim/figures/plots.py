@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sim.display import show
-from sim.figures.series import Span, last_cycles, paired, series, thinned, whole_run
+from sim.figures.series import Span, last_cycles, paired, thinned_series, whole_run
 from sim.figures.style import GREY, INK, LINE, PHASE, SHADE, add_legend, label_axis, label_point, new_figure
 from sim.results.result import Floats, Result
 
@@ -66,7 +66,7 @@ def plot_signals(
         axes.set_xlim(start, end)
     curves = []
     for order, (signal, label) in enumerate(labels.items()):
-        time, values = thinned(*series(result, signal, span))
+        time, values = thinned_series(result, signal, span)
         (line,) = axes.plot(time, values, label=label, linewidth=LINE, zorder=3 - order / 100)
         if signal in peaks:
             seen = (time >= max(start, result.window[0])) & (time <= end)
@@ -166,13 +166,12 @@ def plot_over(
     Whole turns that an angle has made before the span are taken off it.
     """
     labels = _labelled(signals)
-    span = _drawable(result, span or last_cycles(result))
+    span = drawable(result, span or last_cycles(result))
     unit = result.signals[x].unit
     paths = {signal: paired(result, x, signal, span) for signal in labels}
     curves = []
     for signal, (across, values) in paths.items():
-        if unit == "rad" and len(across):
-            across -= math.tau * math.trunc(across[0] / math.tau * (1 + 1e-9) + 1e-9)
+        across = within_a_turn(across) if unit == "rad" else across
         (line,) = axes.plot(across, values, label=labels[signal], linewidth=LINE)
         axes.set_xmargin(1e-6)  # just enough to keep the tick at 360 degrees
         if signal in peaks:
@@ -183,9 +182,14 @@ def plot_over(
     add_legend(axes)
 
 
+def within_a_turn(angles: Floats) -> Floats:
+    """Less the whole turns that were made before the first."""
+    return angles - math.tau * math.trunc(angles[0] / math.tau * (1 + 1e-9) + 1e-9) if len(angles) else angles
+
+
 def phase_portrait(axes: Axes, result: Result, position: str, velocity: str) -> None:
     """Velocity over position: the whole run faintly, and the last cycle, or the measured window, in full."""
-    run, last = _drawable(result, whole_run(result)), _drawable(result, last_cycles(result))
+    run, last = drawable(result, whole_run(result)), drawable(result, last_cycles(result))
     label = "last cycle" if len(result.cycles.get("start", ())) else "measured"
     if run[0] < last[0]:
         before = paired(result, position, velocity, (run[0], last[0]))
@@ -197,6 +201,7 @@ def phase_portrait(axes: Axes, result: Result, position: str, velocity: str) -> 
     add_legend(axes)
 
 
-def _drawable(result: Result, span: Span) -> Span:
+def drawable(result: Result, span: Span) -> Span:
+    """As much of the end of a span as can be drawn over another signal."""
     first = int(np.searchsorted(result.time, span[1])) - MOST_PATH_SAMPLES
     return (max(span[0], float(result.time[first])), span[1]) if first > 0 else span

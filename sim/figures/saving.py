@@ -30,11 +30,11 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def render(figure: Figure, format: str = "png") -> bytes:
+def render(figure: Figure, format: str = "png", dots_per_inch: int | None = None) -> bytes:
     """The figure as a file's content."""
     buffer = io.BytesIO()
     with drawing():
-        figure.savefig(buffer, format=format, dpi=DOTS_PER_INCH, metadata=UNDATED[format])
+        figure.savefig(buffer, format=format, dpi=dots_per_inch or DOTS_PER_INCH, metadata=UNDATED[format])
     return buffer.getvalue()
 
 

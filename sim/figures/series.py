@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from sim.results.result import Floats, Result
+from sim.results.stored import blocks, read_rows
 
 Span = tuple[float, float]
 
@@ -39,7 +42,7 @@ def series(result: Result, signal: str, span: Span | None = None) -> tuple[Float
     first = max(int(np.searchsorted(result.time, start, "right")) - 1, 0)
     last = int(np.searchsorted(result.time, end)) + 1
     time = result.time[first:last]
-    values = result[signal][first:last] if len(time) else time
+    values = read_rows(result.samples, [signal], slice(first, last))[0] if len(time) else time
     peaks = _true_peaks(result, signal)
     peaks = peaks[(peaks[:, 0] >= start) & (peaks[:, 0] <= end)]
     places = np.searchsorted(time, peaks[:, 0])
@@ -66,6 +69,16 @@ def thinned(time: Floats, values: Floats, most: int = MOST_POINTS) -> tuple[Floa
     extremes = width * np.arange(len(stretches)) + [stretches.argmin(axis=1), stretches.argmax(axis=1)]
     order = np.unique(np.append(extremes, [0, len(time) - 1]))
     return time[order], values[order]
+
+
+def thinned_series(result: Result, signal: str, span: Span | None = None) -> tuple[Floats, Floats]:
+    """The series, thinned a block at a time, so that a long one is never in memory."""
+    start, end = span or whole_run(result)
+    first, last = np.searchsorted(result.time, [start, end]).tolist()
+    edges = [start, *(result.time[rows.start] for rows in blocks(first, last)[1:]), end]
+    pieces = [thinned(*series(result, signal, piece)) for piece in itertools.pairwise(edges)]
+    time, values = map(np.concatenate, zip(*pieces, strict=True))
+    return thinned(time, values) if len(pieces) > 1 else (time, values)
 
 
 def paired(result: Result, x: str, y: str, span: Span) -> tuple[Floats, Floats]:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sim.display import titled
-from sim.errors import InputError
 from sim.figures.plots import mark_events, phase_portrait, time_figure
-from sim.figures.series import whole_run
 from sim.figures.style import new_figure
-from sim.results.export import require_signals
 from sim.results.result import Result
 
 SHEETS = {
@@ -42,22 +39,6 @@ def standard_figures(result: Result) -> Iterator[tuple[str, Figure]]:
             yield stem, figure
     if swinging := _swinging(result)[:MOST_PORTRAITS]:
         yield "phase", _portraits(result, swinging)
-
-
-def chosen_figure(result: Result, signals: Sequence[str], start: float | None, end: float | None) -> Figure:
-    """The user's choice of signals between two times, in one panel for each unit."""
-    require_signals(result, signals)
-    first, last = whole_run(result)
-    span = (first if start is None else max(start, first), last if end is None else min(end, last))
-    if span[0] >= span[1]:
-        raise InputError(f"there is nothing to draw between those times; the run lasts {last:g} s")
-    by_unit: dict[str, list[str]] = {}
-    for signal in signals:
-        by_unit.setdefault(result.signals[signal].unit, []).append(signal)
-    names = {unit: name for _, units in (SHEETS | FLUID_SHEET).values() for name, unit in units.items()}
-    names["rad/s^2"] = "Angular acceleration"
-    panels = {names.get(unit, titled(group[0])): group for unit, group in by_unit.items()}
-    return time_figure(result, result.title, panels, span=span)[0]
 
 
 def _by_range(result: Result, unit: str) -> list[str]:

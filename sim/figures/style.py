@@ -15,6 +15,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 
 from sim.display import engineering, typeset
 from sim.figures.points import PointLabel
+from sim.figures.saving import render
 from sim.figures.shapes import SMALL as SMALL
 from sim.files import heading
 
@@ -40,6 +41,10 @@ class Sheet(Figure):
             if text.get_text() and not text.get_text().startswith(r"$\mathdefault{"):
                 text.set_parse_math(False)
         super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure that pyplot has not made only if it has this method."""
+        return render(self, dots_per_inch=110)
 
 
 def new_figure(

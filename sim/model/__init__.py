@@ -4,7 +4,11 @@
 mechanism, `cams` a cam's figures and files, and `impacts` what a sweep's bifurcation diagram shows.
 """
 
+from sim.figures.plotting import plot
 from sim.model.base import Mechanism, Model
 from sim.model.running import finished, sides_of, to_stderr
+from sim.results.result import Result
+
+Result._plotter = plot
 
 __all__ = ["Mechanism", "Model", "finished", "sides_of", "to_stderr"]

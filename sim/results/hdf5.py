@@ -85,7 +85,7 @@ def reading(path: PathName, content: str, format_version: int) -> Iterator[h5py.
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=str(path)) from error
     try:
-        with raw, h5py.File(raw, "r") as file:
+        with raw, h5py.File(raw, "r", rdcc_nbytes=0) as file:
             _check(file, content, format_version)
             yield file
     except InputError as error:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sim.display import show, show_number
-from sim.results.result import Check, Result
+from sim.results.record import Check, RunRecord
 
 VERDICTS = {True: "agrees", False: "DIFFERS", None: ""}
 
@@ -47,13 +47,13 @@ def show_value(value: float | str, unit: str, digits: int = 4) -> str:
     return show(value, unit, digits)
 
 
-def metrics_readout(result: Result) -> Readout:
+def metrics_readout(result: RunRecord) -> Readout:
     units = result.metric_units
     rows = [(words(name), show_value(value, units.get(name, ""))) for name, value in result.metrics.items()]
     return Readout(f"Results, {window_text(result)}", ("Metric", "Value"), "<<", rows)
 
 
-def window_text(result: Result) -> str:
+def window_text(result: RunRecord) -> str:
     return f"from {result.window[0]:.6g} to {result.window[1]:.6g} s"
 
 
@@ -91,7 +91,7 @@ def percent(share: float) -> str:
     return f"{'+' if share > 0 else ''}{show_number(100 * share, 2 if abs(share) < 0.1 else 3)} %"
 
 
-def energy_readout(result: Result) -> Readout:
+def energy_readout(result: RunRecord) -> Readout:
     energy = result.energy
     rows = [
         *((f"put in by {name}", work) for name, work in energy.inputs.items()),
@@ -103,7 +103,7 @@ def energy_readout(result: Result) -> Readout:
     return Readout("Energy ledger of the whole run", ("Item", "Energy"), "<>", shown)
 
 
-def balance_line(result: Result) -> str:
+def balance_line(result: RunRecord) -> str:
     energy = result.energy
     return (
         f"Energy: {show(energy.input, 'J')} put in, {show(energy.stored, 'J')} stored, "
@@ -111,6 +111,6 @@ def balance_line(result: Result) -> str:
     )
 
 
-def effort_line(result: Result) -> str:
+def effort_line(result: RunRecord) -> str:
     solver = result.solver
     return f"Solved in {show(solver.seconds, 's', 2)}: {solver.steps} steps, {solver.events} events."

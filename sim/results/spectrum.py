@@ -1,7 +1,7 @@
 """The amplitude spectrum of a signal: in orders of the cycle, or over frequency where there is no cycle.
 
 The samples are interpolated to the same number of points in each cycle, so that a cycle need not be a whole number
-of samples. A signal that repeats is transformed as it is, and any other under a Hann window.
+of samples. A signal that repeats is transformed as it is, and any other under a Hann window, if it is long enough.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ MOST_SAMPLES = 1 << 20
 _FEWEST_SAMPLES = 8  # in a cycle, or in a span that has none
 _ALLOWED = 0.01  # of the largest amplitude: an error that needs no warning
 _LONGEST_PERIOD = 16  # in cycles
+_FEWEST_WINDOWED = 4  # cycles: with fewer, the window would merge each order with the next
 _MARGIN = 32  # samples beyond each end, within which a spline forgets its end condition
 _PADDING = 8  # lines for each independent one under the window, so that a peak between two reads at most 0.3% low
 _MOST_LINES = 1 << 22
@@ -48,7 +49,7 @@ class Spectrum:
     """Whether a Hann window was used. The amplitudes then form a curve, of which only the peaks are waves."""
     warnings: list[str]
 
-    def largest(self, count: int) -> list[int]:
+    def largest(self, count: int | None = None) -> list[int]:
         """The indices of the highest lines or peaks, highest first, leaving out those below 1% of the first."""
         heights = np.pad(self.amplitude, 1)
         found = self.amplitude > max(_ALLOWED * heights.max(), 1e-9 * abs(self.mean), 1e-12)
@@ -77,7 +78,7 @@ def spectrum(result: RunRecord, signal: str, span: Span | None = None) -> Spectr
     period = _period(rows, curve, max(allowed, 4 * aliasing)) if has_cycles else None
     if period:
         rows, bounds = rows[len(rows) % period :], bounds[len(rows) % period :]
-    windowed = not has_cycles or (not period and len(rows) > 1)
+    windowed = not has_cycles or (not period and len(rows) >= _FEWEST_WINDOWED)
     padding = min(_PADDING, max(_MOST_LINES // rows.size, 2)) if windowed else 1
     amplitude = _amplitudes(rows.ravel(), windowed, padding)
     length = bounds[-1] - bounds[0]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,13 @@ def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool
     Numbers keep every digit; NaN and None are empty cells. Text never reads as a formula. With
     `decimal_comma`, semicolons part the cells. Text beyond ASCII gets the byte-order mark that Excel needs.
     """
+    return write_csv_blocks(path, iter([columns]), decimal_comma=decimal_comma)
+
+
+def write_csv_blocks(path: PathName, table: Iterator[Mapping[str, Any]], *, decimal_comma: bool = False) -> Path:
+    """The same for a table that comes in blocks of rows. Only the first may hold text beyond ASCII."""
+    columns = next(table)
     plain = all(map(_is_ascii, [list(columns), *columns.values()]))
-    length = max(map(len, columns.values()), default=0)
     rows = _CELLS // max(len(columns), 1) + 1
     with (
         replacing(path) as draft,
@@ -31,9 +37,10 @@ def write_csv(path: PathName, columns: Mapping[str, Any], *, decimal_comma: bool
     ):
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
         writer.writerow(_cells(list(columns), decimal_comma))
-        for start in range(0, length, rows):
-            block = [_cells(values[start : start + rows], decimal_comma) for values in columns.values()]
-            writer.writerows(zip(*block, strict=True))
+        for block in itertools.chain([columns], table):
+            for start in range(0, max(map(len, block.values()), default=0), rows):
+                cells = [_cells(values[start : start + rows], decimal_comma) for values in block.values()]
+                writer.writerows(zip(*cells, strict=True))
     return Path(path)
 
 

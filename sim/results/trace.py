@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, get_args
 
 import h5py
@@ -13,15 +14,26 @@ import numpy as np
 from sim.files import PathName, trace_file
 from sim.results import hdf5
 from sim.results.result import Check, Effort, Energy, Result, Status, Summary
+from sim.results.stored import StoredSamples, blocks
 from sim.results.trace_writing import FORMAT_VERSION, STATISTICS, TEXTS
 
 
 def load_trace(path: PathName) -> Result:
     """Read a trace back, whole, from its file or its folder. A damaged or newer file raises `InputError`."""
-    with hdf5.reading(trace_file(path), "trace", FORMAT_VERSION) as file:
+    return _read(trace_file(path), whole=True)
+
+
+def open_trace(path: PathName) -> Result:
+    """The same, but the samples stay on disk until they are used. All are checked first, and the file is closed."""
+    return _read(trace_file(path), whole=False)
+
+
+def _read(path: Path, whole: bool) -> Result:
+    with hdf5.reading(path, "trace", FORMAT_VERSION) as file:
         if file.attrs["status"] not in get_args(Status):
             raise ValueError("the status is damaged")
         signals = hdf5.members(file["signals"])
+        sampled = {name: signal for name, signal in signals.items() if signal.size}
         metrics = hdf5.members(file["metrics"])
         peaks = np.column_stack([file["peaks/time"][()], file["peaks/value"][()]])
         start, end = file.attrs["window"].tolist()
@@ -29,7 +41,7 @@ def load_trace(path: PathName) -> Result:
             **{name: file.attrs[name] for name in TEXTS},
             window=(start, end),
             time=file["time"][()],
-            samples={name: signal[()] for name, signal in signals.items() if signal.size},
+            samples={name: signal[()] for name, signal in sampled.items()} if whole else _checked(sampled, path),
             signals={name: _read_summary(signal.attrs) for name, signal in signals.items()},
             peaks={name: peaks[slice(*signal.attrs["peak_rows"])] for name, signal in signals.items()},
             events=hdf5.read_table(file["events"]),
@@ -41,6 +53,15 @@ def load_trace(path: PathName) -> Result:
             checks=_read_checks(file["checks"]),
             warnings=hdf5.read_column(file["warnings/text"]).tolist(),
         )
+
+
+def _checked(signals: Mapping[str, h5py.Dataset], path: Path) -> StoredSamples:
+    """Reading a block tests its checksums."""
+    samples = StoredSamples(list(signals), path)
+    for signal in signals.values():
+        for rows in blocks(0, len(signal)):
+            signal[rows]
+    return samples
 
 
 def _read_summary(attributes: Mapping[str, Any]) -> Summary:

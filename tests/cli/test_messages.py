@@ -61,10 +61,38 @@ def test_a_missing_type_runs_with_a_warning():
     assert part.startswith("parts.ball has no type, and is taken to be a mass")
     assert element.startswith("elements.k has no type, and is taken to be a spring")
     assert outcome.stderr.count(element) == 1
-    swept = cyclodyn("sweep", "ball.toml", "--vary", "ball.mass=1 kg", "--no-plots")
-    assert swept.stderr.count(element) == 1
     in_python = sim.Mechanism(parts={"m": sim.Mass(mass=1)}, elements={"k": sim.Spring(between=("ground", "m"))})
     assert sim.Scenario(in_python).run().warnings == []
+
+
+@pytest.mark.parametrize("study", [("sweep", "--vary", "m.mass=1 kg", "--workers", 1), ("steady",), ("modes",)])
+def test_a_study_gives_the_warnings_of_loading_once_and_in_its_json(study):
+    Path("shaker.toml").write_text(
+        'model = "mechanism"\nparts.m = { mass = "1 kg" }\n'
+        'elements.k = { type = "spring", between = ["ground", "m"], stiffness = "1 N/mm", damping = "20 N*s/m" }\n'
+        'elements.f = { type = "force", between = ["ground", "m"], value = { amplitude = "1 N", frequency = "5 Hz" } }'
+    )
+    outcome = cyclodyn(study[0], "shaker.toml", *study[1:], "--json", "--no-plots")
+    warning = json.loads(outcome.stdout)["warnings"][0]
+    assert warning.startswith("parts.m has no type") and outcome.stderr.count(warning) == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run --json", "Missing argument"),
+        ("run ball.toml --json --colour", "--colour"),
+        ("steady ball.toml --turns many --json", "many"),
+        ("run ball.toml --set gap=8 mm --json", "left over"),
+        ("rn ball.toml --json", "No such command"),
+        ("--json run ball.toml", "--json"),
+    ],
+)
+def test_a_slip_in_the_command_line_is_json_too(line, message):
+    outcome = cyclodyn(*line.split(), status=2)
+    document = json.loads(outcome.stdout)
+    assert document["status"] == "refused" and message in document["message"] and message in outcome.stderr
+    assert not cyclodyn("run", status=2).stdout
 
 
 def test_an_unknown_type_lists_all():
@@ -115,7 +143,7 @@ def test_a_files_name_never_becomes_a_folder(command, name):
 def test_export_writes_a_workbook_and_a_folder_may_have_a_dot():
     cyclodyn("export", "trace.h5", "-o", "x.xlsx")
     book = openpyxl.load_workbook("x.xlsx")
-    assert book.sheetnames == ["signals", "events", "cycles"]
+    assert book.sheetnames[:3] == ["signals", "events", "cycles"]
     column = next(cells for cells in book["signals"].iter_cols(values_only=True) if "striker.position" in cells[0])
     assert column[0] == "striker.position (m)"
     assert column[1:] == pytest.approx(made_result()["striker.position"], rel=1e-14)

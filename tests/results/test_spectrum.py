@@ -62,6 +62,11 @@ def test_a_vibration_between_orders_is_reported_and_keeps_its_amplitude():
     assert found.amplitude[found.largest(5)] == approx([2, 1], rel=3e-3)
 
 
+def test_too_few_cycles_for_a_window_are_reported_as_leaking():
+    found = spectrum(wave("2 * sin(shaft.angle) + cos(4.37 * shaft.angle)", duration=0.08), "s")
+    assert not found.windowed and "leak" in found.warnings[0]
+
+
 def test_without_a_cycle_it_is_over_frequency():
     swing = sim.Mechanism(
         parts={"m": sim.Mass(mass=2, position=0.01)}, elements={"k": sim.Spring(between=("ground", "m"), stiffness=9e3)}

@@ -140,6 +140,7 @@ def steady(
     if given.signals is not None:
         keep_only(given.signals, result)
     result.title, result.scenario = f"{scenario.title or titled(model.name)} (steady cycle)", scenario.to_toml()
+    result.warnings[:0] = scenario.warnings
     result.warnings += _warnings(found, search.watched, turns)
     if given.stop_when:
         result.warnings.append("run.stop_when is left out here, as a steady cycle has no end.")
