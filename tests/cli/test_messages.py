@@ -82,7 +82,7 @@ def test_a_study_gives_the_warnings_of_loading_once_and_in_its_json(study):
     [
         ("run --json", "Missing argument"),
         ("run ball.toml --json --colour", "--colour"),
-        ("steady ball.toml --turns many --json", "many"),
+        ("steady ball.toml --turns many --json", "--turns"),
         ("run ball.toml --set gap=8 mm --json", "left over"),
         ("rn ball.toml --json", "No such command"),
         ("--json run ball.toml", "--json"),
