@@ -93,3 +93,22 @@ def test_keys_that_would_do_nothing_are_refused():
         Contact(between=HELD, restitution=0.5, hysteresis=0.1)
     with pytest.raises(sim.InputError, match=r"stribeck_speed.*`static` and `kinetic`"):
         Friction(between=HELD, static=5, stribeck_speed=0.1)
+
+
+def test_both_act_between_outlines_as_on_a_line():
+    """A disc is thrown on a floor, which is an outline or a line. The frame takes what the floor does."""
+    ground = {"points": {"line": (0, 0)}, "outlines": {"slab": {"polygon": [(-1, -0.1), (1, -0.1), (1, 0), (-1, 0)]}}}
+    shape = {"points": {"hub": (0, 0)}, "outlines": {"rim": {"circle": 0.05}}}
+    disc = Body(mass=1, inertia=1e-3, origin=(0, 0.06), velocity=(1, -1), **shape)
+    law = {"stiffness": 1e7, "exponent": 1.5, "hysteresis": 0.4}
+    dry = Friction(on="floor", static=0.15, kinetic=0.1, stribeck_speed=0.8)
+    outlines, line = (
+        Mechanism(ground=ground, parts={"disc": disc}, elements={"floor": floor, "dry": dry}).run(duration=0.05)
+        for floor in (
+            Contact(between=("ground.slab", "disc.rim"), **law),
+            Contact(between=("ground.line", "disc.hub"), normal=(0, 1), radii=(0, 0.05), **law),
+        )
+    )
+    for name in ("disc.vx", "disc.vy", "disc.speed"):
+        assert outlines.signals[name].final == approx(line.signals[name].final, rel=1e-5)
+    assert outlines["ground.fy"] == approx(-outlines["floor.fy"], abs=1e-6)

@@ -80,7 +80,8 @@ def chosen_results(sweep: SweepTable, most: int) -> list[str]:
         if statistic not in _RANKS:
             return repeats, sweep.model != MECHANISM
         kind = _QUANTITIES.index(quantity) if quantity in _QUANTITIES else len(_QUANTITIES)
-        return repeats, False, len(owner) > 2, kind == len(_QUANTITIES), _RANKS.index(statistic), kind
+        aside = len(owner) > 2 or owner[-1] == "ground"  # a point, or the load on the frame
+        return repeats, False, aside, kind == len(_QUANTITIES), _RANKS.index(statistic), kind
 
     chosen = sorted((name for name in sizes if not is_noise(name)), key=rank)[:most]
     return [name for name in sizes if name in chosen]
