@@ -83,6 +83,16 @@ def test_a_load_that_is_only_rounding_costs_no_steps():
     assert result.solver.steps <= 1.05 * others.solver.steps
 
 
+def test_a_weight_that_travels_on_still_has_a_steady_cycle():
+    elements = {
+        "push": Force(between=("ground", "m"), value={"mean": 6, "amplitude": 2, "frequency": 2}),
+        "drag": Spring(between=("ground", "m"), damping=12),
+    }
+    sled = Mechanism(gravity=(0, -10), parts={"m": Mass(mass=1)}, elements=elements)
+    torque = sim.steady(sled).result.signals["ground.torque"]
+    assert torque.max - torque.min == approx(10 * 0.5 / 2)
+
+
 def test_it_comes_last_and_formulas_read_it():
     assert list(sim.load_scenario("spring-drill").model.run(duration=0.1).signals)[-3:] == NAMES
     parts, push = {"m": Mass(mass=2)}, Force(between=("ground", "m"), value=5)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from sim.engine.simulation import Simulation
 from sim.errors import SimulationError
 from sim.kernel import data
+from sim.mechanics.geometry import FRAME_SIGNALS
 from sim.results.result import Floats
 from sim.studies.steady.shooting import CLOSED, Orbit, advance_of
 
@@ -72,6 +73,8 @@ def _differing(run: Simulation, figures: list[Floats], noise: Floats) -> NDArray
     floors = run.integration.workspace["signal_floors"][list(run.program.signal_rows.values())]
     sizes = size + floors + np.where(advances, 1e-2 * abs(figures[-1][0]), abs(mean))
     differs = (abs(change) > _ALIKE * sizes + noise).any(axis=0)
+    # The frame's load follows from the other signals, and its moment grows as a weight travels on.
+    differs &= np.array([name not in FRAME_SIGNALS for name in run.program.units])
     # Reactions have no bound at a singular position, so what is measured of them means nothing.
     return differs & _in_units(run, _POSITIONS + _VELOCITIES) if run.integration.header.poles else differs
 
