@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> Any:
     if name == "__all__":
-        return [*sim.__all__, *models.__all__]  # type: ignore[attr-defined]
+        return [*sim.__all__, *models.__all__]
     for package in () if name.startswith("_") else (models, sim):
         if name in package.__all__:
             return getattr(package, name)

@@ -34,7 +34,7 @@ class _Line(NamedTuple):
 def overlay_figure(chosen: Selection) -> Figure:
     """One run has a panel for each unit, and several have one for each signal. Any warnings stand beneath."""
     panels, notes = _panels(chosen), warnings_of(chosen)
-    caption = "\n".join(textwrap.fill(note, 110) for note in notes)
+    caption = "\n".join(textwrap.fill(note, 100) for note in notes)
     height = 1.9 + 1.6 * len(panels) + 0.15 * len(caption.splitlines())
     figure, all_axes = new_figure(_title(chosen), rows=len(panels), height=height, share_x=not chosen.is_spectrum)
     draw = _draw_spectra if chosen.is_spectrum else _draw_over_signal if chosen.x else _draw_over_time
@@ -147,7 +147,7 @@ def _draw_spectra(axes: Axes, chosen: Selection, lines: list[_Line], unit: str) 
         found = spectrum.largest(1)
         heights = spectrum.amplitude if found else np.zeros(len(across))  # a constant, without its rounding noise
         seen = across <= end
-        stems = seen & (heights > 1e-4 * heights.max())
+        stems = seen & (heights > 3e-3 * heights.max())
         if spectrum.windowed or stems.sum() > _MOST_STEMS:
             axes.plot(*thinned(across[seen], heights[seen]), **look)
         else:  # side by side, so that equal orders do not hide one another

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sim.display import titled
 from sim.errors import InputError
@@ -36,7 +36,8 @@ def plot(
     from sim.figures.overlay import overlay_figure
     from sim.figures.selection import distinct, select
 
-    given = list(runs.values() if isinstance(runs, Mapping) else runs if isinstance(runs, list | tuple) else [runs])
+    several = runs.values() if isinstance(runs, Mapping) else runs
+    given: list[Any] = list(several) if isinstance(several, Iterable) and not isinstance(several, str) else [several]
     results = [_result_of(run) for run in given]
     names = distinct(map(str, runs) if isinstance(runs, Mapping) else map(_name_of, given))
     named = dict(zip(names, results, strict=True))

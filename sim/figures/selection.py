@@ -42,7 +42,7 @@ class Selection:
     @cached_property
     def spectra(self) -> dict[tuple[str, str], Spectrum]:
         """By run and signal; empty unless a spectrum was asked for."""
-        found = {}
+        found: dict[tuple[str, str], Spectrum] = {}
         for name, run in self.runs.items() if self.is_spectrum else ():
             try:
                 found |= {(name, signal): run.spectrum(signal, self.spans[name]) for signal in self.signals}

@@ -187,8 +187,10 @@ def _missed(result: RunRecord, signal: str, curve: _Interpolant) -> float:
     """
     (start, end), peaks = curve.span, np.reshape(result.peaks.get(signal, ()), (-1, 2))
     times, values = peaks[(peaks[:, 0] >= start) & (peaks[:, 0] <= end)].T
-    errors = np.abs(values - curve(times)) if len(times) else np.zeros(1)
-    missed = max(errors.sum() * curve.step / (end - start), np.median(errors))
+    errors = np.abs(values - curve(times))
+    smooth = errors[~np.isin(times, result.events["time"])]  # a jump is missed at any sample rate, but briefly
+    typical = np.quantile(smooth, 0.5, method="lower") if len(smooth) else 0.0
+    missed = max(errors.sum() * curve.step / (end - start), typical)
     return float(max(missed, 2 * _error_of_mean(result, signal) if end > result.window[0] else 0.0))
 
 
@@ -200,7 +202,7 @@ def _error_of_mean(result: RunRecord, signal: str) -> float:
         rows = slice(block.start, block.stop + 1)
         time, (values,) = result.time[rows], read_rows(result.samples, [signal], rows)
         within = np.clip(time, start, end)
-        integral += np.trapezoid(np.interp(within, time, values), within)
+        integral += float(np.trapezoid(np.interp(within, time, values), within))
     return abs(integral / (end - start) - result.signals[signal].mean) if end > start else 0.0
 
 

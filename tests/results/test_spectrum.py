@@ -100,6 +100,8 @@ def test_rigid_impacts_that_cancel_in_the_mean_are_reported():
     }
     result = sim.Mechanism(parts={"m": sim.Mass(mass=1, velocity=1)}, elements=stops).run(duration=2)
     assert "rigid impacts at left, right" in " ".join(spectrum(result, "m.acceleration").warnings)
+    square = spectrum(result, "m.velocity")  # its peaks are all at jumps, and yet its samples are close enough
+    assert not square.warnings and square.amplitude.max() == approx(4 / math.pi, rel=3e-3)
 
 
 def test_a_constant_has_no_lines_and_too_few_samples_are_refused():
