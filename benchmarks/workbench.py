@@ -23,7 +23,6 @@ FIRST_PLOT = 3.0
 # `next()` resolves when each panel has been repainted with other curves than it had.
 _WATCH = """
 const done = arguments[arguments.length - 1];
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const next = () => new Promise((resolve) => {
   const { plots } = bench.viewer, old = new Set(plots.panels.map((panel) => panel.lines));
   const fresh = new Set(), { painted } = plots.on;

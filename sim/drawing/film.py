@@ -122,10 +122,11 @@ def default_signals(model: Model, result: Result, motion: Motion) -> list[str]:
 
 def readings(values: Floats, unit: str) -> list[str]:
     """All in one unit and to the same places, so that they can be read as they change."""
-    peak = float(np.abs(values).max())
+    peak = float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
     label, factor = engineering(unit, peak)
     places = int(np.clip(3 - np.floor(np.log10(peak * factor or 1.0)), 0, 9))
-    return [f"{round(value * factor, places) + 0.0:.{places}f} {typeset(label)}".rstrip() for value in values]
+    shown = f" {typeset(label)}".rstrip()
+    return [f"{value:z.{places}f}{shown}" for value in (values * factor).tolist()]
 
 
 def _clock(times: Floats) -> list[str]:

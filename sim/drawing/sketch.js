@@ -17,7 +17,9 @@ function outline(shape, stretch) {
 // Each of these makes its part of the picture, and returns the function that moves it to a frame.
 function shapeMover(svg, shape) {
   const node = add(svg, "path", { d: outline(shape, shape.stretch[0]), stroke: shape.edge, fill: shape.fill, "stroke-width": shape.width, class: shape.dashed ? "dashed" : "" });
+  const moves = [shape.x, shape.y, shape.turn, shape.stretch].some((values) => values.length > 1);
   return (frame) => {
+    if (!moves && node.hasAttribute("transform")) return;
     const x = at(shape.x, frame);
     node.style.display = x === null ? "none" : "";
     if (x !== null) set(node, { transform: `translate(${x} ${at(shape.y, frame)}) rotate(${at(shape.turn, frame)})` });

@@ -64,8 +64,11 @@ class Bench:
         title = scenario.title or titled(table["model"])
         return {"text": text, "title": title, "controls": controls(scenario, table, chosen, comments)}
 
-    def run(self) -> Answer:
-        """Run what was last read. One that stops on the way is shown as far as it went, beside its problem."""
+    def run(self, view: View | None = None) -> Answer:
+        """Run what was last read. One that stops on the way is shown as far as it went, beside its problem.
+
+        With a `view`, the answer has its curves too, which saves the page a request.
+        """
         scenario, text, task = self._checked(), self.text, self._start("run")
         try:
             result = scenario.simulate(progress=task.advance, notify=task.tell)
@@ -78,7 +81,8 @@ class Bench:
             raise SimulationError(result.message or " ".join(result.warnings) or "This run has nothing to show.")
         self._latest = Run(scenario, result)
         stopped = {} if result.status == "finished" else {"problem": f"The run did not finish: {result.message}"}
-        return {"findings": findings(result, self._pinned), "signals": list(result.signals), **stopped}
+        answer = {"findings": findings(result, self._pinned), "signals": list(result.signals), **stopped}
+        return answer | {"curves": view and view.curves(scenario.model, result, self._pinned)}
 
     def curves(self, view: View) -> Answer:
         scenario, result = self._shown()

@@ -45,11 +45,7 @@ def controls(
     model = _values(scenario.model, table.get(home, {}) if home else table, home, FieldInfo())
     own = list(itertools.islice(model, _MOST_KEYS))
     values = {each.key: each for each in (*own, *_values(scenario.settings, table.get("run", {}), "run", FieldInfo()))}
-    given = [each.key for each in own if each.written is not None]
-    order = list(table.get("parameters", ()))
-    first = [key for key in given if key.startswith("parameters.")]
-    first.sort(key=lambda key: next((n for n, name in enumerate(order) if key == f"parameters.{name}"), len(order)))
-    first = first or [key for key in given if values[key].held][:_WITHOUT_PARAMETERS] or [each.key for each in own]
+    first = _first_keys(own, list(table.get("parameters", ())))
     shown = [key for key in dict.fromkeys([*first, *chosen]) if key in values and key not in _ALWAYS] + [*_ALWAYS]
     return {
         "shown": [
@@ -57,6 +53,16 @@ def controls(
         ],
         "others": [key for key in values if key not in shown],
     }
+
+
+def _first_keys(values: list[_Value], parameters: list[str]) -> list[str]:
+    """The parameters in the text's order. Failing those, some of a mechanism's numbers, or a model's defaults."""
+    given = [each for each in values if each.written is not None]
+    places = {f"parameters.{name}": place for place, name in enumerate(parameters)}
+    if keys := [each.key for each in given if each.key.startswith("parameters.")]:
+        return sorted(keys, key=lambda key: places.get(key, len(places)))
+    keys = sorted((each.key for each in given if each.held), key=lambda key: key.endswith("]"))  # coordinates last
+    return keys[:_WITHOUT_PARAMETERS] or [each.key for each in values]
 
 
 def _values(held: Any, written: Any, key: str, field: FieldInfo) -> Iterator[_Value]:

@@ -11,6 +11,7 @@ from sim.figures.series import Span
 from sim.model import Model
 from sim.report.viewer import curves
 from sim.results.result import Result
+from sim.workbench.spectra import SPECTRUM, spectra
 
 _POINTS = (300, 2000, 300)  # before, within and after the span in view; the outer ones show while it moves
 _MOST_CYCLES = 2.5  # that the animation plays of a zoomed span; of a longer one it plays one
@@ -37,8 +38,11 @@ class View(BaseModel):
 
     def curves(self, model: Model, result: Result, pinned: Result | None) -> dict[str, Any]:
         signals, span = self.shown_signals(model, result), self.shown_span(result)
-        if self.x in result.signals:
-            drawn = curves.over_signal(result, signals, self.x, span, pinned, self.shown_span(pinned or result))
+        pinned_span = self.shown_span(pinned or result)
+        if self.x == SPECTRUM:
+            drawn = spectra(result, signals, span, pinned, pinned_span)
+        elif self.x in result.signals:
+            drawn = curves.over_signal(result, signals, self.x, span, pinned, pinned_span)
         else:
             now, then = (curves.named_spans(run)["cycle"][0] for run in (result, pinned or result))
             shift = round(now - then, 12) if self.span == "cycle" else 0.0

@@ -135,6 +135,15 @@ def test_one_signal_over_another_is_the_parabola_of_a_fall(ask):
     assert height == pytest.approx(1000 * (1 - velocity**2 / (2 * 9.81)), abs=1e-3)
 
 
+def test_the_spectrum_of_a_harmonic_drive_is_one_line_of_the_cranks_radius(ask):
+    read(ask, "spring-drill", **{"parameters.drive": "harmonic"})
+    drawn = ask("run", view={"signals": ["slider.position"], "x": "(spectrum)", "span": "measured"})["curves"]
+    (line,) = drawn["panels"][0]["lines"]
+    order, amplitude = numbers(line["x"]), numbers(line["y"])
+    assert (order[amplitude > 1e-3], amplitude.max()) == (pytest.approx([1]), pytest.approx(15))
+    assert line["reading"] == "largest: 15 mm at order 1, 25 Hz"
+
+
 def test_a_newer_run_overtakes_a_long_one(ask):
     read(ask, "catch-drill", **{"run.duration": "3000 s", "run.sample_rate": "1 Hz"})
     with ThreadPoolExecutor() as pool:

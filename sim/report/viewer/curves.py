@@ -27,6 +27,8 @@ _MOST_PAIRS = 30_000  # one signal over another cannot be thinned without changi
 class Curve(NamedTuple):
     x: Floats
     y: Floats
+    reading: str = ""
+    """For the legend, where there is no cursor."""
 
 
 def has_motion(result: Result) -> bool:
@@ -60,7 +62,7 @@ def over_time(
         return Curve(time + delay, values)
 
     curves = {name: curve(result, name, 0.0) for name in signals}
-    earlier = {name: curve(pinned, name, shift) for name in signals if pinned and _shares(result, pinned, name)}
+    earlier = {name: curve(pinned, name, shift) for name in signals if pinned and shares(result, pinned, name)}
     notes = ["The pinned run is shifted, so that both cycles start together."] if earlier and shift else []
     axis = {"signal": TIME, "label": "Time (s)", "factor": 1.0, "range": span, "whole": whole_run(result)}
     return {"axis": axis, "panels": panels(result, curves, earlier), "notes": notes}
@@ -77,9 +79,7 @@ def over_signal(
         return Curve(along * factor, values)
 
     curves = {name: curve(result, name, span) for name in signals}
-    earlier = {
-        name: curve(pinned, name, pinned_span) for name in signals if pinned and _shares(result, pinned, x, name)
-    }
+    earlier = {name: curve(pinned, name, pinned_span) for name in signals if pinned and shares(result, pinned, x, name)}
     start, end = _drawable(result, span)
     notes = [
         f"From {show(start, 's')} to {show(end, 's')}{'' if start == span[0] else '; more would be too many points'}."
@@ -97,7 +97,7 @@ def panels(result: Result, curves: dict[str, Curve], pinned: dict[str, Curve]) -
     def panel(names: list[str]) -> dict[str, Any]:
         label, factor = _shown_unit(result, names)
         lines = [
-            {"name": name, "colour": colours[name], "pinned": some is pinned}
+            {"name": name, "colour": colours[name], "pinned": some is pinned, "reading": some[name].reading}
             | {"x": packed(some[name].x), "y": packed(factor * some[name].y)}
             for some in (pinned, curves)
             for name in names
@@ -118,7 +118,8 @@ def _shown_unit(result: Result, names: Sequence[str]) -> tuple[str, float]:
     return typeset(label), factor
 
 
-def _shares(result: Result, pinned: Result, *names: str) -> bool:
+def shares(result: Result, pinned: Result, *names: str) -> bool:
+    """Whether the pinned run has these signals too, in the same units."""
     return all(name in pinned.signals and pinned.signals[name].unit == result.signals[name].unit for name in names)
 
 

@@ -3,4 +3,4 @@ const data = JSON.parse(byId("data").textContent);
 const viewer = new Viewer({ wheelKeys: { ctrl: true }, onSpan: (span) => Array.isArray(span) || viewer.plots.zoom(data.spans[span]) });
 byId("hint").textContent = "Drag or Ctrl + wheel zooms, Shift + drag pans.";
 data.curves.axis.range = data.spans.whole;
-viewer.plots.show(data.curves).then(() => viewer.player.load(data.frames));
+viewer.plots.show(data.curves).then(() => viewer.load(data.frames));

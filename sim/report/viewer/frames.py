@@ -20,7 +20,7 @@ from sim.report.viewer.curves import packed
 from sim.results.result import Result
 from sim.scenario.scenario import Scenario
 
-FRAMES = 240
+FRAMES = 200
 _PATIENCE = 0.5  # seconds: a run that took longer is not repeated for closer samples
 
 

@@ -1,5 +1,5 @@
 // Plays the frames of frames.py, with a scrubber and slow motion. `onFrame` is told of each one that is shown.
-const FRAME_RATE = 60;
+const FRAME_RATE = 30;
 
 class Player {
   constructor(onFrame) {

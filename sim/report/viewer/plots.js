@@ -30,6 +30,7 @@ class Panel {
     [this.xAxis] = ["below", "left"].map((side, dimension) => {
       const axis = new B.LinearAxis({
         ticker: new B.BasicTicker({ desired_num_ticks: dimension ? 4 : 8, num_minor_ticks: 0 }), axis_line_color: null, major_tick_line_color: null,
+        formatter: new B.BasicTickFormatter({ power_limit_low: dimension ? -4 : -7 }),
         major_label_standoff: 0, major_label_text_font_size: "11px", major_label_text_color: "#5b6770",
       });
       this.plot.add_layout(axis, side);
@@ -39,7 +40,8 @@ class Panel {
     const line = { line_color: { field: "colour" }, line_alpha: { field: "alpha" }, line_width: { field: "width" } };
     this.plot.add_glyph(new B.MultiLine({ xs: { field: "xs" }, ys: { field: "ys" }, ...line }), this.source);
     this.plot.add_tools(...tools);
-    this.lines = [];
+    [this.lines, this.entries] = [[], []];
+    [this.band, this.needle] = ["band", "needle"].map((className) => make("div", { className }));
     this.legend = make("div", { className: "legend" });
     this.marks = make("div", { className: "marks" });
     this.canvas = make("div", { className: "canvas" }, this.marks);
@@ -74,7 +76,7 @@ class Panel {
   }
 }
 
-// `on` has: wheelKeys, zoom(range), reset(), tap(x), painted() and, if signals can be removed, remove(name).
+// `on` has: wheelKeys, zoom(range), reset(), tap(x), painted(panel) and, if signals can be removed, remove(name).
 class Plots {
   constructor(on) {
     this.on = on;
@@ -138,27 +140,31 @@ class Plots {
       this.on.remove ? make("button", { title: `Remove ${name}`, onclick: () => this.on.remove(name) }, "×") : "",
       panel.entries[k].reading,
     )));
-    [panel.band, panel.needle] = ["band", "needle"].map((className) => make("div", { className }));
     panel.marks.replaceChildren(panel.band, panel.needle, ...panel.entries.map((entry) => entry.dot));
   }
 
-  // Put the cursor at a frame of the film, and shade the time that the film covers.
-  mark(film, frame) {
-    const overTime = this.axis?.signal === "time", { times } = film;
-    const x = overTime ? times[frame] : film.values[this.axis?.signal]?.[frame] * this.axis?.factor;
-    for (const { view, marks, band, needle, entries, factor } of this.panels.filter((panel) => panel.entries)) {
+  // Lay a panel's marks over its frame, and shade the time that the film covers.
+  align({ view, marks, band }, { times }) {
+    const { bbox, x_scale } = view.frame;
+    const left = Math.max(x_scale.compute(times[0]), bbox.left), width = Math.min(x_scale.compute(times.at(-1)), bbox.right) - left;
+    marks.style.cssText = `left: ${bbox.left}px; top: ${bbox.top}px; width: ${bbox.width}px; height: ${bbox.height}px`;
+    band.hidden = !(this.axis?.signal === "time" && width > 0 && width < bbox.width - 2);
+    band.style.cssText = `left: ${left - bbox.left}px; width: ${width}px`;
+  }
+
+  // Put the cursor at a frame of the film.
+  mark(film, frame, panels = this.panels) {
+    const overTime = this.axis?.signal === "time";
+    const x = overTime ? film.times[frame] : film.values[this.axis?.signal]?.[frame] * this.axis?.factor;
+    for (const { view, needle, entries, factor, lines } of panels) {
       const { bbox, x_scale, y_scale } = view.frame, across = (value) => x_scale.compute(value) - bbox.left;
-      marks.style.cssText = `left: ${bbox.left}px; top: ${bbox.top}px; width: ${bbox.width}px; height: ${bbox.height}px`;
-      const left = Math.max(across(times[0]), 0), width = Math.min(across(times.at(-1)), bbox.width) - left;
-      band.hidden = !(overTime && width > 0 && width < bbox.width - 2);
-      band.style.cssText = `left: ${left}px; width: ${width}px`;
       needle.hidden = !(overTime && isFinite(x));
       needle.style.transform = `translateX(${across(x)}px)`;
       for (const { name, reading, dot } of entries) {
         const y = film.values[name]?.[frame] * factor;
         dot.hidden = !isFinite(x + y);
         dot.style.transform = `translate(${across(x)}px, ${y_scale.compute(y) - bbox.top}px)`;
-        reading.value = dot.hidden ? "" : film.readings[name][frame];
+        reading.value = dot.hidden ? lines.findLast((line) => line.name === name).reading : film.readings[name][frame];
       }
     }
   }

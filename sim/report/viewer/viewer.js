@@ -17,9 +17,17 @@ class Viewer {
         this.player.seek(time);
         if (!this.player.covers(time)) onSeek(time);
       },
-      painted: () => this.plots.mark(this.player.film, this.player.frame),
+      painted: (panel) => {
+        this.plots.align(panel, this.player.film);
+        this.plots.mark(this.player.film, this.player.frame, [panel]);
+      },
     });
     this.player = new Player((film, frame) => this.plots.mark(film, frame));
     for (const button of byId("spans").children) button.onclick = () => choose(button.value);
+  }
+
+  load(film) {
+    this.player.load(film);
+    for (const panel of this.plots.panels) this.plots.align(panel, film);
   }
 }

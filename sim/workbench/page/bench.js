@@ -1,10 +1,14 @@
 // The page at work. The text is the one source of the scenario: a slider changes the text, and a change is
 // read, run, plotted and animated in turn. Each of those steps skips to the latest state if it falls behind.
-const PIXELS_PER_POINT = 1.2;
+const PIXELS_PER_POINT = 1.2, SPECTRUM = "(spectrum)";
 
 function openBench(name, opened) {
   const view = { signals: [], x: "time", span: "whole", zoom: null, at: null };
-  let values = {}, ranText = null, textFault = {}, runFault = {}, hasRun = false, keepZoom = false, draft = false, seekTo = null;
+  let values = {}; // set by controls, and not yet in the text
+  let ranText = null, textFault = {}, runFault = {}, hasRun = false;
+  let ready = null; // the curves that came with the latest run
+  let keepZoom = false; // of an x axis other than time, which the server knows nothing of
+  let draft = false, seekTo = null;
 
   const read = coalesced(async () => {
     const sent = { name: files.name, text: editor.text, values, chosen: controls.chosen };
@@ -32,22 +36,27 @@ function openBench(name, opened) {
   });
 
   const run = coalesced(async () => {
-    const answer = await askPatiently("run", {}, () => run.wanted || Boolean(textFault.problem));
-    if (answer.cancelled && run.wanted) return;
-    runFault = answer.cancelled ? { problem: "The run was cancelled." } : answer;
+    const sent = JSON.stringify(view);
+    if (runFault.cancelled) runFault = {};
+    const answer = await askPatiently("run", { view }, () => run.wanted || Boolean(textFault.problem));
+    if (answer.cancelled && !answer.byUser) return void (textFault.problem || run());
+    runFault = answer.cancelled ? { ...answer, problem: "The run was cancelled." } : answer;
     if (answer.findings) {
       draft = hasRun;
       hasRun = true;
+      offerSignals(answer.signals);
+      ready = { sent, curves: answer.curves };
       plot();
       showFindings(answer.findings);
-      offerSignals(answer.signals);
       byId("pin").disabled = byId("download").disabled = false;
     } else if (!answer.cancelled) animate();
     showFault();
   });
 
   const plot = coalesced(async () => {
-    const sent = JSON.stringify(view), answer = await ask("curves", { view });
+    const sent = JSON.stringify(view), given = ready?.sent === sent && ready.curves;
+    ready = null;
+    const answer = given || await ask("curves", { view });
     if (answer.problem || sent !== JSON.stringify(view)) return; // whatever changed the view asks again
     view.signals = answer.signals;
     byId("x-axis").value = answer.axis.signal;
@@ -56,12 +65,17 @@ function openBench(name, opened) {
   });
 
   const animate = coalesced(async () => {
-    const { width, height } = byId("stage").getBoundingClientRect(), wasDraft = draft;
+    const { width, height } = byId("stage").getBoundingClientRect(), wasDraft = draft, start = performance.now();
     const answer = await ask("frames", { view, size: [width / PIXELS_PER_POINT, height / PIXELS_PER_POINT], draft });
     if (answer.problem) return void (byId("stage-note").textContent = hasRun ? answer.problem : "");
-    viewer.player.load(answer);
-    if (viewer.player.covers(seekTo ?? NaN)) viewer.player.seek(seekTo), seekTo = null;
-    if (wasDraft) refine();
+    viewer.load(answer);
+    if (viewer.player.covers(seekTo ?? NaN)) {
+      viewer.player.seek(seekTo);
+      seekTo = null;
+    }
+    if (!wasDraft) return;
+    refine();
+    await pause(Math.min(2 * (performance.now() - start), 300)); // during a drag, most of the time goes to the plots
   });
 
   const findModes = coalesced(async () => {
@@ -74,21 +88,21 @@ function openBench(name, opened) {
     if (!hasRun || run.busy) return;
     draft = false;
     animate();
-  }, 500);
+  }, 600);
 
   function showFault() {
     const fault = textFault.problem ? textFault : runFault;
     showProblem(fault, hasRun && Boolean(fault.problem) && !fault.findings);
+    if (fault.problem && !controls.byKey.size) showTab("editor");
     editor.blame(fault);
     controls.blame(fault.key);
-    if (fault.problem && !controls.byKey.size) showTab("editor");
   }
 
   function offerSignals(names) {
     if (String(names) === offerSignals.last) return;
     offerSignals.last = String(names);
     byId("add-signal").replaceChildren(new Option("Add a signal…", ""), ...names.map((each) => new Option(each)));
-    byId("x-axis").replaceChildren(new Option("time"), ...names.map((each) => new Option(each)));
+    byId("x-axis").replaceChildren(new Option("time"), new Option("spectrum", SPECTRUM), ...names.map((each) => new Option(each)));
   }
 
   function look(changes, later = false) {
@@ -123,21 +137,24 @@ function openBench(name, opened) {
   byId("x-axis").onchange = ({ target }) => {
     keepZoom = false;
     look({ x: target.value });
+    if (target.value === SPECTRUM && view.span === "whole" && !view.zoom) byId("spans").children[1].click(); // without the start-up
   };
   byId("pin").onclick = async ({ target }) => {
     const wanted = target.ariaPressed !== "true", answer = await ask("pin", { wanted });
     if (answer.problem) return showProblem(answer, false);
     Object.assign(target, { ariaPressed: wanted, textContent: wanted ? "Unpin" : "Pin this run" });
     showFindings(answer.findings);
+    ready = null;
     plot();
   };
   byId("modes-tab").onclick = findModes;
+  byId("editor-tab").onclick = showFault;
   byId("again").onclick = () => {
     ranText = null;
     read();
   };
   byId("problem-line").onclick = ({ target }) => {
-    showTab("editor");
+    byId("editor-tab").click();
     editor.goTo(Number(target.value));
   };
   new ResizeObserver(refine).observe(byId("stage"));

@@ -17,6 +17,7 @@ class Editor {
   }
 
   blame({ line, problem }) {
+    if (byId("editor").hidden) return;
     const rows = this.text.split("\n").map((text) => make("div", {}, text));
     rows[line - 1]?.classList.add("at-fault");
     rows[line - 1]?.append(make("p", {}, problem.split("\n")[0]));

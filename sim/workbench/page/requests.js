@@ -17,7 +17,7 @@ async function ask(action, request = {}) {
 // Ask for a run or a sweep, and show its progress while it lasts. It is cancelled once it is `overtaken()`.
 async function askPatiently(kind, request, overtaken = () => false) {
   const bar = byId(`${kind}-progress`), [note, meter, button] = bar.children;
-  let waiting = true;
+  let waiting = true, byUser = false;
   const look = async (cancel) => {
     const answer = await ask("progress", { kind, cancel });
     if (!waiting) return;
@@ -26,12 +26,12 @@ async function askPatiently(kind, request, overtaken = () => false) {
     note.textContent = note.title = answer.note ?? "";
   };
   const timer = setInterval(() => look(overtaken()), PROGRESS_EVERY);
-  button.onclick = () => look(true);
+  button.onclick = () => look(byUser = true);
   const answer = await ask(kind, request);
   clearInterval(timer);
   waiting = false;
   bar.hidden = true;
-  return answer;
+  return { ...answer, byUser };
 }
 
 // A job that runs one at a time. However often it is called meanwhile, it then runs once more, on the latest state.
@@ -51,6 +51,8 @@ function coalesced(job) {
   };
   return call;
 }
+
+const pause = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
 
 function debounced(job, delay) {
   let timer;
