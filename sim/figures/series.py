@@ -71,14 +71,16 @@ def thinned(time: Floats, values: Floats, most: int = MOST_POINTS) -> tuple[Floa
     return time[order], values[order]
 
 
-def thinned_series(result: Result, signal: str, span: Span | None = None) -> tuple[Floats, Floats]:
+def thinned_series(
+    result: Result, signal: str, span: Span | None = None, most: int = MOST_POINTS
+) -> tuple[Floats, Floats]:
     """The series, thinned a block at a time, so that a long one is never in memory."""
     start, end = span or whole_run(result)
     first, last = np.searchsorted(result.time, [start, end]).tolist()
     edges = [start, *(result.time[rows.start] for rows in blocks(first, last)[1:]), end]
-    pieces = [thinned(*series(result, signal, piece)) for piece in itertools.pairwise(edges)]
+    pieces = [thinned(*series(result, signal, piece), most) for piece in itertools.pairwise(edges)]
     time, values = map(np.concatenate, zip(*pieces, strict=True))
-    return thinned(time, values) if len(pieces) > 1 else (time, values)
+    return thinned(time, values, most) if len(pieces) > 1 else (time, values)
 
 
 def paired(result: Result, x: str, y: str, span: Span) -> tuple[Floats, Floats]:

@@ -78,7 +78,7 @@ class Bench:
         task.advance(1.0)
         self._unassembled = None if has_motion(result) else scenario
         if not has_motion(result):
-            raise SimulationError(result.message or " ".join(result.warnings) or "This run has nothing to show.")
+            raise SimulationError(result.message or " ".join(result.warnings) or "run.signals leaves nothing to plot.")
         self._latest = Run(scenario, result)
         stopped = {} if result.status == "finished" else {"problem": f"The run did not finish: {result.message}"}
         answer = {"findings": findings(result, self._pinned), "signals": list(result.signals), **stopped}

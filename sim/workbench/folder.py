@@ -92,7 +92,8 @@ class Folder:
             content = _encoded_like(path.read_bytes() if path.exists() else b"", text)
             for copy, source in self._files_to_copy(text, origin).items():
                 write_bytes(copy, source.read_bytes())
-            write_bytes(path, content)
+            if (written := write_bytes(path, content)) != path:
+                raise InputError(f"is open in another program, so the text was saved as {written.name}", source=name)
         return {"version": hashlib.sha256(content).hexdigest()}
 
     def _files_to_copy(self, text: str, origin: str) -> dict[Path, Path]:

@@ -4,7 +4,11 @@ import base64
 import http.client
 import io
 import json
+import os
+import signal
 import socket
+import subprocess
+import sys
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -14,8 +18,11 @@ import numpy as np
 import openpyxl
 import pytest
 from command_line import BALL, cyclodyn
+from locks import locked
 
 import sim
+from sim.files import renaming_if_locked
+from sim.workbench.folder import Folder
 from sim.workbench.listener import Listener
 
 
@@ -29,9 +36,7 @@ def request(address, method, path, body=None, **headers):
         connection.close()
 
 
-@pytest.fixture
-def ask(address):
-    """A page of its own."""
+def new_page(address):
     query = f"{urlsplit(address).query}&page={uuid.uuid4()}"
 
     def call(action, **arguments):
@@ -40,6 +45,18 @@ def ask(address):
         return json.loads(body) if headers["Content-Type"] == "application/json" else body
 
     return call
+
+
+@pytest.fixture
+def ask(address):
+    return new_page(address)
+
+
+def started_run(ask, pool):
+    run = pool.submit(ask, "run")
+    while not run.done() and not ask("progress", kind="run", cancel=False)["fraction"]:
+        time.sleep(0.05)
+    return run
 
 
 def read(ask, name, text=None, **values):
@@ -118,6 +135,31 @@ def test_saving_keeps_windows_line_ends_and_the_byte_order_mark(ask, folder):
     assert (folder / "notepad.toml").read_bytes() == content.replace("7 mm", "8 mm").encode()
 
 
+def test_a_file_that_another_program_holds_is_not_reported_as_saved(tmp_path):
+    (tmp_path / "ball.toml").write_text(BALL)
+    folder = Folder(tmp_path)
+    version = folder.open("ball.toml")["version"]
+    with renaming_if_locked(), locked(tmp_path / "ball.toml"), pytest.raises(sim.InputError, match=r"ball\.new\.toml"):
+        folder.save("ball.toml", "# changed", version, "ball.toml")
+    assert (tmp_path / "ball.new.toml").read_text() == "# changed"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Ctrl-C would reach the tests too")
+def test_ctrl_c_closes_it_quietly_in_the_middle_of_a_run(tmp_path):
+    text = 'model = "spring-drill"\n[run]\nduration = "1e5 s"\nsample_rate = "1 Hz"'
+    command = [sys.executable, "-m", "sim", "open", "--no-browser"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, **pipes) as process, ThreadPoolExecutor() as pool:
+        try:
+            ask = new_page(process.stdout.readline().split()[-1])
+            read(ask, "long.toml", text)
+            long_run = started_run(ask, pool)
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(60), process.stderr.read(), long_run.result()) == (0, "", {"cancelled": True})
+        finally:
+            process.kill()
+
+
 def test_the_plots_keep_a_peak_that_no_sample_has(ask):
     read(ask, "spring-drill", **{"run.sample_rate": "100 Hz"})
     ask("run")
@@ -147,9 +189,7 @@ def test_the_spectrum_of_a_harmonic_drive_is_one_line_of_the_cranks_radius(ask):
 def test_a_newer_run_overtakes_a_long_one(ask):
     read(ask, "catch-drill", **{"run.duration": "3000 s", "run.sample_rate": "1 Hz"})
     with ThreadPoolExecutor() as pool:
-        long_run = pool.submit(ask, "run")
-        while not long_run.done() and not ask("progress", kind="run", cancel=False)["fraction"]:
-            time.sleep(0.05)
+        long_run = started_run(ask, pool)
         read(ask, "ball.toml", BALL)
         assert "ball.position" in ask("run")["signals"]
         assert long_run.result() == {"cancelled": True}

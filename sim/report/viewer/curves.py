@@ -13,7 +13,7 @@ from sim.display import engineering, show, typeset
 from sim.drawing.film import default_signals
 from sim.drawing.scene import motion_of
 from sim.drawing.timing import choose_span
-from sim.figures.series import Span, paired, series, thinned, whole_run
+from sim.figures.series import Span, paired, thinned_series, whole_run
 from sim.figures.style import COLOURS
 from sim.files import heading
 from sim.model import Model
@@ -54,11 +54,10 @@ def over_time(
     """The whole run, with so many `points` before, within and after `span`. The pinned run is moved by `shift`."""
 
     def curve(run: Result, name: str, delay: float) -> Curve:
-        time, values = series(run, name)
-        first, last = np.searchsorted(time, np.subtract(span, delay))
-        edges = pairwise([0, max(first - 1, 0), min(last + 1, len(time)), len(time)])
-        pieces = [thinned(time[a:b], values[a:b], most) for (a, b), most in zip(edges, points, strict=True)]
-        time, values = np.hstack(pieces)
+        first, last = np.searchsorted(run.time, np.subtract(span, delay))
+        edges = run.time[np.clip([0, first - 1, last, len(run.time)], 0, len(run.time) - 1)].tolist()
+        pieces = zip(pairwise(edges), points, strict=True)
+        time, values = np.hstack([thinned_series(run, name, piece, most) for piece, most in pieces])
         return Curve(time + delay, values)
 
     curves = {name: curve(result, name, 0.0) for name in signals}

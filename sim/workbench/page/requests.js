@@ -4,9 +4,9 @@ const credentials = new URLSearchParams({ token: query.get("token"), page: crypt
 const addressOf = (scenario) => `/?${new URLSearchParams({ token: query.get("token"), scenario })}`;
 const PROGRESS_EVERY = 350; // ms; a run that ends sooner is never overtaken, so that a drag shows its runs
 
-async function ask(action, request = {}) {
+async function ask(action, request = {}, keepalive = false) {
   try {
-    const response = await fetch(`/${action}?${credentials}`, { method: "POST", body: JSON.stringify(request) });
+    const response = await fetch(`/${action}?${credentials}`, { method: "POST", body: JSON.stringify(request), keepalive });
     if (response.status === 403) return { problem: await response.text() };
     return response.headers.get("Content-Type") === "application/json" ? await response.json() : { file: await response.blob() };
   } catch {
@@ -33,6 +33,8 @@ async function askPatiently(kind, request, overtaken = () => false) {
   bar.hidden = true;
   return { ...answer, byUser };
 }
+
+addEventListener("pagehide", () => ["run", "sweep"].forEach((kind) => ask("progress", { kind, cancel: true }, true)));
 
 // A job that runs one at a time. However often it is called meanwhile, it then runs once more, on the latest state.
 function coalesced(job) {
