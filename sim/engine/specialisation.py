@@ -18,6 +18,11 @@ _RARE_ROWS = 300  # a tape that runs only at switches is compiled if it is no lo
 _SECONDS, _SECONDS_PER_ROW, _SECONDS_PER_ENTRY = 0.08, 1e-4, 5e-3  # what compiling takes
 
 
+def _effort(tape: Tape) -> float:
+    """In rows of a short tape. Each row of a long, wide one takes up to eight times as long to compile."""
+    return len(tape.rows) * (1 + 7 * tape.wide * min(len(tape.rows) / 1500, 1) ** 2)
+
+
 class Specialisation:
     """The machine code of the tapes, and of DOP853's stages. Until it is made, `addresses` are 0."""
 
@@ -29,7 +34,7 @@ class Specialisation:
         self._tapes = {k: tape for k, tape in enumerate(tapes) if k in hot or len(tape.rows) <= _RARE_ROWS}
         self._layout, self._address, self._lock = layout, address, threading.Lock()
         self._code: object = None
-        rows = sum(len(tape.rows) for tape in self._tapes.values())
+        rows = sum(map(_effort, self._tapes.values()))
         self._seconds_to_go = _SECONDS + _SECONDS_PER_ROW * rows + _SECONDS_PER_ENTRY * min(layout.size, 100)
 
     def compile(self, processor: Processor) -> None:

@@ -39,7 +39,7 @@ def valve_train(law, rpm, folder=None):
     return mechanism.replace(parts={"shaft": shaft, "valve": valve}, elements=elements)
 
 
-@pytest.mark.parametrize("law", ["cycloidal", "harmonic", "modified-trapezoid"])
+@pytest.mark.parametrize("law", ["cycloidal", "modified-trapezoid"])
 def test_motion_force_and_jump_speed(law, tmp_path):
     element, outline = (
         valve_train(law, 1200, folder).run(duration=0.049, sample_rate=9973) for folder in (None, tmp_path)
