@@ -64,7 +64,7 @@ class Balance:
         """Further directions in which to hold the parts, as rows."""
         self.support_forces = np.empty(0)
         self.active = self.held
-        self._sizes = self.scales.sizes / self.scales.units
+        self._sizes = np.maximum(self.scales.sizes, instant.drawn_sizes) / self.scales.units
         nonlinear = [self.equations.forces.is_nonlinear_in(own.position) for own in instant.free]
         self._turning = self.constraints.angular & np.array(nonlinear, bool)
         self._resting = RestingStates(instant, self.equations)

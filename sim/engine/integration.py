@@ -14,7 +14,7 @@ import numpy as np
 from sim.engine.assembly import Start
 from sim.engine.implicit import MOST_UNKNOWNS, ImplicitArrays, first_patience
 from sim.engine.memory import address_of
-from sim.engine.pairs import load_search, table_addresses
+from sim.engine.pairs import drawn_sizes, load_search, table_addresses
 from sim.engine.program import Program
 from sim.engine.settings import RunSettings
 from sim.errors import InputError
@@ -92,6 +92,8 @@ class Integration:
         if blueprint.pairs:
             self._pair_tables = table_addresses(program.system.searches, blueprint.pairs)
             header.search, header.pair_tables = load_search(notify).address, address_of(self._pair_tables)
+            sizes = drawn_sizes(program.system.searches, blueprint.pairs, program.equations.free)
+            self.workspace["scale"][: len(sizes)] = sizes * (20 * data.ROUNDING / settings.tolerance)
         if settings.specialise is False:
             header.specialised = address_of(_INTERPRETED)
         self.peaks: Floats | None = None

@@ -17,7 +17,7 @@ from sim.kernel.search import layout as at
 from sim.kernel.tape import LANES
 from sim.mechanics.pairs.pair import Pair, Side
 from sim.mechanics.reduction import Reduction
-from sim.mechanics.system import Search
+from sim.mechanics.system import Coordinate, Search
 from sim.outlines.outline import Outline
 from sim.outlines.pieces import show_place
 from sim.symbolic.calculus import Substitution
@@ -99,6 +99,18 @@ def travel(pair: Pair, before: list[float], after: list[float]) -> float:
     """The most by which any place on one outline has moved against the other, between two sets of poses."""
     moved = np.subtract(after, before).reshape(2, 3)
     return float(np.hypot(*(moved[1, :2] - moved[0, :2])) + abs(moved[:, 2]) @ [side.radius for side in pair.sides])
+
+
+def drawn_sizes(searches: list[Search], pairs: Mapping[str, Pair], free: list[Coordinate]) -> np.ndarray:
+    """For each coordinate, the size of the outlines that it moves against; 1 rad for an angle, and 0 if there are none.
+
+    Their gaps are rounded to a fraction of that, even where the coordinate itself is exactly 0.
+    """
+    sizes = np.zeros(len(free))
+    for search in searches if pairs else ():
+        radius = max(side.radius for side in pairs[search.owner].sides)
+        sizes = np.maximum(sizes, [(own.position in search.poses) * (1.0 if own.angular else radius) for own in free])
+    return sizes
 
 
 def table_addresses(searches: list[Search], pairs: Mapping[str, Pair]) -> np.ndarray:

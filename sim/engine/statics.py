@@ -12,7 +12,7 @@ import numpy as np
 from sim.engine.connectivity import Component, components
 from sim.engine.constraint_set import ConstraintSet
 from sim.engine.force_set import ForceSet, resolved
-from sim.engine.pairs import PairAtStart, travel
+from sim.engine.pairs import PairAtStart, drawn_sizes, travel
 from sim.kernel.search.layout import BEGIN, FIND
 from sim.mechanics.blueprint import Structure
 from sim.mechanics.curve_tables import table_operations
@@ -159,6 +159,10 @@ class Instant:
             equations.fill_slots(self, pair, BEGIN)
         self._searching = True
         return warnings
+
+    @property
+    def drawn_sizes(self) -> Floats:
+        return drawn_sizes(self.statics.system.searches, {each.owner: pair for each, pair in self._pairs}, self.free)
 
     def safe_fraction(self, step: Floats) -> float:
         """Of a step in the positions: as much as cannot carry one outline through another."""

@@ -13,6 +13,7 @@ from sim.kernel.search.memory import dot, length, part, point, read, slot_of
 # What `measure` writes. A margin is a length, and is not negative while the pair is a local minimum.
 GAP, MARGINS, FOOT, NORMAL, MEASURES = 0, 1, 6, 8, 10
 MARGIN_COUNT = 5
+BEHIND_CORNER = 3.0  # times the overlap
 
 _EROSION = 30.0  # times the slack
 _FLAT = 1e-7  # over the length: a sum of curvatures that counts as none
@@ -84,6 +85,10 @@ def measure(table: Floats, a: int, b: int, origin: complex, turn: complex, out: 
     for end in range(2):
         out[MARGINS + end] = size if a_conforms else _margin(table, a, end, pb, nb, kb, wb)
         out[MARGINS + 2 + end] = size if b_conforms else _margin(table, b, end, (pa - origin) * back, na * back, ka, wa)
+        # Behind a concave corner neither face is straight ahead. So each goes on the further, the deeper the overlap.
+        link, onward = at.NEXT if end else at.PREVIOUS, BEHIND_CORNER * max(-gap, 0.0)
+        out[MARGINS + end] += 0.0 if table[a + link] else onward
+        out[MARGINS + 2 + end] += 0.0 if table[b + link] else onward
     facing = table[a + at.HALF_ANGLE] + table[b + at.HALF_ANGLE]
     facing -= length(point(table, a + at.AXIS) + turn * point(table, b + at.AXIS))
     out[MARGINS + 4] = size * min(facing, (ka + kb) * size - _FLAT if wa * wb else 1.0)

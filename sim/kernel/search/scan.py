@@ -16,7 +16,7 @@ from sim.kernel.polynomial import TO_POWERS
 from sim.kernel.search import layout as at
 from sim.kernel.search.features import GAP, MARGIN_COUNT, MARGINS, MEASURES, is_corner, measure, slot_with
 from sim.kernel.search.memory import local_floats, part, point, read, slot_of
-from sim.kernel.search.trees import STACK, VIEW, begin_walk, next_pair
+from sim.kernel.search.trees import ASIDE, STACK, VIEW, begin_walk, next_pair
 from sim.kernel.tape import LANES
 
 _LEAVES, _STRAYS, _ENTERS, _NEARER, _NEARER_IN_SLOT = range(5)  # _STRAYS is _LEAVES for a nearest pair with no slot
@@ -41,7 +41,7 @@ def scan(table: Floats, modes: Floats, poses: Floats) -> float:
         path[k] = 0.0 if power else poses[row]
         for j in range(1, LANES):
             path[k] += TO_POWERS[j, power] * (poses[row + j] - poses[row])
-    start, width = 0.0, 0.5
+    start, width, view[ASIDE] = 0.0, 0.5, 0.0
     while start < 1:
         stop, turned = min(start + width, 1.0), 0.0
         for angle in range(2, at.POSES, 3):

@@ -12,6 +12,7 @@ from sim.kernel.data import Floats
 from sim.kernel.jit import compiled
 from sim.kernel.search import layout as at
 from sim.kernel.search.features import (
+    BEHIND_CORNER,
     FOOT,
     GAP,
     MEASURES,
@@ -23,7 +24,7 @@ from sim.kernel.search.features import (
     slot_with,
 )
 from sim.kernel.search.memory import dot, length, local_floats, part, point, read, slot_of, write
-from sim.kernel.search.trees import STACK, begin_walk, next_pair
+from sim.kernel.search.trees import ASIDE, STACK, begin_walk, next_pair
 from sim.kernel.tape import LANES
 
 # A candidate is its measures, and then its two features.
@@ -51,6 +52,7 @@ def update(table: Floats, modes: Floats, view: Floats, task: int) -> None:
                 old[_FIRST], depth = 1.0, max(depth, 2 * near - old[GAP])
                 write(slot, at.FIRST, 0.0)
 
+    view[ASIDE] = BEHIND_CORNER * depth
     count = _collect(table, modes, view, max(depth, 3 * near), candidates)
     for number in range(1, slots + 1):
         old = part(leavers, number * _CANDIDATE)

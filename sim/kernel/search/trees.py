@@ -12,8 +12,9 @@ from sim.kernel.search import layout as at
 from sim.kernel.search.memory import length, part, point
 
 STACK = 160  # two numbers for each level of both trees
-VIEW = 12
-"""A view is three poses, each an origin and a turn: at the start, the middle and the end of a stretch of time."""
+ASIDE, VIEW = 12, 13
+"""A view is three poses, each an origin and a turn: at the start, the middle and the end of a stretch of time.
+Then comes ASIDE, the length by which a normal may miss a feature."""
 
 _SAFETY = 1.25  # on the motion between the poses
 
@@ -81,4 +82,4 @@ def _meets(
     distance, radii = length(apart), radius + table[node + at.RADIUS]
     if distance > reach + radii or apart.real > reach + radius + table[node + at.TOP]:
         return False
-    return abs(apart.imag) <= radii + distance * table[node + at.HALF_ANGLE]
+    return abs(apart.imag) <= radii + view[ASIDE] + distance * table[node + at.HALF_ANGLE]

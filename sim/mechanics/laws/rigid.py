@@ -114,7 +114,8 @@ class _RigidContact:
         # Parts that start in touch, and closing, have moved by only the rounding of time. All of that is depth.
         from_start = less(abs(clearance + approach * self._builder.time), -1e-3 * clearance)
         buried = self._solid * self._present * less(clearance, -_BURIED * no_gap) * (1 - from_start)
-        begins.records.append(EventRecord(row.owner, "jam", buried, fault=fault))
+        if not row.rough:  # an outline has no steps; an overlap that a study has made is removed by projection
+            begins.records.append(EventRecord(row.owner, "jam", buried, fault=fault))
 
     def _in_impact(self) -> None:
         system, own, row, struck = self._builder.system, self._unilateral, self.row, self._struck

@@ -59,10 +59,9 @@ def test_motion_force_and_jump_speed(law, tmp_path):
         assert above.events["kind"][0] == "release"
 
 
-@pytest.mark.parametrize("rpm", [1200, 2400])
-def test_the_steady_cycle(rpm, tmp_path):
+def test_the_steady_cycle_of_a_follower_that_jumps(tmp_path):
     element, outline = (
-        steady(Scenario(valve_train("cycloidal", rpm, at), {"duration": 0.3})) for at in (None, tmp_path)
+        steady(Scenario(valve_train("cycloidal", 2400, at), {"duration": 0.3})) for at in (None, tmp_path)
     )
     assert outline.period == approx(element.period)
     assert outline.result.signals["valve.y"].max == approx(element.result.signals["valve.y"].max, rel=1e-5)

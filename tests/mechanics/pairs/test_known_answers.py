@@ -8,7 +8,7 @@ from mechanics.pairs.shapes import G, block, box, disc, on_ground
 from pytest import approx
 from scipy.special import ellipk
 
-from sim import Body, Contact, Force, Mechanism, Motor, Pin, Slider, Spring, load_scenario
+from sim import Body, Contact, Force, Mechanism, Motor, Pin, Slider, Spring, load_scenario, steady
 
 RPM = tau / 60
 METHODS = pytest.mark.parametrize("method", ["explicit", "implicit"])
@@ -32,7 +32,7 @@ def test_a_bundled_mechanism_passes_its_hand_checks(name):
 
 @METHODS
 def test_a_geneva_drive_indexes_ten_times(method):
-    result = load_scenario("geneva").with_values({"run.method": method}).run()
+    result = load_scenario("geneva").with_values({"run.method": method, "run.sample_rate": 199}).run()
     assert all(check.passed for check in result.checks)
     assert not result.warnings
     ratio, phi = sin(pi / 4), result["crank.angle"]
@@ -244,3 +244,14 @@ def test_a_pawl_stops_a_rack_in_the_root_of_a_tooth(pawl):
     assert first(result, "touch", "speed") == close(0.4967452)
     assert max(result.signals[f"touch.point{n}.fx"].final for n in (1, 2)) == close(20.6)
     assert result.signals["touch.fx"].final == approx(20)
+
+
+def test_a_pawl_that_is_drawn_in_its_root_is_in_equilibrium():
+    result = load_scenario("ratchet").model.run(duration=0.01, start="equilibrium")
+    assert result["pawl.angle"][0] == approx(0, abs=1e-9)
+
+
+def test_a_geneva_drive_has_a_steady_cycle():
+    found = steady(load_scenario("geneva").with_values({"run.specialise": False}))
+    assert found.period == approx(0.5)
+    assert found.result.signals["drive.force"].max == close(257.2439)
