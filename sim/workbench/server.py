@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Callable
 from types import FrameType
@@ -23,12 +24,13 @@ from sim.workbench.bench import ACTIONS, Bench
 from sim.workbench.folder import Folder
 from sim.workbench.listener import Listener
 from sim.workbench.task import CancelledError
+from sim.workbench.thumbnails import thumbnail
 
 _OWN_SCRIPTS = ("requests", "controls", "editor", "results", "sweep", "files", "gallery", "bench")
 _HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "same-origin", "X-Content-Type-Options": "nosniff"}
 _MOST_BENCHES = 8  # pages whose runs are kept
 _BENCH_ACTIONS = {name: validate_call(getattr(Bench, name)) for name in ACTIONS}
-_FOLDER_ACTIONS = {name: validate_call(getattr(Folder, name)) for name in ("gallery", "open", "save")}
+_UNUSABLE = {"problem": "The workbench cannot use this request."}
 
 
 class Server(uvicorn.Server):
@@ -37,7 +39,10 @@ class Server(uvicorn.Server):
     def __init__(self, folder: Folder, listener: Listener, on_fault: Callable[[Exception, str], str]) -> None:
         self._folder, self._listener, self._on_fault = folder, listener, on_fault
         self._benches: dict[str, Bench] = {}
-        self._routes = Starlette(routes=[Route("/", self._page), Route("/{action}", self._act, methods=["POST"])])
+        common: list[Callable[..., Any]] = [folder.gallery, folder.open, folder.save, thumbnail]
+        self._common_actions = {action.__name__: validate_call(action) for action in common}
+        posts = [Route("/close", self._close, methods=["POST"]), Route("/{action}", self._act, methods=["POST"])]
+        self._routes = Starlette(routes=[Route("/", self._page), *posts])
         options: Any = {"interface": "asgi3", "lifespan": "off", "ws": "none", "proxy_headers": False}
         super().__init__(uvicorn.Config(self._guarded, log_level="error", timeout_graceful_shutdown=2, **options))
 
@@ -59,21 +64,27 @@ class Server(uvicorn.Server):
         page = assets.render("workbench/page/page.html", scripts=scripts, first=self._folder.first or "")
         return HTMLResponse(page, headers=_HEADERS | {"Content-Security-Policy": policy})
 
+    async def _close(self, request: Request) -> Response:
+        """A page that is closed or left needs its runs no more."""
+        if bench := self._benches.pop(request.query_params.get("page", ""), None):
+            bench.cancel()
+        return _json({})
+
     async def _act(self, request: Request) -> Response:
         name, body = request.path_params["action"], await request.body()
-        action = _FOLDER_ACTIONS.get(name) or _BENCH_ACTIONS.get(name)
         try:
             arguments = json.loads(body) if len(body) <= limits.SCENARIO_BYTES else None
         except (ValueError, RecursionError):
             arguments = None
+        bench = self._bench(request.query_params.get("page", "")) if name in _BENCH_ACTIONS else None
+        action = functools.partial(_BENCH_ACTIONS[name], bench) if bench else self._common_actions.get(name)
         if action is None or not isinstance(arguments, dict):
-            return _json({"problem": "The workbench cannot use this request."}, 400)
-        owner = self._folder if name in _FOLDER_ACTIONS else self._bench(request.query_params.get("page", ""))
-        return await run_in_threadpool(self._answer, action, owner, arguments)
+            return _json(_UNUSABLE, 400)
+        return await run_in_threadpool(self._answer, action, arguments, bench)
 
-    def _answer(self, action: Callable[..., Any], owner: Folder | Bench, arguments: dict[str, Any]) -> Response:
+    def _answer(self, action: Callable[..., Any], arguments: dict[str, Any], bench: Bench | None) -> Response:
         try:
-            answer = action(owner, **arguments)
+            answer = action(**arguments)
             is_file = isinstance(answer, bytes)
             return Response(answer, 200, _HEADERS, "application/octet-stream") if is_file else _json(answer)
         except CancelledError:
@@ -83,9 +94,9 @@ class Server(uvicorn.Server):
         except MemoryError:
             return _json({"problem": "Out of memory; shorten the run, or lower run.sample_rate."})
         except ValidationError:
-            return _json({"problem": "The workbench cannot use this request."}, 400)
+            return _json(_UNUSABLE, 400)
         except Exception as error:
-            return _json({"problem": self._on_fault(error, owner.text if isinstance(owner, Bench) else "")}, 500)
+            return _json({"problem": self._on_fault(error, bench.text if bench else "")}, 500)
 
     def _bench(self, page: str) -> Bench:
         """That page's own. The one that was used longest ago makes room for it."""

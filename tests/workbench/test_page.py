@@ -83,7 +83,7 @@ def user(driver, address):
 def test_open_drag_pin_break_mend_save_and_reopen(user, folder):
     original = bundled_scenarios()["spring-drill"].read_text("utf-8")
     user.driver.get(user.address)
-    user.wait("document.querySelector('.card')")
+    user.wait("document.querySelector('.card svg path')")
     user.driver.find_element("xpath", "//a[small='spring-drill']").click()
     user.settle("bench.viewer.player.film.picture")
     assert user.row("stroke") == ["29.28 mm"]

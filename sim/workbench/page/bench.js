@@ -57,7 +57,8 @@ function openBench(name, opened) {
     const sent = JSON.stringify(view), given = ready?.sent === sent && ready.curves;
     ready = null;
     const answer = given || await ask("curves", { view });
-    if (answer.problem || sent !== JSON.stringify(view)) return; // whatever changed the view asks again
+    if (answer.problem) return void (byId("plot-note").textContent = answer.problem);
+    if (sent !== JSON.stringify(view)) return; // whatever changed the view asks again
     view.signals = answer.signals;
     byId("x-axis").value = answer.axis.signal;
     await viewer.plots.show(answer, keepZoom && answer.axis.signal !== "time");

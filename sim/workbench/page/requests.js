@@ -16,14 +16,15 @@ async function ask(action, request = {}, keepalive = false) {
 
 // Ask for a run or a sweep, and show its progress while it lasts. It is cancelled once it is `overtaken()`.
 async function askPatiently(kind, request, overtaken = () => false) {
-  const bar = byId(`${kind}-progress`), [note, meter, button] = bar.children;
+  const bar = byId(`${kind}-progress`), [note, meter, button] = bar.children, start = performance.now();
   let waiting = true, byUser = false;
   const look = async (cancel) => {
     const answer = await ask("progress", { kind, cancel });
     if (!waiting) return;
     bar.hidden = false;
     meter.value = answer.fraction ?? 0;
-    note.textContent = note.title = answer.note ?? "";
+    const isSlowToStart = !answer.fraction && performance.now() - start > 4000;
+    note.textContent = note.title = answer.note || (isSlowToStart ? "Preparing. The first run on a computer compiles for about a minute." : "");
   };
   const timer = setInterval(() => look(overtaken()), PROGRESS_EVERY);
   button.onclick = () => look(byUser = true);
@@ -34,7 +35,7 @@ async function askPatiently(kind, request, overtaken = () => false) {
   return { ...answer, byUser };
 }
 
-addEventListener("pagehide", () => ["run", "sweep"].forEach((kind) => ask("progress", { kind, cancel: true }, true)));
+addEventListener("pagehide", () => ask("close", {}, true));
 
 // A job that runs one at a time. However often it is called meanwhile, it then runs once more, on the latest state.
 function coalesced(job) {
