@@ -1,6 +1,6 @@
 """How soon the workbench answers, in headless Chromium: python -m benchmarks.workbench
 
-The animation plays throughout, as it does for a user. A plot counts as repainted when BokehJS has drawn the new
+The animation is set to play, as it is for a user. A plot counts as repainted when BokehJS has drawn the new
 run's curves on its canvas.
 """
 
@@ -23,6 +23,7 @@ FIRST_PLOT = 3.0
 # `next()` resolves when each panel has been repainted with other curves than it had.
 _WATCH = """
 const done = arguments[arguments.length - 1];
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const next = () => new Promise((resolve) => {
   const { plots } = bench.viewer, old = new Set(plots.panels.map((panel) => panel.lines));
   const fresh = new Set(), { painted } = plots.on;

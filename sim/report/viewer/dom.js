@@ -7,6 +7,9 @@ function make(tag, properties, ...children) {
   return node;
 }
 
+// A name that may break after each of its dots.
+const breakable = (name) => name.split(/(?<=\.)(?=\D)/).flatMap((part) => [part, make("wbr")]).slice(0, -1);
+
 function press(group, value) {
   for (const button of group.children) button.ariaPressed = button.value === value;
 }

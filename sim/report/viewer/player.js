@@ -3,7 +3,7 @@ const FRAME_RATE = 30;
 
 class Player {
   constructor(onFrame) {
-    Object.assign(this, { onFrame, film: { times: [], values: {} }, movers: [], position: 0, frame: 0 });
+    Object.assign(this, { onFrame, film: { times: [], values: {} }, movers: [], position: 0, frame: 0, isHeld: () => false });
     byId("play").onclick = () => this.play(!this.playing);
     byId("pace").onchange = () => this.show(this.position);
     byId("frame").oninput = (event) => { this.play(false); this.show(Number(event.target.value)); };
@@ -14,6 +14,7 @@ class Player {
     const { picture, times, values, notes } = film, svg = byId("sketch");
     this.film = { ...film, values: Object.fromEntries(Object.entries(values).map(([name, each]) => [name, unpacked(each)])) };
     svg.replaceChildren();
+    byId("stage").classList.toggle("empty", !picture);
     if (picture) svg.setAttribute("viewBox", `0 0 ${picture.size.join(" ")}`);
     this.movers = picture ? sketchMovers(svg, picture) : [];
     byId("frame").max = Math.max(times.length - 1, 0);
@@ -26,7 +27,8 @@ class Player {
     byId("play").textContent = wanted ? "Pause" : "Play";
     cancelAnimationFrame(this.request);
     const tick = (before) => (now) => {
-      const position = this.position + Math.min(now - (before ?? now), 200) / 1000 * FRAME_RATE * byId("pace").value;
+      const elapsed = this.isHeld() ? 0 : Math.min(now - (before ?? now), 200) / 1000;
+      const position = this.position + elapsed * FRAME_RATE * byId("pace").value;
       if (Math.floor(position) === this.frame) this.position = position; else this.show(position);
       this.request = requestAnimationFrame(tick(now));
     };

@@ -1,6 +1,7 @@
 // The page at work. The text is the one source of the scenario: a slider changes the text, and a change is
 // read, run, plotted and animated in turn. Each of those steps skips to the latest state if it falls behind.
 const PIXELS_PER_POINT = 1.2, SPECTRUM = "(spectrum)";
+const BETWEEN_DRAFTS = 400; // ms, of the animation while a slider moves
 
 function openBench(name, opened) {
   const view = { signals: [], x: "time", span: "whole", zoom: null, at: null };
@@ -8,7 +9,8 @@ function openBench(name, opened) {
   let ranText = null, textFault = {}, runFault = {}, hasRun = false;
   let ready = null; // the curves that came with the latest run
   let keepZoom = false; // of an x axis other than time, which the server knows nothing of
-  let draft = false, seekTo = null;
+  let draft = false, nextDraft = 0, seekTo = null;
+  const isChanging = () => Boolean(read.busy || run.busy);
 
   const read = coalesced(async () => {
     const sent = { name: files.name, text: editor.text, values, chosen: controls.chosen };
@@ -62,11 +64,12 @@ function openBench(name, opened) {
     view.signals = answer.signals;
     byId("x-axis").value = answer.axis.signal;
     await viewer.plots.show(answer, keepZoom && answer.axis.signal !== "time");
-    requestAnimationFrame(() => setTimeout(animate)); // the plots are painted first
+    // The plots are painted first, and during a drag they get most of the time.
+    requestAnimationFrame(() => setTimeout(() => (isChanging() && performance.now() < nextDraft ? refine() : animate())));
   });
 
   const animate = coalesced(async () => {
-    const { width, height } = byId("stage").getBoundingClientRect(), wasDraft = draft, start = performance.now();
+    const { width, height } = byId("stage").getBoundingClientRect(), wasDraft = draft;
     const answer = await ask("frames", { view, size: [width / PIXELS_PER_POINT, height / PIXELS_PER_POINT], draft });
     if (answer.problem) return void (byId("stage-note").textContent = hasRun ? answer.problem : "");
     viewer.load(answer);
@@ -74,9 +77,8 @@ function openBench(name, opened) {
       viewer.player.seek(seekTo);
       seekTo = null;
     }
-    if (!wasDraft) return;
-    refine();
-    await pause(Math.min(2 * (performance.now() - start), 300)); // during a drag, most of the time goes to the plots
+    nextDraft = performance.now() + BETWEEN_DRAFTS;
+    if (wasDraft) refine();
   });
 
   const findModes = coalesced(async () => {
@@ -131,6 +133,7 @@ function openBench(name, opened) {
     onRemove: (signal) => view.signals.length > 1 && look({ signals: view.signals.filter((each) => each !== signal) }),
   });
 
+  viewer.player.isHeld = isChanging; // its film is out of date
   byId("add-signal").onchange = ({ target }) => {
     look({ signals: [...new Set([...view.signals, target.value])] });
     target.value = "";

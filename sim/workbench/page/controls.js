@@ -14,12 +14,11 @@ function sliderRange({ number, whole, limits: { gt, ge, lt, le } }) {
 class Control {
   constructor(data, onChange) {
     const id = `value-${data.key}`, change = (text) => onChange(data.key, text);
-    const breakable = data.label.split(/(?<=\.)/).flatMap((part) => [part, make("wbr")]);
     this.box = data.choices ? make("select", { id }, ...data.choices.map((word) => new Option(word))) : make("input", { id, placeholder: "not given", spellcheck: false });
     this.box.className = "value";
     this.slider = make("input", { type: "range", id: `slider-${data.key}`, ariaLabel: data.label });
     this.help = make("p", { className: "help" });
-    this.element = make("div", { className: data.key.startsWith("run.") ? "control of-run" : "control" }, make("label", { htmlFor: id, title: data.key }, ...breakable), this.box, this.slider, this.help);
+    this.element = make("div", { className: data.key.startsWith("run.") ? "control of-run" : "control" }, make("label", { htmlFor: id, title: data.key }, ...breakable(data.label)), this.box, this.slider, this.help);
     this.box.oninput = () => { this.typing = !data.choices; };
     this.box.onblur = () => { this.typing = false; };
     this.box.onchange = () => {

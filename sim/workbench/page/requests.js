@@ -55,8 +55,6 @@ function coalesced(job) {
   return call;
 }
 
-const pause = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
-
 function debounced(job, delay) {
   let timer;
   return () => {

@@ -2,7 +2,7 @@
 function table({ title, headings, align, rows, hints = [], notes = [] }) {
   const cell = (tag) => (text, k) => {
     const classes = [align[k] === ">" && "number", k && /\d/.test(text) && text.length < 13 && "short", ["agrees", "DIFFERS"].includes(text) && text];
-    return make(tag, { className: classes.filter(Boolean).join(" ") }, text);
+    return make(tag, { className: classes.filter(Boolean).join(" ") }, ...(k ? [text] : breakable(text)));
   };
   return make("div", {}, make("h2", {}, title), make("table", {},
     make("thead", {}, make("tr", {}, ...headings.map(cell("th")))),
