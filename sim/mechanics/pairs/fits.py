@@ -21,7 +21,7 @@ def play(first: Outline, second: Outline, length: float) -> float:
     own, other = _widths(first), np.sort(-_widths(second))
     if not (len(own) and len(other)):
         return 0.0
-    beside = np.clip(np.searchsorted(other, own)[:, None] - [0, 1], 0, len(other) - 1)
+    beside = np.clip(np.searchsorted(other, own)[:, None] - np.arange(2), 0, len(other) - 1)
     misfits = abs(own[:, None] - other[beside])
     misfits = misfits[misfits < _MOST_PLAY * length]
     return float(np.clip(10 * misfits.max(), _LEAST_PLAY * length, _MOST_PLAY * length)) if len(misfits) else 0.0

@@ -26,7 +26,7 @@ def tree(features: Floats) -> tuple[Floats, int]:
 def _joined(left: Floats, right: Floats) -> Floats:
     """The least circle round two circles, and the least cone round two cones."""
     apart = _points(right, at.CENTRE) - _points(left, at.CENTRE)
-    shift, radius = _covering(left[:, at.RADIUS], abs(apart), right[:, at.RADIUS])
+    shift, radius = _covering(left[:, at.RADIUS], np.abs(apart), right[:, at.RADIUS])
     centre = _points(left, at.CENTRE) + shift * np.exp(1j * np.angle(apart))
     between = np.angle(_points(right, at.AXIS) / _points(left, at.AXIS))
     turn, half_angle = _covering(left[:, at.HALF_ANGLE], between, right[:, at.HALF_ANGLE])

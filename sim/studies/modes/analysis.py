@@ -18,8 +18,8 @@ from sim.engine.simulation import Simulation
 from sim.engine.statics import Instant
 from sim.engine.vibration import vibrations
 from sim.errors import InputError
-from sim.mechanics.layout import Layout
 from sim.mechanics.system import System
+from sim.model.base import Mechanism
 from sim.model.running import to_stderr, with_simulation
 from sim.scenario.scenario import Scenario
 from sim.studies.steady.clock import drive_of
@@ -84,7 +84,7 @@ def modes(scenario: Subject) -> Modes:
     return with_simulation(partial(_modes, scenario, mechanism), scenario.model, mechanism, given, False, to_stderr)
 
 
-def _modes(scenario: Scenario, mechanism: Layout, run: Simulation) -> Modes:
+def _modes(scenario: Scenario, mechanism: Mechanism, run: Simulation) -> Modes:
     statics, plan = run.statics, run.blueprint
     instant, system = Instant(statics, plan.numbers, plan.tables, plan.pairs), statics.system
     try:

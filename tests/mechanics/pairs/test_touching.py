@@ -2,6 +2,7 @@
 
 from math import atan, cos, pi, sin, sqrt, tan
 
+import ezdxf
 import numpy as np
 import pytest
 from mechanics.pairs.shapes import TABLE, G, block, box, disc, on_ground
@@ -273,3 +274,15 @@ def test_equilibrium_leaves_a_point_in_the_root_of_a_vee(law, height):
     bead = Body(mass=1, points={"rim": (0, 0)}, origin=(0, height))
     result = on_ground(bead, vee, **law).run(duration=0.01, start="equilibrium")
     assert result["it.y"] == approx(-G / law.get("stiffness", np.inf), abs=1e-10)
+
+
+def test_the_holes_of_a_drawing_are_part_of_its_outline(tmp_path):
+    drawing = ezdxf.new(units=4)
+    for corners in ([(-50, -30), (50, -30), (50, 30), (-50, 30)], [(-40, 20), (-20, -20), (0, 20)]):
+        drawing.modelspace().add_lwpolyline(corners, close=True)
+    drawing.modelspace().add_circle((25, 0), 15)
+    drawing.saveas(tmp_path / "plate.dxf")
+    for x, rest in ((-0.02, -0.02 + 0.005 * sqrt(5)), (0.025, -0.01), (0.045, 0.035)):
+        ball = disc(0.005, origin=(x, 0.05 if rest > 0 else 0.005))
+        result = on_ground(ball, {"dxf": tmp_path / "plate.dxf"}).run(duration=0.1)
+        assert final(result, "it.y", "touch.fy") == approx([rest, G])
