@@ -255,3 +255,24 @@ def test_a_geneva_drive_has_a_steady_cycle():
     found = steady(load_scenario("geneva").with_values({"run.specialise": False}))
     assert found.period == approx(0.5)
     assert found.result.signals["drive.force"].max == close(257.2439)
+
+
+def test_involute_teeth_keep_their_ratio_at_any_centre_distance():
+    """Through more than a pitch, so one pair of teeth hands the load to the next."""
+    pinion = Body(mass=1, points={"O": (0, 0)}, angle=-0.2, outlines={"teeth": gear(20, 5, arcs=100)})
+    wheel = Body(mass=1, inertia=3e-3, points={"O": (0, 0)}, angle=pi + pi / 40 + 0.1)
+    result = Mechanism(
+        ground={"points": {"O": (0, 0), "Q": (0.1205, 0)}},
+        parts={"pinion": pinion, "wheel": wheel.replace(outlines={"teeth": gear(40, 7, arcs=100)})},
+        elements={
+            "O": Pin(between=("ground.O", "pinion.O")),
+            "Q": Pin(between=("ground.Q", "wheel.O")),
+            "motor": Motor(on="O", speed=1),
+            "load": Force(on="Q", value=4),
+            "touch": Contact(between=("pinion.teeth", "wheel.teeth"), restitution=0),
+        },
+    ).run(duration=0.4, measure_from=0.02)
+    lag = (result["wheel.angle"] + result["pinion.angle"] / 2)[result.time > 0.02]
+    assert np.ptp(lag) < 1e-7
+    assert result.signals["touch.force"].mean == close(53.20889)
+    assert not result.warnings
