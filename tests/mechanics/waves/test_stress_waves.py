@@ -158,3 +158,14 @@ def test_one_blow_through_a_drill_steel_into_crushing_rock():
     assert result.signals["striker.velocity"].final == approx(-1.4854, rel=2e-3)
     assert result.energy.losses["rock"] / (2.07 * 4.8**2 / 2) == approx(0.45706, rel=1e-3)
     assert result.signals["rod.front.position"].max == approx(1.9774e-3, rel=5e-4)
+
+
+def test_a_wave_passes_between_rods_that_only_touch():
+    """Three rigid faces act at once. Each bar hands the pulse to the next, and is left at rest."""
+    bars = {name: Rod(length=0.25, diameter=0.025, modes=32, velocity=5.0 * (name == "a")) for name in "abc"}
+    bars["d"] = Rod(length=0.75, diameter=0.025, modes=96, gauges={"near": 0.25})
+    faces = {a + b: Contact(between=(f"{a}.front", f"{b}.back"), **RIGID) for a, b in ("ab", "bc", "cd")}
+    result = Mechanism(parts=bars, elements=faces).run(duration=2.6 * T, specialise=False)
+    assert plateau(result, "d.near.force", 1.5 * T) == approx(F0, rel=0.005)
+    assert [result.signals[f"{name}.velocity"].final for name in "abc"] == approx([0, 0, 0], abs=0.05)
+    assert abs(result.energy.residual) < 1e-6 * BLOW
