@@ -57,7 +57,10 @@ def _true_peaks(result: Result, signal: str) -> Floats:
     extremes = [(summary.time_of_min, summary.min), (summary.time_of_max, summary.max)]
     peaks = np.vstack([np.reshape(result.peaks.get(signal, ()), (-1, 2)), extremes])
     peaks = peaks[np.isfinite(peaks).all(axis=1)]
-    return peaks[np.argsort(peaks[:, 0], kind="stable")]
+    peaks = peaks[np.argsort(peaks[:, 0], kind="stable")]
+    together = np.flatnonzero(np.diff(peaks[:, 0]) <= 1e-12 * peaks[1:, 0])  # two sides of a jump, but for rounding
+    peaks[together + 1, 0] = peaks[together, 0]
+    return peaks
 
 
 def thinned(time: Floats, values: Floats, most: int = MOST_POINTS) -> tuple[Floats, Floats]:

@@ -95,7 +95,7 @@ def _switch(d: Data) -> int:
     if d.remaining:
         singular.stand_within(d)
     d.learning = 2 * switch + (d.firings[switch] & 1)
-    d.h = d.steps_after[d.learning] or d.h
+    d.h = max(d.steps_after[d.learning] or d.h, _FINEST_DETAIL * (abs(d.t) + 1e-3 * d.least_time))
     d.switchings += 1
     if d.switchings % _BURST == 0:
         if d.t - d.burst_start < _BURST_TIME * d.least_time:
@@ -133,7 +133,11 @@ def _signal_error(d: Data, h: float) -> float:
         return unresolved
     if d.stepping_over:
         d.poles, d.first_pole = d.poles + 1, d.first_pole if d.poles else max(d.t, 0.0)
-    return 0.0 if d.stepping_over or (h < _FINEST_DETAIL * (d.t + d.least_time) and unresolved < OFF) else unresolved
+        return 0.0
+    if h < _FINEST_DETAIL * (d.t + d.least_time) and unresolved < OFF:
+        signals.take_for_noise(d)
+        return 0.0
+    return unresolved
 
 
 @inlined

@@ -76,6 +76,13 @@ def update_sizes(d: Data) -> None:
         d.signal_sizes[bank] = higher_of(d.signal_sizes[bank], _size(d, bank))
 
 
+@inlined
+def take_for_noise(d: Data) -> None:
+    """What the shortest step does not resolve is a jump of rounding. The margin lasts until the steps have grown."""
+    for bank in range(d.banks):
+        d.signal_noise[bank] = higher_of(d.signal_noise[bank], 1e3 * _tail(d, 8 * bank))
+
+
 @compiled
 def raise_floors(d: Data) -> None:
     """A signal that is tiny beside the others of its group, such as the motion of a pinned point, is mostly noise."""

@@ -53,7 +53,8 @@ def extract(d: Data, y: Floats) -> None:
 def perturb(d: Data, by_rounding: Lanes, by_tolerance: Lanes) -> None:
     """Disturb the chosen lanes of the wide state by about as much as it is uncertain."""
     for i in range(d.size):
-        size = by_rounding * (magnitude(d.state[i]) + d.scale[i]) * (8 * ROUNDING)
+        turn = 1.0 if d.greatest_scale[i] == 1 else 0.0  # an angle near 0 takes the rounding of its sine and cosine
+        size = by_rounding * (magnitude(d.state[i]) + (d.scale[i] + turn)) * (8 * ROUNDING)
         d.state[i] += d.jitter[i] * muladd(by_tolerance, uncertainty(d, i), size)
     late = by_rounding * d.now[0] * (4 * ROUNDING) + by_tolerance * (0.01 * d.tolerance * d.h_old)
     d.now[0] += d.jitter[d.size] * late

@@ -63,7 +63,7 @@ class Island:
         return self._sum_in_impact()
 
     @cached_property
-    def tremor(self) -> Expr:
+    def rest_threshold(self) -> Expr:
         """In an impact: the speed of the touches that are too slight to bounce, times the root of their mass."""
         return self._sum_in_impact()
 

@@ -61,7 +61,7 @@ def measure(result: Result, name: str) -> Metric:
     raise InputError(unknown(name, known, f'metric "{name}"'))
 
 
-def add_checks(result: Result, references: Mapping[str, Reference], all_signals: bool) -> None:
+def add_checks(result: Result, references: Mapping[str, Reference], all_signals: bool = True) -> None:
     """Set a run beside its reference figures. One that cannot be used warns, unless signals were left out."""
     for label, reference in references.items():
         try:

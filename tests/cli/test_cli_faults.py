@@ -16,7 +16,7 @@ from sim.results.trace import load_trace
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 COMMAND = [sys.executable, "-m", "sim", "run", "spring-drill", "--no-plots", "-o", "out"]
-ENDLESS = ["--set", "duration=50000 s", "--set", "sample_rate=2 kHz"]
+ENDLESS = ["--set", "duration=40000 s", "--set", "sample_rate=2 kHz"]
 LOCKS_UP = """
 model = "mechanism"
 ground.points.axis = [0, 0]

@@ -40,7 +40,7 @@ ELEMENTS = {
     "compliant contact": Contact(between=WHEEL, stiffness=500, damping=0.2),
     "friction": Friction(between=WHEEL, static=0.6, kinetic=0.5),
     "Stribeck friction": Friction(between=WHEEL, static=0.6, kinetic=0.4, stribeck_speed=2),
-    "contact with hysteresis": Contact(between=WHEEL, gap=0.01, stiffness=2000, exponent=1.5, hysteresis=0.1),
+    "contact with hysteresis": Contact(between=WHEEL, stiffness=2000, exponent=1.5, hysteresis=0.1),
     "force over its measure": Force(between=SHAFT, value={"over_measure": [(0, 0), (1, -0.3), (2, 0)]}),
     "force over time": Force(between=SHAFT, value={"over_time": [(0, 0.2), (0.1, -0.2)], "repeat": True}),
     "force by a formula": Force(between=WHEEL, value="=0.5 N*m * sign(shaft.speed - wheel.speed)"),

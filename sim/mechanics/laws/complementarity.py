@@ -44,8 +44,10 @@ class Unilateral:
         self.force_noise = scales.force_noise(row)
         self.impulse_noise = scales.impulse_noise(row) + self.slow * self.mass
         self.at_rest = 2 * self.impulse_noise / self.mass  # an impact that leaves a lower rate leaves it at rest
-        if on_contact:  # the tremor of a last bounce moves no contact, and nor does the lift that starts a jam
-            self.at_rest += 10 * scales.island(row).tremor / sqrt(self.mass) + system.jammed * 10 * JAM_LIFT * self.slow
+        if on_contact:  # a last bounce moves no contact, and nor does the lift that starts a jam
+            self.at_rest += (
+                10 * scales.island(row).rest_threshold / sqrt(self.mass) + system.jammed * 10 * JAM_LIFT * self.slow
+            )
 
     def pivot(
         self, in_impact: bool, when: Value, holds: Value, reserve: Value, motion: Value, sets: Mapping[Expr, Value]

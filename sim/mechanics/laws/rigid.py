@@ -25,7 +25,7 @@ from sim.mechanics.system import EventRecord, Priority, Rough, Switch
 from sim.symbolic.expr import Value, less, maximum, select, sqrt
 
 _BURIED = 1e4  # times the gap that counts as none. No touch is located this late: the surface must have jumped
-_AUDIBLE = 100  # times the rate that counts as rest. A slower touch does not bounce, and is no event
+_LEAST_BOUNCE = 100  # times the rate that counts as rest. A slower touch does not bounce, and is no event
 
 
 def rigid_contact(
@@ -99,16 +99,21 @@ class _RigidContact:
         resolution = maximum(NOISE * travel + 0.01 * noise, -clearance)
         bounces = less(8 * maximum(-own.acceleration, 0.0) * resolution, approach * approach)
         no_gap = NEGLIGIBLE * travel + noise
-        near = self._present * maximum(maximum(self._hit, self.touching), less(clearance, no_gap))
+        reach = no_gap * select(self.touching, _BURIED, 1.0)  # a surface that drops away has left the contact
+        near = self._present * maximum(self._hit, 1 - less(reach, clearance))
         begins, island = system.impact_begins, scales.island(row)
         begins.sets |= {
             self._hit: 0.0,
             self.near: near,
             self._struck: near,
-            self._rebound: self._solid * self._restitution * approach * bounces * less(_AUDIBLE * own.slow, approach),
+            self._rebound: self._solid
+            * self._restitution
+            * approach
+            * bounces
+            * less(_LEAST_BOUNCE * own.slow, approach),
             self._lift: system.jammed * JAM_LIFT * own.weight * own.slow,
         }
-        begins.sets[island.tremor] += near * approach * (1 - bounces) / sqrt(scales.mobility(row))
+        begins.sets[island.rest_threshold] += near * approach * (1 - bounces) / sqrt(scales.mobility(row))
         begins.sets[island.touches] += near
         fault = "its surface has stepped into the other, as when a cam turns backwards against its drop"
         # Parts that start in touch, and closing, have moved by only the rounding of time. All of that is depth.
@@ -122,7 +127,7 @@ class _RigidContact:
         own.pivot(True, self.near, struck, row.impulse, own.after - row.target + row.spare, {struck: 1 - struck})
         system.impact_restart.sets[struck] = 0.0
         # Other contacts, or their friction, may leave it no way to rebound. It then stops dead.
-        shortfall = own.after + _AUDIBLE * own.slow - (1 - 1e-6) * row.target
+        shortfall = own.after + _LEAST_BOUNCE * own.slow - (1 - 1e-6) * row.target
         wedged = Switch(row.owner, shortfall, struck * system.restitution_scale, priority=Priority.COMMIT)
         wedged.sets[system.restitution_scale] = 0.0
         system.impact_switches.append(wedged)
@@ -131,7 +136,7 @@ class _RigidContact:
         builder, own, row, near = self._builder, self._unilateral, self.row, self.near
         system, island, depth = builder.system, scales.island(row), maximum(-self._gap, 0.0)
         rests = near * (1 - less(own.at_rest, own.after))
-        arrives = near * maximum((1 - self.touching) * rests, less(_AUDIBLE * own.slow, self._approach))
+        arrives = near * maximum((1 - self.touching) * rests, less(_LEAST_BOUNCE * own.slow, self._approach))
         jams = system.jammed * (1 - arrives) * less(1e4 * own.slow * own.mass, row.impulse)
         system.impact_ends.sets |= {
             self.touching: rests,
