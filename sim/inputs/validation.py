@@ -78,7 +78,7 @@ def _explain_union(
     if fitting and (mismatch := _unknown_tag(fitting, depth, key)):
         return mismatch
     if fitting:
-        member, errors = min(fitting, key=lambda branch: _misfit(branch[0], branch[1], depth))
+        member, errors = min(fitting, key=lambda branch: _error_rank(branch[0], branch[1], depth))
         return _explain(member, errors, depth, key, owner)
     problems = (_explain(member, errors, depth, key, owner).problem for member, errors in tried)
     return InputError(", or ".join(dict.fromkeys(problems)).replace(", or must be", ", or"), key)
@@ -117,7 +117,7 @@ def _wrong_shape(error: ErrorDetails, depth: int) -> bool:
     )
 
 
-def _misfit(member: Any, errors: list[ErrorDetails], depth: int) -> tuple[int, ...]:
+def _error_rank(member: Any, errors: list[ErrorDetails], depth: int) -> tuple[int, ...]:
     """Wrong words count most, then keys unlike any of the branch's, misspelt keys and missing ones."""
     own = [error for error in errors if len(error["loc"]) <= depth + 1]
     kinds = [error["type"] for error in own]

@@ -1,6 +1,6 @@
 """Spur gears tooth by tooth: friction on the flanks, and the oil of a gear motor or pump.
 
-The flanks press along the line of action with a force n, and rub across it with f n, where f is the friction
+The flanks press along the line of action with a force n. Friction acts across it with f n, where f is the friction
 coefficient with the sign of the sliding. On a gear of base radius r, whose flank has the radius of curvature
 R, that is a torque n (r + f R). The constraint carries the follower's torque, so that
 n = carried / (1 + f R2 / r2). What the driver gives beyond that is friction: f n (R1 - R2 r1 / r2).
@@ -38,7 +38,7 @@ class _Line(NamedTuple):
 
 
 class Mesh(Coupling):
-    """Two involute spur gears whose teeth rub; with a `pressure`, those of a hydraulic motor or pump.
+    """Two involute spur gears with friction between their teeth; with a `pressure`, those of a hydraulic motor or pump.
 
     The entering pair of teeth seals and carries the load for one base pitch. There is no backlash. Where a
     contact ratio below 1 leaves no teeth touching, the gears are assumed to turn together without friction.
@@ -132,10 +132,10 @@ class Mesh(Coupling):
         arm = line.place * sum(self.teeth) / self.teeth[1]  # the sliding in one radian of the driver
         skew, friction = line.flanks[1] / line.bases[1], FrictionForce(0.0, 0.0)
         if self.friction:
-            rubbing = line.touching * self.friction * (2 * context.positive(line.place) - 1)
+            coefficient = line.touching * self.friction * (2 * context.positive(line.place) - 1)
 
             def lever(direction: Value, side: Value) -> Value:
-                return rubbing * arm / (1 + direction * side * rubbing * skew)
+                return coefficient * arm / (1 + direction * side * coefficient * skew)
 
             friction = coulomb_friction(context, rate, Grip(lever, lever, carried, reverses=True))
         context.signal("force", line.touching * (carried + select(arm, friction.force * skew / arm, 0.0)), "N")

@@ -22,9 +22,9 @@ def play(first: Outline, second: Outline, length: float) -> float:
     if not (len(own) and len(other)):
         return 0.0
     beside = np.clip(np.searchsorted(other, own)[:, None] - np.arange(2), 0, len(other) - 1)
-    misfits = abs(own[:, None] - other[beside])
-    misfits = misfits[misfits < _MOST_PLAY * length]
-    return float(np.clip(10 * misfits.max(), _LEAST_PLAY * length, _MOST_PLAY * length)) if len(misfits) else 0.0
+    errors = abs(own[:, None] - other[beside])
+    errors = errors[errors < _MOST_PLAY * length]
+    return float(np.clip(10 * errors.max(), _LEAST_PLAY * length, _MOST_PLAY * length)) if len(errors) else 0.0
 
 
 def _widths(outline: Outline) -> Floats:

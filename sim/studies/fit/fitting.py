@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RUNS = 300  # by default, for each parameter
-_SURVEY = 0.35  # of the runs
+_SAMPLED = 0.35  # of the runs, to sample the ranges
 _DESCENTS = 6
 _STEPS = 60  # of one descent, before the next has its turn
 _NUDGE = 1e-4  # of a range
@@ -154,7 +154,7 @@ class _End(NamedTuple):
 
 
 class _Descent:
-    """Least squares from the scenario's own values and the best of a survey, as there may be many hollows."""
+    """Least squares from the scenario's own values and the best samples, as there may be many local minima."""
 
     def __init__(self, trials: Trials, target: Target) -> None:
         self._trials, self._target = trials, target
@@ -222,8 +222,8 @@ class _Descent:
         from scipy.stats import qmc
 
         trials = self._trials
-        survey = qmc.Halton(len(trials.start), seed=seed).random(int(_SURVEY * trials.budget))
-        points = [trials.start, *survey]
+        samples = qmc.Halton(len(trials.start), seed=seed).random(int(_SAMPLED * trials.budget))
+        points = [trials.start, *samples]
         costs = np.array([self._cost(point) for point in points])
         if np.isinf(costs).all():
             if len(trials.failures) >= len(points):
