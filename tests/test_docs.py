@@ -19,6 +19,7 @@ from manual import PAGES, ROOT, anchors, blocks, links, text_of
 import sim
 from sim.cli.app import COMMANDS
 from sim.figures import saving
+from sim.scenario.catalogue import bundled_scenarios
 
 ONLY_SHOWN = ("text", "bat", "powershell")
 SET_UP = re.compile(r"#|(python3?|pip|uvx?|git|bash) |\.venv/|\.ci/")
@@ -77,7 +78,7 @@ def test_links_and_images_resolve(page):
 
 def test_every_page_and_image_is_linked_to():
     linked = {((ROOT / page).parent / urlsplit(link).path).resolve() for page in PAGES for link in links(page)}
-    files = {ROOT / page for page in PAGES[1:]} | set(ROOT.glob("docs/images/*.*"))
+    files = {ROOT / page for page in PAGES[1:]} | set(ROOT.glob("docs/images/**/*.*"))
     assert not files - linked
 
 
@@ -89,6 +90,12 @@ def test_the_generated_files_are_current():
     generated = runpy.run_path(str(ROOT / "docs/generate.py"))["files"]()
     stale = [name for name, text in generated.items() if text_of(f"docs/{name}") != text]
     assert not stale, "run: python docs/generate.py"
+
+
+def test_every_bundled_scenario_is_in_the_gallery():
+    pictured = {Path(link).stem for link in links("docs/gallery.md") if link.endswith(".png")}
+    assert pictured == set(bundled_scenarios()), "run: python docs/gallery.py"
+    assert text_of("docs/gallery.md") == runpy.run_path(str(ROOT / "docs/gallery.py"))["page"]()
 
 
 def block_with(words):
