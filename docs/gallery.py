@@ -29,6 +29,7 @@ DOCS = Path(__file__).resolve().parent
 SIZE = (8.4, 3.0)  # inches
 DOTS_PER_INCH = 90
 SIGNALS = {
+    "cam-hammer": "hammer.position",
     "cam-stop-stall": "motor.speed",
     "catch-drill-hard-rock": "hinge.angle",
     "catch-drill-idle": "hinge.angle",
