@@ -3,7 +3,8 @@
     run spring-drill --set "duration=0.2 s" --set "measure_from=0.1 s" --set "sample_rate=250 Hz"
     sweep spring-drill --vary "rod_length=10 mm, 60 mm" --vary "gap=5 mm:9 mm:3" --column rock.force.max
 
-The scenarios are bundled ones from `Scenario.to_toml`, which writes out every key.
+The scenarios are bundled ones from `Scenario.to_toml`, which writes out every key. The folder 0.2.0 has that release's:
+scenarios with formulas, outlines, rods and chambers, a trace with `run.signals`, and a sweep of paired cases.
 """
 
 import tomllib
@@ -17,7 +18,6 @@ from pytest import approx
 import sim
 
 FOLDER = Path(__file__).parent / "fixtures" / "format1"
-MODELS = ["spring-drill", "catch-drill", "cam-stop", "unloader", "indexer", "gear-motor"]
 MECHANISMS = ["four-bar", "cam-hammer"]
 
 
@@ -40,9 +40,8 @@ def stored_scenario(text, tmp_path):
     return sim.load_scenario(tmp_path / "stored.toml")
 
 
-@pytest.mark.parametrize("name", MODELS + MECHANISMS)
-def test_a_scenario_keeps_every_value(name):
-    path = FOLDER / f"{name}.toml"
+@pytest.mark.parametrize("path", sorted(FOLDER.rglob("*.toml")), ids=lambda path: path.stem)
+def test_a_scenario_keeps_every_value(path):
     written = tomllib.loads(path.read_text(encoding="utf-8"))
     assert written.pop("format") == 1
     assert holds(tomllib.loads(sim.load_scenario(path).to_toml()), written)
@@ -103,3 +102,19 @@ def test_the_sweep_opens_whole_and_its_scenario_gives_it_again(tmp_path):
         assert old[name].tolist() == nearly(new[name])
     assert old.impacts["blows"].case.tolist() == new.impacts["blows"].case.tolist()
     assert old.impacts["blows"].speed == approx(new.impacts["blows"].speed, rel=1e-5)
+
+
+def test_a_trace_with_formulas_and_chosen_signals_opens_and_runs_again(tmp_path):
+    old = sim.load_trace(FOLDER / "0.2.0" / "trace.h5")
+    new = stored_scenario(old.scenario, tmp_path).run()
+    assert sorted(old.signals) == ["rock.force", "striker.velocity"]
+    assert old["striker.velocity"] == approx(new["striker.velocity"], abs=1e-5)
+    assert old.metrics and list(old.metrics.values()) == nearly(new.metrics[name] for name in old.metrics)
+
+
+def test_a_sweep_of_paired_cases_opens_and_runs_again(tmp_path):
+    old = sim.load_sweep(FOLDER / "0.2.0" / "sweep.h5")
+    assert old["gap"].tolist() == approx([0.005, 0.009])
+    cases = {key: old[key] for key in old.varied}
+    new = sim.sweep(stored_scenario(old.scenario, tmp_path), cases=cases, columns=["rock.force.max"], workers=1)
+    assert old["rock.force.max"].tolist() == nearly(new["rock.force.max"])

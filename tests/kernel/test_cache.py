@@ -158,6 +158,7 @@ def test_the_drill_runs_the_same_on_plain_numba(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(cache, "_read", lambda *_: None)
         patch.delattr(jit, "translate")
+        patch.setattr(jit.numba.config, "OPT", type(jit.numba.config.OPT)(0))  # which halves the wait
         monkeypatch.setattr(integration, "_kernel", cache.load(notices.append))
     assert "Plain numba" in notices[-1]
     for specialise in (False, True):
