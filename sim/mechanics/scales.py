@@ -129,12 +129,13 @@ class Scales:
         return total(abs(entry) * self._system.coordinates[i].travel for i, entry in self._entries[row].items())
 
     def gap_noise(self, row: Constraint, gap: Value) -> Value:
-        """How well the positions, as they are and as they were given, can tell this gap from zero."""
+        """How well the positions, as they are and as they were given, and the time can tell this gap from zero."""
         coordinates, entries = self._system.coordinates, self.reduction.jacobians[row]
         positions = total(
             abs(e) * (abs(coordinates[i].position) + abs(coordinates[i].start)) for i, e in entries.items()
         )
-        return NOISE * (rounding_scale(gap) + positions)
+        driven = total(abs(e * coordinates[i].velocity) for i, e in entries.items() if i in self.reduction.prescribed)
+        return NOISE * (rounding_scale(gap) + positions + 0.01 * driven * abs(self._system.time))
 
     def rate_noise(self, row: Constraint) -> Value:
         coordinates, entries = self._system.coordinates, self.reduction.jacobians[row]

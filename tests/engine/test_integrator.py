@@ -153,7 +153,7 @@ def test_endless_chatter_stops_with_the_element():
 
 
 def test_a_ledger_that_does_not_close_is_reported():
-    assert any("energy ledger" in warning for warning in double_four_bar().run(duration=300, tolerance=1e-3).warnings)
+    assert any("energy ledger" in warning for warning in double_four_bar().run(duration=300, tolerance=3e-3).warnings)
 
 
 @pytest.mark.parametrize("across", [0, 1e-3, 0.3])

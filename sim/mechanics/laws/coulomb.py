@@ -130,9 +130,7 @@ class _Friction:
         builder.system.impact_ends.sets[lag] = 0.0
         begins = {state.sliding: 1.0, state.untried: 0.0, lag: maximum(-state.sense * rate, 0.0)}
         own.commit(False, state.at_limit, state.sense * own.acceleration, begins)
-        own.drift(
-            state.at_limit, abs(rate), self._as_it_moves(state.sense * less(0.0, state.sense * rate)) | {lag: 0.0}
-        )
+        own.drift(state.at_limit, abs(rate), self._as_it_moves(sign(rate)) | {lag: 0.0})
         stops = {state.sense: -state.sense, state.sliding: 0.0, state.untried: 1.0}
         builder.switch(state.sense * rate + lag, stops, when=state.engaged * state.sliding)
 
