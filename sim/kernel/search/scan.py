@@ -118,15 +118,16 @@ def _conditions(
     _pose_at(path, fraction, pose)
     measure(table, a, b, point(pose, 0), point(pose, 2), measures)
     gap, size = measures[GAP], table[at.LENGTH]
+    beyond = slack + 1e-8 * abs(gap)  # far apart, the distance magnifies the rounding of the angles
     for k in range(MARGIN_COUNT):
-        out[k + 2] = measures[MARGINS + k] + 6 * slack if change <= _STRAYS else -measures[MARGINS + k] - slack
+        out[k + 2] = measures[MARGINS + k] + 6 * beyond if change <= _STRAYS else -measures[MARGINS + k] - slack
     if change <= _STRAYS:
         out[0] = out[1] = _FAR * size - gap if change == _LEAVES else gap + 10 * slack
     elif change == _ENTERS:
         out[0], out[1] = gap - at.NEAR * size, -gap - at.NEAR * size
     else:
         measure(table, read(nearest, at.FIRST), read(nearest, at.SECOND), point(pose, 0), point(pose, 2), measures)
-        out[0], out[1] = gap - measures[GAP] + 4 * slack, -gap if change == _NEARER else -size
+        out[0], out[1] = gap - measures[GAP] + 4 * beyond, -gap if change == _NEARER else -size
 
 
 @compiled
