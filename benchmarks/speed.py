@@ -1,8 +1,10 @@
-"""cyclodyn beside its peers, at equal measured error: `python -m benchmarks.speed [PLOT]`.
+"""cyclodyn beside its peers, at equal measured error: `python -m benchmarks.speed [NAME ...]`.
 
-It needs the `bench` extra; a peer that is missing is left out. It prints Markdown, and draws time against error.
+It needs the `bench` extra; a peer that is missing is left out. It prints Markdown.
+Names choose workloads and peers, as in `drill squeezer heyoka`. Where none of a kind is named, all of that kind run.
 """
 
+import argparse
 import importlib
 import math
 import os
@@ -12,11 +14,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.workloads import DRILL, SQUEEZER, Contender, Run, SelfTimed, Workload
+from benchmarks.workloads import WORKLOADS, Contender, Run, SelfTimed, Workload
 
-SOURCES = ("ours", "peers.scipy_peer", "peers.exudyn_peer", "peers.heyoka_peer", "peers.mujoco_peer")
-ROUNDS = 5
-"""All runs take turns, so that each meets the same machine. The fastest time of each counts."""
+PEERS = ("scipy", "exudyn", "heyoka", "mujoco")
 LEAST_SECONDS = 0.05
 """A shorter run is repeated within its turn."""
 
@@ -29,18 +29,18 @@ class Trial:
     seconds: float = math.inf
 
     def take_turn(self) -> None:
-        began = last = time.perf_counter()
+        began = last = time.process_time()
         while last - began < LEAST_SECONDS:
             outcome = self.run()
-            now = time.perf_counter()
+            now = time.process_time()
             answer, seconds = outcome if isinstance(outcome, SelfTimed) else (outcome, now - last)
             self.error, self.seconds = self.contender.workload.error(answer), min(self.seconds, seconds)
-            last = time.perf_counter()
+            last = time.process_time()
 
 
-def contenders() -> list[Contender]:
+def contenders(peers: list[str]) -> list[Contender]:
     found = []
-    for source in SOURCES:
+    for source in ("ours", *(f"peers.{peer}_peer" for peer in peers)):
         try:
             found += importlib.import_module(f"benchmarks.{source}").CONTENDERS
         except ImportError as error:
@@ -70,11 +70,11 @@ def print_table(trials: list[Trial], workload: Workload) -> None:
         print(f"| {name} | {trial.error:.1e}{missed} | {trial.seconds * 1e3:,.2f} | {ratio:,.2f} |")
 
 
-def draw(trials: list[Trial], path: Path) -> None:
+def draw(trials: list[Trial], workloads: list[Workload], path: Path) -> None:
     from sim.figures.style import GREY, SMALL, new_figure
 
-    figure, all_axes = new_figure("Time against measured error", columns=2, height=5.2, share_x=False)
-    for axes, workload in zip(all_axes, (DRILL, SQUEEZER), strict=True):
+    figure, all_axes = new_figure("Time against measured error", columns=len(workloads), height=5.2, share_x=False)
+    for axes, workload in zip(all_axes, workloads, strict=True):
         for name, ladder in ladders(trials, workload).items():
             points = sorted((trial.error, trial.seconds) for trial in ladder if trial.error < 1)
             axes.loglog(*zip(*points, strict=True), "o-", markersize=3, linewidth=1, label=name)
@@ -86,15 +86,27 @@ def draw(trials: list[Trial], path: Path) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join([*WORKLOADS, *PEERS]))
+    parser.add_argument("--rounds", type=int, default=5, help="all runs take turns, and the fastest of each counts")
+    parser.add_argument("--plot", type=Path, help="draw time against error in this file")
+    given = parser.parse_args()
+    if unknown := set(given.names) - {*WORKLOADS, *PEERS}:
+        parser.error(f"unknown: {', '.join(sorted(unknown))}. Choose from {', '.join([*WORKLOADS, *PEERS])}")
+    workloads = [each for name, each in WORKLOADS.items() if name in given.names] or list(WORKLOADS.values())
+    peers = [name for name in PEERS if name in given.names] or list(PEERS)
+
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    trials = [Trial(each, each.prepare(setting)) for each in contenders() for setting in each.settings]
-    for _ in range(ROUNDS):
+    chosen = [each for each in contenders(peers) if each.workload in workloads]
+    trials = [Trial(each, each.prepare(setting)) for each in chosen for setting in each.settings]
+    for _ in range(given.rounds):
         for trial in trials:
             trial.take_turn()
-    for workload in (DRILL, SQUEEZER):
+    for workload in workloads:
         print_table(trials, workload)
     print(f"\n{platform.system()} {platform.machine()}, Python {platform.python_version()}, one thread.")
-    draw(trials, Path(sys.argv[1] if len(sys.argv) > 1 else "results/speed.png"))
+    if given.plot:
+        draw(trials, workloads, given.plot)
 
 
 if __name__ == "__main__":

@@ -110,6 +110,60 @@ class Squeezer(Workload):
         return places
 
 
+@dataclass(frozen=True)
+class Bush(Workload):
+    """A mass on a soft spring, which is seated on a light washer with a stiff, damped bush.
+
+    Both start at rest. The answer is the mass's position at `duration`.
+    """
+
+    duration: float = 10.0
+    mass: float = 10.0
+    start: float = 0.01
+    stiffness: float = 1e4
+    washer_mass: float = 1e-3
+    washer_start: float = 1e-7
+    bush_stiffness: float = 1e9
+    bush_damping: float = 1e5
+
+
+@dataclass(frozen=True)
+class FourBars(Workload):
+    """IFToMM's double four-bar made longer: upright cranks 1 m apart, whose tops are joined by couplers.
+
+    Each bar is uniform, of 1 m and 1 kg. The tops start at 1 m/s along x, and the row passes through a singular
+    position twice in a turn. The answer is the place of the first top at `duration`.
+    """
+
+    duration: float = 20.0
+    loops: int = 40
+    gravity: float = 9.81
+
+
+@dataclass(frozen=True)
+class Cam(Workload):
+    """An eccentric disc turns fast enough to throw off its sprung roller, which lands and bounces in each turn.
+
+    The roller slides along x, and starts at rest, just touching at the least lift. The contact has Hunt and
+    Crossley's law. The answer is the roller's velocity at `duration`, which is during a bounce.
+    """
+
+    duration: float = 10.03
+    speed: float = 60 * math.pi
+    radius: float = 0.04
+    eccentricity: float = 0.01
+    roller_radius: float = 0.01
+    mass: float = 0.5
+    spring_stiffness: float = 5000.0
+    preload: float = 50.0
+    stiffness: float = 1e7
+    hysteresis: float = 1.5
+
+    @property
+    def start(self) -> float:
+        return self.radius - self.eccentricity + self.roller_radius
+
+
 DRILL = Drill("spring drill", reference=(-1.33516654301, -1.17659221950), scale=5.0, target=1e-8)
 
 SQUEEZER = Squeezer(
@@ -134,3 +188,10 @@ SQUEEZER = Squeezer(
         "K7": Link(0.05498, 1.912e-5, (-0.00449, -0.01228), {"A": (0, 0), "H": (0, -0.04)}, 1.230547444550),
     },
 )
+
+# `python -m benchmarks.references` works out these three answers.
+BUSH = Bush("stiff bush", reference=(-0.004760173558484,), scale=0.01, target=1e-6)
+FOUR_BARS = FourBars("row of 40 four-bars", reference=(0.410901153763, 0.911679900972), scale=1.0, target=1e-3)
+CAM = Cam("cam with a bouncing follower", reference=(-0.40668261,), scale=1.0, target=1e-4)
+
+WORKLOADS = {"drill": DRILL, "squeezer": SQUEEZER, "bush": BUSH, "four-bars": FOUR_BARS, "cam": CAM}

@@ -2,13 +2,15 @@
 
 import contextlib
 import io
+import math
 import sys
 from cmath import rect
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from benchmarks.peers.equations import drill_slider
-from benchmarks.workloads import DRILL, SQUEEZER, Answer, Contender, Run
+from benchmarks.workloads import CAM, DRILL, FOUR_BARS, SQUEEZER, Answer, Contender, Run
 
 vars(sys)["exudynFast"] = True  # read once, when Exudyn is first imported
 with contextlib.redirect_stdout(io.StringIO()):
@@ -37,6 +39,17 @@ class Simulation:
     def solve(self, start: float, end: float) -> None:
         self.integration.startTime, self.integration.endTime = start, end
         self.system.SolveDynamic(self.settings, updateInitialValues=True, storeSolver=False)
+
+    def fix_steps(self, count: int, newton_tolerance: float) -> None:
+        """Settings for an implicit solver."""
+        self.integration.numberOfSteps = count
+        self.integration.automaticStepSize = False
+        newton = self.integration.newton
+        newton.useModifiedNewton = True
+        newton.modifiedNewtonContractivity = 1e-3  # a fresher Jacobian saves more than it costs
+        newton.relativeTolerance = newton.absoluteTolerance = newton_tolerance
+        self.settings.linearSolver.solverType = exudyn.LinearSolverType.EigenSparse
+        self.settings.linearSolver.reuseAnalyzedPattern = True
 
     def add_coordinate(self, node: Any, index: int) -> Any:
         return self.system.AddMarker(items.MarkerNodeCoordinate(nodeNumber=node, coordinate=index))
@@ -108,15 +121,8 @@ def _build_squeezer(simulation: Simulation) -> list[Any]:
 def prepare_squeezer(step: float) -> Run:
     """Closed loops need an implicit solver, and both of Exudyn's are of second order."""
     simulation = Simulation(exudyn.DynamicSolverType.TrapezoidalIndex2)
-    system, integration, nodes = simulation.system, simulation.integration, _build_squeezer(simulation)
-    integration.numberOfSteps = round(SQUEEZER.duration / step)
-    integration.automaticStepSize = False
-    integration.newton.useModifiedNewton = True
-    integration.newton.modifiedNewtonContractivity = 1e-3  # a fresher Jacobian saves more than it costs
-    integration.newton.relativeTolerance = 1e-11  # the defaults leave 4e-6 rad, however short the step
-    integration.newton.absoluteTolerance = 1e-11
-    simulation.settings.linearSolver.solverType = exudyn.LinearSolverType.EigenSparse
-    simulation.settings.linearSolver.reuseAnalyzedPattern = True
+    system, nodes = simulation.system, _build_squeezer(simulation)
+    simulation.fix_steps(round(SQUEEZER.duration / step), 1e-11)  # the default leaves 4e-6 rad, however short the step
 
     def run() -> Answer:
         system.Assemble()  # back to the initial values
@@ -126,7 +132,62 @@ def prepare_squeezer(step: float) -> Run:
     return run
 
 
+def run_four_bars(step: float) -> Answer:
+    simulation = Simulation(exudyn.DynamicSolverType.TrapezoidalIndex2)
+    system, point = simulation.system, simulation.add_point
+
+    def add_bar(place: list[float], velocities: list[float]) -> list[Any]:
+        node = system.AddNode(items.NodeRigidBody2D(referenceCoordinates=place, initialVelocities=velocities))
+        body = system.AddObject(items.ObjectRigidBody2D(mass=1, inertia=1 / 12, nodeNumber=node))
+        weight = -FOUR_BARS.gravity
+        system.AddLoad(items.LoadCoordinate(markerNumber=simulation.add_coordinate(node, 1), load=weight))
+        return [point(body, -0.5, 0), point(body, 0.5, 0)]
+
+    ground = system.AddObject(items.ObjectGround())
+    cranks = [add_bar([k, 0.5, math.pi / 2], [0.5, 0, -1]) for k in range(FOUR_BARS.loops + 1)]
+    pins = [[point(ground, k, 0), foot] for k, (foot, _) in enumerate(cranks)]
+    for k in range(FOUR_BARS.loops):
+        left, right = add_bar([k + 0.5, 1, 0], [1, 0, 0])
+        pins += [cranks[k][1], left], [cranks[k + 1][1], right]
+    for markers in pins:
+        system.AddObject(items.ObjectJointRevolute2D(markerNumbers=markers))
+    system.Assemble()
+    simulation.fix_steps(round(FOUR_BARS.duration / step), 1e-6)  # a closer one fails at the singular positions
+    simulation.solve(0.0, FOUR_BARS.duration)
+    return system.GetMarkerOutput(cranks[0][1], exudyn.OutputVariableType.Position)[:2]
+
+
+def run_cam(step: float) -> Answer:
+    """Exudyn is spared the search and the joints: two exact circles, on a flywheel and on a mass that only slides."""
+    simulation = Simulation(exudyn.DynamicSolverType.RK44)  # its quickest here
+    system = simulation.system
+    shaft = system.AddNode(items.Node1D(initialVelocities=[CAM.speed]))
+    slide = system.AddNode(items.Node1D(referenceCoordinates=[CAM.start]))
+    cam = system.AddObject(items.ObjectRotationalMass1D(inertia=1e12, nodeNumber=shaft))
+    roller = system.AddObject(items.ObjectMass1D(mass=CAM.mass, nodeNumber=slide))
+    ends = [simulation.add_coordinate(node, 0) for node in (system.AddNode(items.NodePointGround()), slide)]
+    spring: dict[str, Any] = {"stiffness": CAM.spring_stiffness, "offset": -CAM.preload / CAM.spring_stiffness}
+    system.AddObject(items.ObjectConnectorCoordinateSpringDamper(markerNumbers=ends, **spring))
+    contact = items.ObjectContactSphereSphere(
+        markerNumbers=[simulation.add_point(cam, -CAM.eccentricity, 0), simulation.add_point(roller, 0, 0)],
+        nodeNumber=system.AddNode(items.NodeGenericData(initialCoordinates=[0] * 4, numberOfDataCoordinates=4)),
+        spheresRadii=[CAM.radius, CAM.roller_radius],
+        contactStiffness=CAM.stiffness,
+        impactModel=2,
+        restitutionCoefficient=0.1,
+        minimumImpactVelocity=(1 - 0.1**2) / 0.1 / CAM.hysteresis,  # above every impact, so the hysteresis is constant
+    )
+    system.AddObject(contact)
+    system.Assemble()
+    simulation.integration.numberOfSteps = round(CAM.duration / step)
+    simulation.integration.automaticStepSize = False
+    simulation.solve(0.0, CAM.duration)
+    return [system.GetNodeOutput(slide, VELOCITIES)]
+
+
 CONTENDERS = (
     Contender("Exudyn", DRILL, (1e-6, 1e-7, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11, 1e-11), prepare_drill),
     Contender("Exudyn", SQUEEZER, (3e-5, 1e-5, 2e-6, 6e-7, 4.5e-7), prepare_squeezer),
+    Contender("Exudyn", FOUR_BARS, (4e-3, 2.5e-3), lambda step: partial(run_four_bars, step)),
+    Contender("Exudyn", CAM, (1e-4, 7e-5, 5e-5, 3e-5), lambda step: partial(run_cam, step)),
 )

@@ -1,4 +1,4 @@
-"""SciPy's DOP853, with right-hand sides on plain floats, which at this size are quicker than arrays.
+"""SciPy's integrators, with right-hand sides on plain floats, which at this size are quicker than arrays.
 
 The drill steps the solver directly and finds each event on its dense output. That is `solve_ivp`'s own
 method, without the cost of setting it up twice a blow.
@@ -7,15 +7,16 @@ method, without the cost of setting it up twice a blow.
 import math
 from cmath import rect
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-from scipy.integrate import DOP853, solve_ivp
+from scipy.integrate import DOP853, odeint, solve_ivp
 from scipy.linalg.lapack import dgesv
 from scipy.optimize import brentq
 
 from benchmarks.peers import equations
 from benchmarks.peers.equations import ARMS, CRANK, INERTIAS, ROCKER, ROCKER_TIP, START
-from benchmarks.workloads import DRILL, SQUEEZER, Answer, Contender, Run
+from benchmarks.workloads import BUSH, DRILL, SQUEEZER, Answer, Contender, Run
 
 Rates = Callable[[float, np.ndarray], Sequence[float]]
 Guard = Callable[[np.ndarray], float]
@@ -115,7 +116,27 @@ def prepare_squeezer(tolerance: float) -> Run:
     return lambda: solve_ivp(rates, span, start, "DOP853", rtol=tolerance, atol=tolerance).y[:7, -1]
 
 
+def prepare_bush(method: str, tolerance: float) -> Run:
+    """The Jacobian is given. LSODA runs through `odeint`, whose loop is compiled."""
+    soft, seat, span = BUSH.stiffness, BUSH.stiffness + BUSH.bush_stiffness, (0.0, BUSH.duration)
+    forces = np.array([[-soft, soft, 0, 0], [soft, -seat, 0, -BUSH.bush_damping]])
+    jacobian = np.vstack([np.eye(2, 4, 2), forces / [[BUSH.mass], [BUSH.washer_mass]]])
+    start = [BUSH.start, BUSH.washer_start, 0.0, 0.0]
+    speed = BUSH.start * math.sqrt(soft / BUSH.mass)
+    limits = {"rtol": tolerance, "atol": tolerance * np.array([BUSH.start, BUSH.start, speed, speed])}
+
+    def rates(_time: float, state: np.ndarray) -> np.ndarray:
+        return jacobian.dot(state)
+
+    if method == "LSODA":
+        return lambda: odeint(rates, start, span, lambda *_: jacobian, tfirst=True, mxstep=10**6, **limits)[-1, :1]
+    return lambda: solve_ivp(rates, span, start, method, jac=jacobian, **limits).y[:1, -1]
+
+
 CONTENDERS = (
+    Contender("SciPy, LSODA", BUSH, (1e-7, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 1e-11), partial(prepare_bush, "LSODA")),
+    Contender("SciPy, Radau", BUSH, (1e-5, 3e-6, 1e-6, 3e-7), partial(prepare_bush, "Radau")),
+    Contender("SciPy, BDF", BUSH, (1e-9, 3e-10, 1e-10), partial(prepare_bush, "BDF")),
     Contender("SciPy", DRILL, (1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 5e-8, 3e-8, 2e-8, 1e-8, 3e-9, 1e-9), prepare_drill),
     Contender("SciPy", SQUEEZER, (1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 1e-9), prepare_squeezer),
 )
