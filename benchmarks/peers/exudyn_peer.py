@@ -46,7 +46,6 @@ class Simulation:
         self.integration.automaticStepSize = False
         newton = self.integration.newton
         newton.useModifiedNewton = True
-        newton.modifiedNewtonContractivity = 1e-3  # a fresher Jacobian saves more than it costs
         newton.relativeTolerance = newton.absoluteTolerance = newton_tolerance
         self.settings.linearSolver.solverType = exudyn.LinearSolverType.EigenSparse
         self.settings.linearSolver.reuseAnalyzedPattern = True
@@ -123,6 +122,7 @@ def prepare_squeezer(step: float) -> Run:
     simulation = Simulation(exudyn.DynamicSolverType.TrapezoidalIndex2)
     system, nodes = simulation.system, _build_squeezer(simulation)
     simulation.fix_steps(round(SQUEEZER.duration / step), 1e-11)  # the default leaves 4e-6 rad, however short the step
+    simulation.integration.newton.modifiedNewtonContractivity = 1e-3  # a fresher Jacobian saves more than it costs
 
     def run() -> Answer:
         system.Assemble()  # back to the initial values
@@ -133,7 +133,8 @@ def prepare_squeezer(step: float) -> Run:
 
 
 def run_four_bars(step: float) -> Answer:
-    simulation = Simulation(exudyn.DynamicSolverType.TrapezoidalIndex2)
+    """With the trapezoidal rule, Newton's method fails at one of the singular positions."""
+    simulation = Simulation(exudyn.DynamicSolverType.GeneralizedAlpha)
     system, point = simulation.system, simulation.add_point
 
     def add_bar(place: list[float], velocities: list[float]) -> list[Any]:
@@ -152,7 +153,8 @@ def run_four_bars(step: float) -> Answer:
     for markers in pins:
         system.AddObject(items.ObjectJointRevolute2D(markerNumbers=markers))
     system.Assemble()
-    simulation.fix_steps(round(FOUR_BARS.duration / step), 1e-6)  # a closer one fails at the singular positions
+    simulation.fix_steps(round(FOUR_BARS.duration / step), 1e-6)
+    simulation.integration.adaptiveStep = False
     simulation.solve(0.0, FOUR_BARS.duration)
     return system.GetMarkerOutput(cranks[0][1], exudyn.OutputVariableType.Position)[:2]
 
@@ -188,6 +190,6 @@ def run_cam(step: float) -> Answer:
 CONTENDERS = (
     Contender("Exudyn", DRILL, (1e-6, 1e-7, 1e-8, 3e-9, 1e-9, 3e-10, 1e-10, 3e-11, 1e-11), prepare_drill),
     Contender("Exudyn", SQUEEZER, (3e-5, 1e-5, 2e-6, 6e-7, 4.5e-7), prepare_squeezer),
-    Contender("Exudyn", FOUR_BARS, (4e-3, 2.5e-3), lambda step: partial(run_four_bars, step)),
+    Contender("Exudyn", FOUR_BARS, (3.2e-3, 2.5e-3), lambda step: partial(run_four_bars, step)),
     Contender("Exudyn", CAM, (1e-4, 7e-5, 5e-5, 3e-5), lambda step: partial(run_cam, step)),
 )

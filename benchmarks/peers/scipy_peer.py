@@ -129,7 +129,7 @@ def prepare_bush(method: str, tolerance: float) -> Run:
         return jacobian.dot(state)
 
     if method == "LSODA":
-        return lambda: odeint(rates, start, span, lambda *_: jacobian, tfirst=True, mxstep=10**6, **limits)[-1, :1]
+        return lambda: odeint(rates, start, span, Dfun=lambda *_: jacobian, tfirst=True, mxstep=10**6, **limits)[-1, :1]
     return lambda: solve_ivp(rates, span, start, method, jac=jacobian, **limits).y[:1, -1]
 
 
