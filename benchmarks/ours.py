@@ -1,4 +1,4 @@
-"""cyclodyn on the workloads. It keeps its energy ledger in every row, and gives the motion alone unless a row says so."""
+"""cyclodyn on the workloads. It always keeps its energy ledger, and gives the motion alone unless a row says more."""
 
 import math
 from collections.abc import Callable

@@ -24,7 +24,7 @@ def bush() -> Answer:
 
 
 def four_bars() -> Answer:
-    """The couplers stay level, so the row is one pendulum that goes over the top: Jacobi's amplitude gives its angle."""
+    """The couplers stay level, so the row is one pendulum that goes over the top. Its angle is Jacobi's amplitude."""
     cranks, couplers = FOUR_BARS.loops + 1, FOUR_BARS.loops
     gain = 4 * FOUR_BARS.gravity * (cranks / 2 + couplers) / (cranks / 3 + couplers)  # of speed squared, in the fall
     parameter = gain / (1 + gain)
