@@ -16,7 +16,7 @@ from sim.display import show
 from sim.errors import InputError
 from sim.inputs.binding import is_formula
 from sim.inputs.fields import Angle, Declared, Number, Travel, field
-from sim.inputs.tables.file_rows import ANY_SCALE
+from sim.inputs.file_rows import ANY_SCALE
 
 _CLOSURE = 1e-9  # the share of a turn, or of the largest lift, that may be lost to rounding
 

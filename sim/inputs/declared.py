@@ -13,9 +13,9 @@ from sim.inputs import hints
 from sim.inputs.binding import Source, bound, holds_formula, is_current, is_formula, keep_source, set_source, source_of
 from sim.inputs.bounds import Bounds, PlainNumbers
 from sim.inputs.dimensions import FROM_FILE, Side, Unit, side_of
+from sim.inputs.file_rows import RowsFromFile
 from sim.inputs.formulas.values import Formula, Quantity, Scope
 from sim.inputs.quantities import kind_of
-from sim.inputs.tables.file_rows import RowsFromFile
 from sim.inputs.validation import explain, join_key
 
 D = TypeVar("D", bound="Declared")

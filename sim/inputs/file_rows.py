@@ -16,7 +16,6 @@ from pydantic_core import core_schema
 from sim.errors import InputError
 from sim.inputs import hints, limits
 from sim.inputs.beside import locate, note
-from sim.inputs.tables.reading import read_columns
 from sim.inputs.validation import unknown
 
 ANY_SCALE = "any scale"
@@ -73,6 +72,8 @@ def _rows(forms: dict[int, Choices], given: Any) -> Any:
     """The rows as the user would have typed them, so that they are checked in the same way."""
     if not isinstance(given, Mapping):
         return given
+    from sim.inputs.tables import read_columns
+
     _check_keys(given, min(forms))
     columns = given.get("columns")
     if not isinstance(columns, list | tuple) or len(columns) not in forms:
