@@ -2,14 +2,9 @@
 
 import pytest
 from engine.random_mechanisms import lumped, planar, written
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from sim import Mechanism
-
-SEEDED = settings(max_examples=20, derandomize=True, deadline=None, database=None)
-seeds = st.integers(0, 10**6)
 
 
 def run(table, duration):
@@ -24,8 +19,7 @@ def places(result):
 
 
 @pytest.mark.parametrize("family", [lumped, planar])
-@SEEDED
-@given(seed=seeds)
+@pytest.mark.parametrize("seed", [*range(20), 100, 781, 5495, 47042])
 def test_it_finishes_with_no_energy_from_nowhere_and_no_contact_passed(family, seed):
     table = written(family(seed))
     result = run(table, 2)
@@ -38,8 +32,7 @@ def test_it_finishes_with_no_energy_from_nowhere_and_no_contact_passed(family, s
 
 
 @pytest.mark.parametrize("family", [lumped, planar])
-@settings(SEEDED, max_examples=10)
-@given(seed=seeds)
+@pytest.mark.parametrize("seed", range(10))
 def test_other_units_and_another_order_give_the_same_answer(family, seed):
     """The run is short, because bounces make these motions chaotic."""
     table = written(family(seed))

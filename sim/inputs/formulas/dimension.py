@@ -15,8 +15,6 @@ from sim.errors import InputError
 from sim.inputs.quantities import kind_of
 from sim.inputs.units import read_unit
 
-Powers = tuple[float, ...]
-
 _BASES = ("m", "kg", "s", "A", "K")
 _NONE, _RATE, _WORK = (0, 0, 0, 0, 0), (0, 0, -1, 0, 0), (2, 1, -2, 0, 0)
 _FROM_TURNS = (_NONE, _RATE, (1, 0, -1, 0, 0), (2, 1, -3, 0, 0))  # handbooks give these as pi n times something
@@ -24,7 +22,7 @@ _NAMED = "N J W Pa N/m N*s/m N*s N*m*s N/s W/s Pa/s N*m/rad N*m*s/rad V ohm H N*
 
 
 class Dimension(NamedTuple):
-    powers: Powers = _NONE
+    powers: tuple[float, ...] = _NONE
     angle: float = 0
     """The power of the angles in it."""
     spin: float = 0
