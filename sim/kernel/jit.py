@@ -73,31 +73,17 @@ def translate(function: Entry) -> Translation:
     from numba.core.registry import cpu_target
 
     processor = Processor(*cpu_target.target_context.codegen().magic_tuple())
-    # numba would optimise each function again within each of its callers. It is done once instead, on the whole.
-    level, numba.config.OPT = numba.config.OPT, type(numba.config.OPT)(0)
-    try:
-        dispatcher = _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    finally:
-        numba.config.OPT = level
+    dispatcher = _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
     signature = _signature(function)
-    entry = dispatcher.overloads[signature].fndesc.llvm_func_name
-    module = binding.parse_assembly(dispatcher.inspect_llvm(signature))
-    pointers = [each.type.is_pointer for each in module.get_function(entry).arguments]
-    if pointers != [True, True] + [False] * len(signature):
+    assembly, entry = dispatcher.inspect_llvm(signature), dispatcher.overloads[signature].fndesc.llvm_func_name
+    module = binding.parse_assembly(assembly)
+    if [each.type.is_pointer for each in module.get_function(entry).arguments] != [True, True] + [False] * len(
+        signature
+    ):
         raise TypeError("numba's calling convention has changed")
-    _optimise(module, entry, processor)
     called = {each.name for each in module.functions if each.is_declaration}
     calls_only_c = all(name.startswith("llvm.") or name in C_FUNCTIONS for name in called)
-    return Translation(str(module), entry, processor, calls_only_c and not numba.config.USING_SVML)
-
-
-def _optimise(module: binding.ModuleRef, entry: str, processor: Processor) -> None:
-    for each in module.functions:
-        if not each.is_declaration and each.name != entry:
-            each.linkage = "internal"
-    machine = binding.Target.from_triple(processor.triple).create_target_machine(processor.name, processor.features, 3)
-    builder = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=3))
-    builder.getModulePassManager().run(module, builder)
+    return Translation(assembly, entry, processor, calls_only_c and not numba.config.USING_SVML)
 
 
 def overridden_settings() -> list[str]:
