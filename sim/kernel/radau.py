@@ -25,7 +25,7 @@ _DIVERGED = 1e3  # stands for the error of a step that Newton's method does not 
 
 def _tables() -> tuple[np.ndarray, ...]:
     """Row j of a table is what lane j adds to each lane of a result."""
-    roots = np.polynomial.legendre.legroots([0] * 6 + [-1, 1])
+    roots = np.sort(np.polynomial.legendre.legroots([0] * 6 + [-1, 1]).real)  # newer NumPy gives them as complex
     nodes = np.concatenate([[0], (roots[:-1] + 1) / 2, [1]])
     between = (nodes[3] + nodes[4]) / 2
     apart = nodes[:, None] - nodes + np.eye(8)
