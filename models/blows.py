@@ -171,3 +171,13 @@ def drive_metrics(result: Result, spring: str = "spring") -> dict[str, Metric]:
         "mean_power": Metric(turn_mean(result, "motor.power"), "W"),
         "peak_power": Metric(signals["motor.power"].peak, "W"),
     }
+
+
+def advance_metrics(result: Result, blows: Blows, blow_rate: Metric) -> dict[str, Metric]:
+    """How fast a rock that crushes is drilled."""
+    advance, count = result.signals["rock.advance"], len(blows.since(result.window[0]).times)
+    per_blow = (advance.max - advance.min) / count if count else 0.0
+    return {
+        "advance_per_blow": Metric(per_blow, "m"),
+        "drilling_rate": Metric(per_blow * float(blow_rate.value), "m/s"),
+    }

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from models.air_drill.checks import checks
 from models.air_drill.parameters import ROCK_DAMPING, AirDrillParameters
-from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of, turn_mean
+from models.blows import (
+    Blows,
+    advance_metrics,
+    blow_metrics,
+    drive_metrics,
+    find_blows,
+    regime_advice,
+    timing_of,
+    turn_mean,
+)
 from models.drive import motor, motor_advice, motor_metrics
 from models.steel import STRUCK, damping_advice, per_cycle
 from sim.mechanics.elements import Chamber, Contact, CrankSlider, Friction, Orifice, Spring
@@ -133,11 +142,7 @@ class AirDrill(AirDrillParameters, Model):
             "peak_temperature": Metric(signals["cushion.temperature"].max, "K"),
             "air_loss": Metric(turn_mean(result, "cushion.power"), "W"),
         }
-        if self.unloading_stiffness:
-            advance, count = signals["rock.advance"], len(blows.since(result.window[0]).times)
-            per_blow = (advance.max - advance.min) / count if count else 0.0
-            metrics["advance_per_blow"] = Metric(per_blow, "m")
-            metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
+        metrics |= advance_metrics(result, blows, metrics["blow_rate"]) if self.unloading_stiffness else {}
         metrics |= self.steel.metrics(result, blows, self.striker_mass) if self.steel else {}
         return metrics | (motor_metrics(self.build(), result) if self.motor else {})
 

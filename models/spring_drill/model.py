@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from models.blows import Blows, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
+from models.blows import Blows, advance_metrics, blow_metrics, drive_metrics, find_blows, regime_advice, timing_of
 from models.drive import motor, motor_advice, motor_metrics
 from models.spring_drill.checks import checks
 from models.spring_drill.parameters import FITTED_DAMPING, SpringDrillParameters
@@ -111,11 +111,7 @@ class SpringDrill(SpringDrillParameters, Model):
         rigid = self.restitution is not None
         metrics["peak_rock_force"] = Metric(math.nan if rigid else signals["rock.force"].max, "N")
         metrics["penetration"] = Metric(0.0 if rigid else max(furthest - self.gap, 0.0), "m")
-        if self.unloading_stiffness:
-            advance, count = signals["rock.advance"], len(blows.since(result.window[0]).times)
-            per_blow = (advance.max - advance.min) / count if count else 0.0
-            metrics["advance_per_blow"] = Metric(per_blow, "m")
-            metrics["drilling_rate"] = Metric(per_blow * float(metrics["blow_rate"].value), "m/s")
+        metrics |= advance_metrics(result, blows, metrics["blow_rate"]) if self.unloading_stiffness else {}
         metrics |= self.steel.metrics(result, blows, self.moving_mass) if self.steel else {}
         return metrics | (motor_metrics(self.build(), result) if self.motor else {})
 

@@ -84,7 +84,7 @@ def _load(part: _Part, stem: str, notify: Callable[[str], None]) -> Compiled:
         if _is_writable(folder):
             break
 
-    notify(f"Compiling the {part.title}. This happens once, and takes under a minute.")
+    notify(f"Compiling the {part.title}. This happens once, and takes a minute or so.")
     from sim.kernel import jit
 
     function = getattr(import_module(f"sim.kernel.{part.module}"), part.function)
