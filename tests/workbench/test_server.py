@@ -105,7 +105,7 @@ def test_no_file_outside_the_folder_is_read_or_written(ask, folder):
     before, names = private.read_bytes(), ["../private.toml", "..\\private.toml", str(private), "notes.txt"]
     try:
         (folder / "link.toml").symlink_to(private)
-        names.append("link.toml")
+        names += ["link.toml"] if (folder / "link.toml").is_symlink() else []  # Wine only says that it made one
     except OSError:  # Windows allows links only to some users
         pass
     for name in names:

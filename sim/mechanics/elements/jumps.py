@@ -11,8 +11,6 @@ from sim.mechanics.piecewise import Guided
 from sim.mechanics.system import Constraint
 from sim.symbolic.expr import less
 
-_NO_IMPULSE = 1e-12  # N s or N m s: the rounding that is left where a part with no mass jumps
-
 
 def record_impacts(builder: EquationBuilder, motion: Guided, constraint: Constraint) -> None:
     """Write an event at each jump, with the impulse of the constraint that enforces the motion."""
@@ -25,7 +23,7 @@ def impact_warnings(review: Review, remedy: str) -> list[str]:
     """The warning for the jumps in velocity that a motor or a cam has enforced, if there were any."""
     events, units = review.events("impact"), review.units
     times = events["time"]
-    if abs(events["impulse"]).max(initial=0.0) < _NO_IMPULSE:
+    if not events["impulse"].any():  # a part with no mass jumps freely
         return []
     return [
         f"The {units.velocity_name} jumps {_when(times)}, by up to {show(events['speed'].max(), units.velocity)}. "
